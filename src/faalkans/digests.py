@@ -1,0 +1,42 @@
+"""Checksums of files, of values and of the product's own code."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+
+import faalkans
+import faalkans.sql
+
+
+def of_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def of_values(*values: object) -> str:
+    """A checksum of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+
+
+@cache
+def of_code() -> str:
+    """Changes with any file that can change a result: the library, its word lists and the SQL."""
+    digest = hashlib.sha256()
+    for package in (faalkans, faalkans.sql):
+        folder = Path(str(package.__file__)).parent
+        for path in sorted(_code_files(folder), key=Path.as_posix):
+            digest.update(path.relative_to(folder).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _code_files(folder: Path) -> list[Path]:
+    # In an installed copy these lie inside the library; leaving them out gives a checkout the same checksum.
+    skipped = {"__pycache__", "assets", "pipelines", "raw_data", "report", "sql"}
+    files: list[Path] = []
+    for path in folder.iterdir():
+        if path.is_dir():
+            files += [] if path.name in skipped else _code_files(path)
+        elif path.suffix in {".py", ".sql", ".toml"}:
+            files.append(path)
+    return files

@@ -1,0 +1,42 @@
+"""The keys of faalkans.toml. Every one is optional."""
+
+from pydantic import Field
+
+from faalkans import toml_files
+from faalkans.input_file import InputFile
+from faalkans.settings.crossing import CrossingMethod
+from faalkans.settings.frequency import FrequencyMethod
+from faalkans.settings.gate import Gate
+from faalkans.settings.operation import Cluster, Notify, Serve
+from faalkans.settings.tank import TankMethod
+from faalkans.settings.trend import TrendMethod
+from faalkans.toml_files import Section
+from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
+
+DEFAULT_REGISTERS = {WATER: "ustore", GAS_DISTRIBUTION: "nestor", GAS_TRANSMISSION: "egig"}
+
+
+class Method(TrendMethod, TankMethod, CrossingMethod, FrequencyMethod):
+    """Every number of the method."""
+
+
+class Settings(Section):
+    registers: dict[str, str] = Field(default_factory=dict)
+    """The register that serves each medium, on top of the defaults."""
+    method: Method = Method()
+    gate: Gate = Gate()
+    serve: Serve = Serve()
+    notify: Notify = Notify()
+    cluster: Cluster = Cluster()
+
+    @property
+    def serving_registers(self) -> dict[str, str]:
+        return DEFAULT_REGISTERS | self.registers
+
+    def of_results(self) -> dict[str, object]:
+        """The settings that a release keeps. The rest says how to run, and may hold a secret address."""
+        return self.model_dump(mode="json", include={"registers", "method", "gate"})
+
+
+def load(file: InputFile | None) -> Settings:
+    return Settings() if file is None else toml_files.load(file, Settings)

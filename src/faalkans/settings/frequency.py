@@ -1,0 +1,20 @@
+"""The numbers of the frequencies, under [method]."""
+
+from pydantic import Field
+
+from faalkans.toml_files import Section
+
+
+class FrequencyMethod(Section):
+    confidence: float = Field(0.95, ge=0.5, lt=1)
+    """The coverage of all bounds."""
+    window_years: int = Field(5, ge=2)
+    """The length of the rolling window."""
+    low_below_incidents: int = Field(10, ge=0)
+    """A cell with fewer incidents has low reliability."""
+    good_from_incidents: int = Field(50, ge=0)
+    """A cell with this many incidents has good reliability."""
+    min_length_km: float = Field(10, ge=0)
+    """A cell with less mean length has low reliability, and no assessment uses it."""
+    first_year_share: float = Field(0.5, ge=0, le=1)
+    """The share of the year it was laid for which a pipe of an inventory counts."""

@@ -1,0 +1,28 @@
+"""How the product runs: [serve], [notify] and [cluster]. None of it changes a result."""
+
+from pydantic import Field
+
+from faalkans.toml_files import Section
+
+
+class Serve(Section):
+    schedule: str = "0 6 * * *"
+    """When `serve` refreshes in any case, as a cron line; empty for never."""
+    timezone: str = "Europe/Amsterdam"
+    """The time zone of the schedule."""
+    poll_seconds: int = Field(15, ge=1)
+    """How often the sensor looks at the files."""
+    quiet_seconds: float = Field(30, ge=0)
+    """How long changed files must stay the same before the sensor refreshes."""
+
+
+class Notify(Section):
+    webhook: str | None = Field(None, pattern=r"^https?://\S+$")
+    """The address that hears of a changed verdict, a held refresh or a failed one."""
+    timeout_seconds: float = Field(10, gt=0)
+    """How long to wait for the webhook."""
+
+
+class Cluster(Section):
+    address: str | None = None
+    """The Dask scheduler that loads files and sources, as tcp://host:port."""

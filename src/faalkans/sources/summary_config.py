@@ -1,0 +1,7 @@
+"""The keys of [summary] in source.toml."""
+
+from faalkans.reading.recipe import Recipe
+
+
+class SummaryRecipe(Recipe):
+    pass

@@ -1,0 +1,49 @@
+"""What a source of row-level files publishes beside its frequencies."""
+
+from faalkans.columns import Column, Table
+from faalkans.tables.frequencies import SOURCE
+
+_OUTCOMES = (
+    Column("rows_read", "integer", "The data rows in the file: the sum of the five outcomes.", required=True),
+    Column("used", "integer", "Rows that count in the frequencies.", required=True),
+    Column("filtered", "integer", "Rows left out by a rule in source.toml.", required=True),
+    Column("duplicate", "integer", "Rows that another row replaces.", required=True),
+    Column("without_exposure", "integer", "Incidents of an operator or year that has no length.", required=True),
+    Column("rejected", "integer", "Rows that could not be read.", required=True),
+)
+_ROLE = Column("role", "text", "What the file holds, such as incidents or lengths.", required=True)
+_FILE_NUMBER = Column(
+    "file_number", "integer", "The file's place among those of its source and role, from 1.", required=True
+)
+
+ROW_ACCOUNTS = Table(
+    "row_accounts",
+    "One row per file: what became of its rows. A file's name may name an operator, so it has a number.",
+    (SOURCE, _ROLE, _FILE_NUMBER, *_OUTCOMES),
+    key=("source", "role", "file_number"),
+)
+
+FILE_ACCOUNTS = Table(
+    "file_accounts",
+    "One row per file: the row account, with the file's name.",
+    (*ROW_ACCOUNTS.columns, Column("file", "text", "The file, relative to the workspace.", required=True)),
+    key=ROW_ACCOUNTS.key,
+    private=True,
+)
+
+OPERATOR_YEARS = Table(
+    "operator_years",
+    "One row per source, operator and year that has exposure.",
+    (
+        SOURCE,
+        Column("operator", "text", "The operator; null where operators are not told apart."),
+        Column("year", "year", "The calendar year.", required=True),
+        Column("incidents", "integer", "The incidents that count.", required=True),
+        Column("length_km", "number", "The length, before completeness.", "km", required=True),
+        Column("exposure", "number", "Length times completeness.", "km_year", required=True),
+    ),
+    key=("source", "operator", "year"),
+    private=True,
+)
+
+TABLES = (ROW_ACCOUNTS, FILE_ACCOUNTS, OPERATOR_YEARS)

@@ -1,0 +1,20 @@
+"""Keeping users' text from being run as SQL or as a formula."""
+
+
+def as_csv_cell(text: str) -> str:
+    """The text, behind an apostrophe if a spreadsheet would take it for a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text
+
+
+def sql_literal(text: str) -> str:
+    """For the few statements that take no parameters, such as ATTACH and COMMENT."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def sql_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """'1 row', '1,250 rows'."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

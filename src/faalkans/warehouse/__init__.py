@@ -1,0 +1,1 @@
+"""Releases on disk, and the database that shows them."""

@@ -1,0 +1,24 @@
+import shutil
+
+import pytest
+from hypothesis import settings
+from support import faalkans
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def published(tmp_path_factory):
+    """The default workspace with its first release. Shared between tests: read it, never change it."""
+    folder = tmp_path_factory.mktemp("published")
+    for arguments in (("init", folder), ("refresh",)):
+        result = faalkans(folder, *arguments)
+        assert result.exit_code == 0, result.output
+    return folder
+
+
+@pytest.fixture
+def workspace(published, tmp_path):
+    """A test's own copy of the default workspace with its first release."""
+    return shutil.copytree(published, tmp_path / "workspace")
