@@ -1,0 +1,18 @@
+"""One reader for every table that the product takes: file, then text table, then standard table."""
+
+from faalkans.columns import Table
+from faalkans.input_file import InputFile
+from faalkans.reading.file_names import is_ignored, matching
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.results import StandardTable, TextTable
+from faalkans.reading.standard_table import standardise
+from faalkans.reading.text_table import read_text
+
+__all__ = ["StandardTable", "TextTable", "is_ignored", "matching", "read_table", "read_text", "standardise"]
+
+
+def read_table(
+    file: InputFile, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
+) -> StandardTable:
+    """The file as the table's typed columns. A fault of the whole file raises `Refused`."""
+    return standardise(read_text(file, table, recipe), table, recipe, codes)

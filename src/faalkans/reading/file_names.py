@@ -1,0 +1,33 @@
+"""Which files a pattern claims."""
+
+import re
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from pathlib import PurePosixPath
+
+from faalkans.input_file import InputFile
+
+_SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+def is_ignored(name: str) -> bool:
+    """Whether a program left this file behind: a lock file of Excel or LibreOffice, a hidden or a system file."""
+    parts = PurePosixPath(name.replace("\\", "/")).parts
+    return any(part.startswith((".", "~$")) or part.lower() in _SYSTEM_FILES for part in parts)
+
+
+def matching(files: Iterable[InputFile], patterns: str | Sequence[str]) -> list[InputFile]:
+    """The files that a pattern claims, in any letter case, ordered as people count: 2 comes before 10."""
+    wanted = [each.lower().replace("\\", "/") for each in ([patterns] if isinstance(patterns, str) else patterns)]
+
+    def claimed(name: str) -> bool:
+        # A name such as "breaks [2020].csv" is no pattern for itself.
+        return not is_ignored(name) and any(name == each or fnmatchcase(name, each) for each in wanted)
+
+    return sorted((file for file in files if claimed(file.inner_name.lower())), key=_natural_order)
+
+
+def _natural_order(file: InputFile) -> tuple[list[str], str]:
+    # Without the suffix, "incidents.csv" comes before "incidents (2).csv".
+    stem = file.inner_name.lower().removesuffix(file.suffix)
+    return [part.zfill(30) if part.isdecimal() else part for part in re.split(r"(\d+)", stem)], file.name
