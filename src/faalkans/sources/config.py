@@ -1,10 +1,14 @@
 """A source: its source.toml and its files."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from faalkans import classes as class_sets
+from faalkans.columns import ALL, NON_EXTERNAL
+from faalkans.findings import did_you_mean
 from faalkans.input_file import InputFile
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.sources.summary_config import SummaryRecipe
@@ -13,6 +17,10 @@ from faalkans.vocabulary import FUEL_TANK
 
 Role = Literal["incidents", "lengths", "diameter_shares", "summary"]
 ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares", "summary")
+CODED = ("material", "cause", "leak_size")
+"""The columns whose values a source may map and extend."""
+
+_NAME = r"^[a-z][a-z0-9_]*$"
 
 
 class Classes(Section):
@@ -21,9 +29,76 @@ class Classes(Section):
     pressure: list[str] | None = None
     """The source's own pressure classes, in bar."""
 
+    @field_validator("diameter")
+    @classmethod
+    def _diameters(cls, given: list[str] | dict[str, list[str]]) -> list[str] | dict[str, list[str]]:
+        sets = given if isinstance(given, dict) else {"own": given}
+        if not sets or not all(sets.values()):
+            raise ValueError("A set of classes needs at least one class")
+        for name, labels in sets.items():
+            if not re.match(_NAME, name):
+                raise ValueError(f"Write the name '{name}' in lower-case letters, digits and _")
+            class_sets.diameter_classes(labels)
+        return given
+
+    @field_validator("pressure")
+    @classmethod
+    def _pressures(cls, given: list[str]) -> list[str]:
+        if not class_sets.pressure_classes(given):
+            raise ValueError("A set of classes needs at least one class")
+        return given
+
+
+class Operators(Section):
+    match: bool = True
+    """Whether an incident counts only against the length of its own operator."""
+    leave_out: list[str | int] = Field(default_factory=list)
+    """Operators whose incidents and lengths are left out."""
+    leave_out_years: dict[str, list[int]] = Field(default_factory=dict)
+    """For an operator, the years that are left out, such as its run-in year."""
+    same: dict[str, list[str | int]] = Field(default_factory=dict)
+    """For an operator, its other names."""
+
+
+class Spread(Section):
+    """Lengths spread over many columns, whose headers say which pipes they are about."""
+
+    header: str
+    """The headers that hold lengths, with {material}, {diameter}, {pressure}, {install_year} or {year} in them."""
+    material: dict[str, str] = Field(default_factory=dict)
+    """For each word that stands at {material}, the material."""
+    diameter: dict[str, str | float] = Field(default_factory=dict)
+    """For each word that stands at {diameter}, a class, a diameter or 'unknown'."""
+    pressure: dict[str, str | float] = Field(default_factory=dict)
+    """For each word that stands at {pressure}, a class, a pressure or 'unknown'."""
+    install_year: dict[str, str | int] = Field(default_factory=dict)
+    """For each word that stands at {install_year}, a year of that decade or 'unknown'."""
+    skip: list[str] = Field(default_factory=list)
+    """Patterns of headers that fit `header` but must not be added, such as totals."""
+
+    @field_validator("header")
+    @classmethod
+    def _placeholders(cls, header: str) -> str:
+        names = re.findall(r"\{(.*?)\}", header)
+        known = {"material", "diameter", "pressure", "install_year", "year"}
+        if not names or len(set(names)) < len(names) or set(names) - known:
+            raise ValueError(
+                "Use one or more of {material}, {diameter}, {pressure}, {install_year} and {year}, each once"
+            )
+        return header
+
+
+class LengthsRecipe(Recipe):
+    spread: Spread | None = None
+    """For lengths that are spread over many columns."""
+    year_from_name: bool = False
+    """Whether a file without a year column holds the year in its name."""
+    allow_repeats: bool = False
+    """Whether rows that repeat other rows are real pipes, and not a second delivery."""
+
 
 class SourceConfig(Section):
-    medium: str = Field(pattern=r"^[a-z][a-z0-9_]*$")
+    medium: str = Field(pattern=_NAME)
     """water, gas_distribution, gas_transmission, fuel_tank, or a name of your own."""
     register_name: str | None = Field(None, alias="register")
     """The register that this source is an edition of; by default the folder's name."""
@@ -37,12 +112,58 @@ class SourceConfig(Section):
     """The first and last year; by default the years that have lengths."""
     tolerance: float = Field(0.01, ge=0, le=1)
     """A file is refused when more than this share of its rows is unreadable."""
+    ignore: list[str] = Field(default_factory=list)
+    """Patterns of files in the folder that are not data of this source."""
     classes: Classes = Classes()
+    operators: Operators = Operators()
     codes: Codes = Field(default_factory=dict)
     incidents: Recipe = Recipe()
-    lengths: Recipe = Recipe()
+    lengths: LengthsRecipe = LengthsRecipe()
     diameter_shares: Recipe = Recipe()
     summary: SummaryRecipe = SummaryRecipe()
+
+    @field_validator("years")
+    @classmethod
+    def _years(cls, years: tuple[int, int]) -> tuple[int, int]:
+        if not 1800 <= years[0] <= years[1] <= 2200:
+            raise ValueError("Give the first and then the last year, in four digits, as [2012, 2024]")
+        return years
+
+    @field_validator("codes")
+    @classmethod
+    def _codes(cls, codes: Codes) -> Codes:
+        for column, values in codes.items():
+            if column not in CODED:
+                raise ValueError(f"'{column}' has no codes. {did_you_mean(column, CODED)}Use {', '.join(CODED)}")
+            meanings: dict[str, str] = {}
+            for value, spellings in values.items():
+                if not re.match(_NAME, value) or value in (ALL, NON_EXTERNAL):
+                    raise ValueError(
+                        f"'{value}' cannot be a {column}: use lower-case letters, digits and _, "
+                        f"and not '{ALL}' or '{NON_EXTERNAL}'"
+                    )
+                for spelling in spellings:
+                    if (other := meanings.setdefault(str(spelling).strip().casefold(), value)) != value:
+                        raise ValueError(f"'{spelling}' is listed under both {other} and {value}")
+        return codes
+
+    def recipe(self, role: Role) -> Recipe:
+        recipe: Recipe = getattr(self, role)
+        return recipe
+
+    @property
+    def diameter_sets(self) -> dict[str, list[class_sets.Class]]:
+        """The sets of diameter classes, by their part in a breakdown's name."""
+        given = self.classes.diameter or class_sets.default_diameter_sets(self.medium)
+        sets = given if isinstance(given, dict) else {"": given}
+        return {
+            f"diameter:{name}" if len(sets) > 1 else "diameter": class_sets.diameter_classes(labels)
+            for name, labels in sets.items()
+        }
+
+    @property
+    def pressure_classes(self) -> list[class_sets.Class]:
+        return class_sets.pressure_classes(self.classes.pressure or class_sets.NESTOR_PRESSURES)
 
     @property
     def exposure_unit(self) -> str:
