@@ -1,0 +1,64 @@
+"""The files of raw_data/crossings, and its optional source.toml."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from faalkans import reading, toml_files
+from faalkans.findings import Finding
+from faalkans.input_file import InputFile
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.toml_files import Section
+from faalkans.workspace import SOURCE_FILE
+
+_ROLES = ("crossings", "paths", "tanks")
+
+
+class RegisterConfig(Section):
+    title: str | None = None
+    """What the register is."""
+    credit: str | None = None
+    """Who published the data, and where."""
+    synthetic: bool = False
+    """Whether the register is made up."""
+    codes: Codes = Field(default_factory=dict)
+    crossings: Recipe = Recipe()
+    paths: Recipe = Recipe()
+    tanks: Recipe = Recipe()
+
+
+@dataclass(frozen=True)
+class RegisterFiles:
+    config: RegisterConfig
+    crossings: tuple[InputFile, ...]
+    paths: tuple[InputFile, ...]
+    tanks: tuple[InputFile, ...]
+    findings: tuple[Finding, ...]
+
+
+def open_register(files: Sequence[InputFile]) -> RegisterFiles:
+    """Sort the folder's files by what they hold. Raises `Refused` if its source.toml is wrong."""
+    config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
+    config = toml_files.load(config_file, RegisterConfig) if config_file else RegisterConfig()
+    data = [file for file in files if file is not config_file and not reading.is_ignored(file.basename)]
+    findings = []
+    found = {}
+    for role in _ROLES:
+        given = getattr(config, role).files
+        patterns = [given] if isinstance(given, str) else given or [f"{role}*"]
+        found[role] = tuple(reading.matching(data, patterns))
+        if given and config_file and not found[role]:
+            message, remedy = "No file has such a name.", "Correct the pattern, or put the file in this folder."
+            key, value = f"{role}.files", ", ".join(patterns)
+            findings.append(Finding("error", "no_such_file", message, remedy, config_file.name, None, key, value))
+    for file in data:
+        roles = [role for role in _ROLES if file in found[role]]
+        if len(roles) > 1:
+            message = f"This file would be read both as {' and as '.join(roles)}."
+            remedy = f"Narrow the patterns under 'files' in {SOURCE_FILE}."
+            findings.append(Finding("error", "ambiguous_file", message, remedy, file.name))
+        elif not roles and file.suffix not in (".md", ".pdf"):
+            remedy = "Start its name with 'crossings', 'paths' or 'tanks', or move it out of this folder."
+            findings.append(Finding("warning", "unused_file", "This file is not read.", remedy, file.name))
+    return RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(findings))

@@ -1,0 +1,122 @@
+"""The verdicts on crossings and trajectories, and what they were computed from."""
+
+from faalkans.columns import Column, Table
+from faalkans.tables.crossings import CROSSING_ID, DIKE_TYPES, KINDS, LEAKS, ZONES
+from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
+
+VERDICTS = PASS, FAIL, INCOMPLETE = "pass", "fail", "incomplete"
+
+
+def _verdict(name: str, meaning: str, *, required: bool = False) -> Column:
+    return Column(name, "code", meaning, required=required, choices=VERDICTS)
+
+
+def _amount(name: str, meaning: str, *, required: bool = False) -> Column:
+    return Column(name, "number", meaning, required=required, minimum=0)
+
+
+_KIND = Column("kind", "code", "'crossing' or 'parallel'.", required=True, choices=KINDS)
+_SYNTHETIC = Column("synthetic", "flag", "Whether it rests on made-up data.", required=True)
+_NO_COUNT = "null where the source gives no count."
+
+ASSESSMENTS = Table(
+    "assessments",
+    "One row per crossing or parallel segment.",
+    (
+        CROSSING_ID,
+        Column("name", "text", "The name in the register."),
+        Column("medium", "text", "What the pipe carries."),
+        _KIND,
+        Column("dike_type", "code", "'regional' or 'primary'.", choices=DIKE_TYPES),
+        Column("trajectory", "text", "The dike trajectory."),
+        Column("source", "text", "The source that the frequency comes from."),
+        _amount("frequency", "The pipe's failures per km and year at step 2, scaled for diameter, before reductions."),
+        _verdict("step1_verdict", "The deterministic check of the dike with the crater; null for a primary dike."),
+        _amount("p_step2", "The yearly probability that the pipe fails."),
+        _amount("p_step2_lower", f"Its 95% lower bound; {_NO_COUNT}"),
+        _amount("p_step2_upper", f"Its 95% upper bound; {_NO_COUNT}"),
+        _verdict("step2_verdict", "The pipe alone against the requirement.", required=True),
+        _amount("p_additional", "The yearly probability that the dike fails because of the pipe: step 3."),
+        _amount("p_additional_lower", f"Its 95% lower bound, for the counting error only; {_NO_COUNT}"),
+        _amount("p_additional_upper", f"Its 95% upper bound, for the counting error only; {_NO_COUNT}"),
+        _verdict("step3_verdict", "The event tree against the requirement.", required=True),
+        _amount("p_required", "The highest yearly probability that is allowed."),
+        _verdict("verdict", "Pass at the first step that passes, fail if step 3 fails, else incomplete.", required=True),
+        Column("decided_at_step", "integer", "The step that gave the verdict; null if incomplete.", minimum=1, maximum=3),
+        Column("provisional", "flag", "Whether a pass still has a reservation, which the note names.", required=True),
+        _verdict("verdict_at_upper", "The verdict with steps 2 and 3 at their upper bounds; null without bounds."),
+        _amount(
+            "margin",
+            "The factor by which the source's frequencies could rise before steps 2 and 3 both fail. "
+            "Below 1 they do fail. Null where no such factor exists.",
+        ),
+        Column("conditions", "text", "What must stay true for a pass to hold."),
+        Column("note", "text", "What is missing or must be mended, why a pass is provisional, and any fallback."),
+        _SYNTHETIC,
+    ),
+    key=("crossing_id",),
+)  # fmt: skip
+
+ASSESSMENT_PATHS = Table(
+    "assessment_paths",
+    "One row per path of a crossing's event tree: a zone, a kind of leak and a mechanism.",
+    (
+        CROSSING_ID,
+        Column("zone", "code", "The zone in which the pipe fails.", required=True, choices=ZONES),
+        Column("leak", "code", "The kind of leak.", required=True, choices=LEAKS),
+        Column("mechanism", "text", "The way in which the dike fails.", required=True),
+        _amount("p_pipe", "The yearly probability of this kind of leak in this zone.", required=True),
+        _amount("p_no_repair", "The probability of no repair in time.", required=True),
+        _amount(
+            "p_dike",
+            "The probability that the dike fails given the leak, less that of the intact dike. "
+            "The mechanisms of one zone and leak are scaled down where they sum to more than 1.",
+            required=True,
+        ),
+        _amount("p_path", "The product of the three. A crossing's paths sum to its p_additional.", required=True),
+    ),
+    key=("crossing_id", "zone", "leak", "mechanism"),
+)
+
+ASSESSMENT_CELLS = Table(
+    "assessment_cells",
+    "One row per crossing and cell of frequencies that its assessment uses.",
+    (
+        CROSSING_ID,
+        *(FREQUENCIES[name] for name in CELL_KEY),
+        Column(
+            "role", "code", "'rate' for a cell that counts itself; 'scale' for one that sets the diameter scale.",
+            required=True, choices=("rate", "scale"),
+        ),
+        FREQUENCIES["incidents"],
+        FREQUENCIES["exposure"],
+        _amount("frequency", "The frequency used: the cell's, or its upper bound if it has no incidents.", required=True),
+        _amount("factor_step2", "What step 2 multiplies it by: diameter scale times reduction."),
+        _amount("factor_step3", "What step 3 multiplies it by: diameter scale times reduction."),
+    ),
+    key=("crossing_id", *CELL_KEY),
+)  # fmt: skip
+
+TRAJECTORIES = Table(
+    "trajectories",
+    "One row per dike trajectory and kind of pipe. It covers registered pipes only.",
+    (
+        Column("trajectory", "text", "The dike trajectory.", required=True),
+        _KIND,
+        Column("crossings", "integer", "The number of registered pipes.", required=True, minimum=1),
+        Column("unassessed", "integer", "How many of them are incomplete.", required=True, minimum=0),
+        _amount(
+            "p_additional",
+            "The sum of p_additional, else p_step2, with nothing for a pass at step 1. Too low if some are unassessed.",
+            required=True,
+        ),
+        _amount("p_required", "The budget that they share: the strictest, if their norms or shares differ."),
+        _verdict("verdict", "The sum against the budget; incomplete while a pipe is unassessed.", required=True),
+        Column("provisional", "flag", "Whether a pass counts on a provisional crossing.", required=True),
+        Column("note", "text", "What stands in the way of a pass, or qualifies it."),
+        _SYNTHETIC,
+    ),
+    key=("trajectory", "kind"),
+)
+
+TABLES = (ASSESSMENTS, ASSESSMENT_PATHS, ASSESSMENT_CELLS, TRAJECTORIES)
