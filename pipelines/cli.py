@@ -55,7 +55,7 @@ class Commands(click.Group):
         except OSError as error:
             remedy = "Check that the folder exists, that you may write there and that the disk is not full."
             output.print_findings([Finding("error", "file_system", f"{error}.", remedy)], err=True)
-        ctx.exit(1)
+        raise click.exceptions.Exit(1)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

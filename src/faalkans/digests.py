@@ -16,7 +16,7 @@ def of_file(path: Path) -> str:
 
 def of_values(*values: object) -> str:
     """A checksum of anything that JSON can hold."""
-    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode()).hexdigest()
 
 
 @cache

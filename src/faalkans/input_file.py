@@ -32,3 +32,9 @@ class InputFile:
     def inner_name(self) -> str:
         """The name within its folder of raw_data, which is what file patterns match."""
         return self.name.split("/", 2)[-1]
+
+
+def is_ignored(name: str) -> bool:
+    """Whether a file or folder of this name is a by-product: a lock file of Excel or LibreOffice, or hidden."""
+    base = PurePosixPath(name).name.lower()
+    return base.startswith(("~$", ".")) or base in ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")

@@ -47,8 +47,10 @@ class Stage:
 class Cache:
     """Stages by key. The key must hold everything that the result depends on; the code is added here."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, borrow_from: Path | None = None) -> None:
+        """`borrow_from` is another cache's folder, which is read and never written."""
         self.folder = folder
+        self._borrow_from = borrow_from
         self._building: list[set[str]] = []
 
     def stage(self, key: object, build: Callable[[], Result]) -> Stage:
@@ -59,7 +61,8 @@ class Cache:
         folder = self.folder / digests.of_values(digests.of_code(), key)[:32]
         if self._building:
             self._building[-1].add(folder.name)
-        return _read(folder) or self._build(folder, build)
+        borrowed = _read(self._borrow_from / folder.name) if self._borrow_from else None
+        return borrowed or _read(folder) or self._build(folder, build)
 
     def _build(self, folder: Path, build: Callable[[], Result]) -> Stage:
         self._building.append(set())

@@ -1,4 +1,6 @@
-"""Keeping users' text from being run as SQL or as a formula."""
+"""Users' text: decoding it, and keeping it from being run as SQL or as a formula."""
+
+import codecs
 
 
 def as_csv_cell(text: str) -> str:
@@ -18,3 +20,13 @@ def sql_name(name: str) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """'1 row', '1,250 rows'."""
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def decode_notepad(data: bytes) -> str:
+    """Notepad saves UTF-8 with or without a mark, UTF-16 or the Windows code page."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

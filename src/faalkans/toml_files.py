@@ -1,6 +1,5 @@
 """Reading a user's TOML file into a model, with a finding for every key that is wrong."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Sequence
@@ -11,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from faalkans.findings import Finding, Refused, did_you_mean, refusal
 from faalkans.input_file import InputFile
+from faalkans.text import decode_notepad
 
 
 class Section(BaseModel):
@@ -23,7 +23,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def load(file: InputFile, model: type[Model]) -> Model:
-    text = _decode(file.path.read_bytes())
+    text = decode_notepad(file.path.read_bytes())
     try:
         content = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -43,16 +43,6 @@ def load(file: InputFile, model: type[Model]) -> Model:
     except ValidationError as error:
         findings = (_finding(file, text, content, model, detail) for detail in error.errors())
         raise Refused(*{finding.column: finding for finding in findings}.values()) from None
-
-
-def _decode(data: bytes) -> str:
-    """Notepad saves UTF-8 with or without a mark, UTF-16 or the Windows code page."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
 
 
 def _finding(file: InputFile, text: str, content: Any, model: type[BaseModel], detail: ErrorDetails) -> Finding:

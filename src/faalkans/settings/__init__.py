@@ -19,6 +19,10 @@ DEFAULT_REGISTERS = {WATER: "ustore", GAS_DISTRIBUTION: "nestor", GAS_TRANSMISSI
 class Method(TrendMethod, TankMethod, CrossingMethod, FrequencyMethod):
     """Every number of the method."""
 
+    def of_frequencies(self) -> dict[str, object]:
+        """The part that sources depend on: a change to the rest does not read them again."""
+        return self.model_dump(include=set(FrequencyMethod.model_fields))
+
 
 class Settings(Section):
     registers: dict[str, str] = Field(default_factory=dict)

@@ -26,3 +26,5 @@ class Notify(Section):
 class Cluster(Section):
     address: str | None = None
     """The Dask scheduler that loads files and sources, as tcp://host:port."""
+    wait_seconds: float = Field(60, gt=0)
+    """How long the cluster may be out of reach, or without workers, before the refresh fails."""

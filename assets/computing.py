@@ -1,0 +1,66 @@
+"""The middle of a refresh: the frequencies, and everything that is computed from them."""
+
+from collections.abc import Callable, Iterable
+
+import dagster as dg
+
+from faalkans.assets.loading import source_key
+from faalkans.assets.results import ROWS_VALID, check_specs, data_version, materialized
+from faalkans.build import Build
+from faalkans.checks.gate import SOURCE_CHECKS
+from faalkans.checks.tables import CHECKS
+from faalkans.refresh import Refresh
+from faalkans.stages import Stage
+from faalkans.tables.catalogue import TABLES
+
+FREQUENCIES_VERSION = "frequencies version"
+"""The metadata that says which frequency table an asset is, or was computed from."""
+
+
+def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
+    checks = ROWS_VALID | CHECKS | SOURCE_CHECKS
+
+    @dg.asset(
+        deps=[source_key(name) for name in sources],
+        group_name="frequencies",
+        description=TABLES["frequencies"].grain,
+        kinds={"duckdb"},
+        check_specs=check_specs("frequencies", checks),
+    )
+    def frequencies(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+        with refresh.step("Computing frequencies"):
+            stage = refresh.build.frequencies()
+        findings = list(stage.findings)
+        if not stage.refused:
+            with refresh.step("Checking the frequency tables"):
+                findings += refresh.build.table_checks().findings
+        return materialized(stage, "frequencies", checks, refresh.still_open(findings), **_version(stage))
+
+    return frequencies
+
+
+def _version(frequencies: Stage) -> dict[str, str]:
+    return {FREQUENCIES_VERSION: data_version(frequencies)}
+
+
+def _from_frequencies(
+    name: str, group: str, title: str, compute: Callable[[Build], Stage], *more_deps: str
+) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=name,
+        deps=["frequencies", *more_deps],
+        group_name=group,
+        description=TABLES[name].grain,
+        check_specs=check_specs(name, ROWS_VALID),
+    )
+    def derived(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+        with refresh.step(title):
+            stage = compute(refresh.build)
+        return materialized(stage, name, ROWS_VALID, stage.findings, **_version(refresh.build.frequencies()))
+
+    return derived
+
+
+trends = _from_frequencies("trends", "frequencies", "Fitting trends", Build.trends)
+assessments = _from_frequencies("assessments", "assessments", "Assessing crossings", Build.assessments, "crossings")
+tank_risks = _from_frequencies("tank_risks", "assessments", "Computing tank risk", Build.tank_risks)

@@ -1,0 +1,50 @@
+"""The start of a refresh: each source, and the crossing register."""
+
+import re
+
+import dagster as dg
+
+from faalkans import digests
+from faalkans.assets.results import ROWS_VALID, check_results, check_specs, materialized
+from faalkans.refresh import Refresh
+from faalkans.tables.crossings import CROSSINGS
+from faalkans.tables.frequencies import CELLS
+
+
+def source_key(name: str) -> dg.AssetKey:
+    """Dagster allows few characters in a name. A changed name gets a suffix, so that no two sources share a key."""
+    safe = re.sub(r"[^A-Za-z0-9_]", "_", name)
+    return dg.AssetKey(["source", safe if safe == name else f"{safe}_{digests.of_values(name)[:6]}"])
+
+
+def source_asset(name: str) -> dg.AssetsDefinition:
+    key = source_key(name)
+
+    @dg.asset(
+        key=key,
+        group_name="sources",
+        description=CELLS.grain,
+        metadata={"folder": dg.MetadataValue.text(f"raw_data/{name}")},
+        kinds={"polars"},
+        check_specs=check_specs(key, ROWS_VALID),
+    )
+    def source(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+        if name not in refresh.build.inputs.source_names():  # removed since the graph was loaded
+            return dg.MaterializeResult(metadata={"dagster/row_count": 0}, check_results=check_results(ROWS_VALID, []))
+        with refresh.step(f"Loading {name}"):
+            stage = refresh.build.source(name)
+        return materialized(stage, CELLS.name, ROWS_VALID, refresh.still_open(list(stage.findings)))
+
+    return source
+
+
+@dg.asset(
+    group_name="register",
+    description=CROSSINGS.grain,
+    kinds={"polars"},
+    check_specs=check_specs("crossings", ROWS_VALID),
+)
+def crossings(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+    with refresh.step("Loading the crossing register"):
+        stage = refresh.build.register()
+    return materialized(stage, CROSSINGS.name, ROWS_VALID, stage.findings)

@@ -1,0 +1,69 @@
+"""What an asset shows in Dagster: its rows, a preview, its data version and its checks."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice
+
+import dagster as dg
+import polars as pl
+
+from faalkans import digests
+from faalkans.findings import Finding
+from faalkans.stages import Stage
+
+ROWS_VALID = {"rows_valid": "Every file can be read, and every row meets its column definitions (pandera)."}
+
+_PREVIEW_ROWS = 10
+_LISTED_FINDINGS = 50
+
+
+def check_specs(asset: dg.AssetKey | str, checks: Mapping[str, str]) -> list[dg.AssetCheckSpec]:
+    return [dg.AssetCheckSpec(name, asset=asset, description=text, blocking=True) for name, text in checks.items()]
+
+
+def check_results(checks: Iterable[str], findings: Iterable[Finding]) -> list[dg.AssetCheckResult]:
+    """A result for each check. A finding whose code names no check counts against the first."""
+    by_check: dict[str, list[Finding]] = {name: [] for name in checks}
+    for finding in findings:
+        by_check.get(finding.code, next(iter(by_check.values()))).append(finding)
+    return [_check_result(name, found) for name, found in by_check.items()]
+
+
+def _check_result(name: str, findings: list[Finding]) -> dg.AssetCheckResult:
+    # A hold only warns here, so that the run goes on and gathers every hold. The release then stops.
+    severities = {finding.severity for finding in findings}
+    return dg.AssetCheckResult(
+        check_name=name,
+        passed=not severities & {"error", "hold"},
+        severity=dg.AssetCheckSeverity.ERROR if "error" in severities else dg.AssetCheckSeverity.WARN,
+        metadata={"findings": len(findings), "details": describe(findings)} if findings else {"findings": 0},
+    )
+
+
+def describe(findings: Iterable[Finding]) -> dg.MetadataValue[object]:
+    """As JSON, which the UI shows as text: Markdown would render what users wrote."""
+    return dg.MetadataValue.json([f"{each.severity}: {each}" for each in islice(findings, _LISTED_FINDINGS)])
+
+
+def data_version(stage: Stage) -> str:
+    return digests.of_values(stage.checksums)[:16]
+
+
+def materialized(
+    stage: Stage, table: str, checks: Iterable[str], findings: Iterable[Finding], **metadata: str
+) -> dg.MaterializeResult[None]:
+    shown: dict[str, object] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
+    if table in stage.rows:
+        shown |= {"dagster/row_count": stage.rows[table], "preview": _preview(stage, table)}
+    return dg.MaterializeResult(
+        metadata=shown | metadata,
+        data_version=dg.DataVersion(data_version(stage)),
+        check_results=check_results(checks, findings),
+    )
+
+
+def _preview(stage: Stage, table: str) -> dg.TableMetadataValue:
+    rows = pl.read_parquet(stage.path(table), n_rows=_PREVIEW_ROWS, glob=False)
+    return dg.MetadataValue.table(
+        [dg.TableRecord(row) for row in rows.cast(pl.String).fill_null("").iter_rows(named=True)],
+        dg.TableSchema([dg.TableColumn(name, str(dtype)) for name, dtype in rows.schema.items()]),
+    )

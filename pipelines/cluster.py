@@ -1,0 +1,132 @@
+"""Loading files and sources on a Dask cluster.
+
+The workers only fill the cache, on the folder that they share. The refresh then runs as always in its own
+process, finds their work there by content, and is the only one to publish.
+"""
+
+import json
+import os
+import threading
+import time
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from faalkans import digests
+from faalkans.build import Build
+from faalkans.findings import Refused, refusal
+from faalkans.input_file import InputFile
+from faalkans.inputs import Inputs
+from faalkans.pipelines.job import NO_TELEMETRY, QUIET
+from faalkans.settings import Settings
+from faalkans.sources.discover import open_source
+from faalkans.sources.rows import load_file
+from faalkans.stages import Cache
+from faalkans.workspace import SETTINGS_FILE
+
+
+def load(build: Build, scratch: Path) -> None:
+    """Fill the build's cache from the cluster. `scratch` is an empty folder that the workers can reach."""
+    cluster = build.settings.cluster
+    try:
+        import dagster_dask  # noqa: F401
+        from distributed import Client
+    except ImportError:
+        raise _unusable("The extra for Dask is not installed.", "Install faalkans[dask]") from None
+    try:
+        client = Client(cluster.address, timeout=cluster.wait_seconds, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise _unusable(f"The Dask scheduler cannot be reached: {error}.", "Start it") from None
+
+    plan = scratch / "plan.json"
+    plan.write_text(json.dumps(_plan(build), default=os.fspath), encoding="utf-8")
+    problems = ["The run was interrupted"]
+    # Dask waits for ever when its last worker is lost, so the job runs beside a watch on the workers.
+    runner = threading.Thread(target=_execute, args=(plan, str(cluster.address), problems), daemon=True)
+    with client:
+        runner.start()
+        last_seen = time.monotonic()
+        while runner.is_alive():
+            if client.nthreads():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen > cluster.wait_seconds:
+                raise _unusable(f"The cluster had no worker for {cluster.wait_seconds:g} seconds.", "Start workers")
+            runner.join(0.2)
+    if problems:
+        raise _unusable(
+            f"Loading on the cluster failed: {problems[0].strip()}",
+            "Check that each worker has this version of faalkans and sees the workspace under the same path",
+        )
+
+
+def loading_job(plan_file: str) -> dg.JobDefinition:
+    """A step for each row-level file, and one for each source. Every worker makes this job again from the plan."""
+    from dagster_dask import dask_executor
+
+    plan = json.loads(Path(plan_file).read_text(encoding="utf-8"))
+    if plan["code"] != digests.of_code():
+        raise RuntimeError("This worker has another version of faalkans.")
+    files = tuple(InputFile(**file | {"path": Path(file["path"])}) for file in plan["files"])
+    build = Build(Inputs(files), Settings.model_validate(plan["settings"]), Cache(Path(plan["cache"])))
+
+    @dg.job(executor_def=dask_executor, resource_defs={"io_manager": dg.fs_io_manager})
+    def load_on_cluster() -> None:
+        for number, name in enumerate(build.inputs.source_names()):
+            parsed = [step() for step in _file_steps(build, name, number)]
+            _step(f"source_{number}", build.source, name)(after=parsed)
+
+    return load_on_cluster
+
+
+def _file_steps(build: Build, name: str, number: int) -> list[dg.OpDefinition]:
+    try:
+        source, _ = open_source(name, build.inputs.folders()[name])
+    except Refused:
+        return []  # the source's own step records why
+    return [
+        _step(f"source_{number}_{role}_{place}", load_file, source, role, file, build.settings.method, build.cache)
+        for role, files in source.files.items()
+        if source.kind == "rows"
+        for place, file in enumerate(files)
+    ]
+
+
+def _step(name: str, work: Any, *arguments: object) -> dg.OpDefinition:
+    @dg.op(name=name, ins={"after": dg.In(dg.Nothing)}, out=dg.Out(dg.Nothing))
+    def step() -> None:
+        work(*arguments)
+
+    return step
+
+
+def _plan(build: Build) -> dict[str, object]:
+    return {
+        "code": digests.of_code(),
+        "files": [asdict(file) for file in build.inputs.files],
+        "settings": build.settings.of_results(),
+        "cache": build.cache.folder,
+    }
+
+
+def _execute(plan: Path, address: str, problems: list[str]) -> None:
+    job = dg.build_reconstructable_job(
+        __name__, loading_job.__name__, (str(plan),), reconstructor_working_directory=str(plan.parent)
+    )
+    config = QUIET | {"execution": {"config": {"cluster": {"existing": {"address": address}}}}}
+    try:
+        with (
+            dg.DagsterInstance.local_temp(str(plan.parent), overrides=NO_TELEMETRY) as instance,
+            dg.execute_job(job, instance, run_config=config, raise_on_error=True) as result,
+        ):
+            errors = (event.step_failure_data.error for event in result.get_step_failure_events())
+            found = [(error.cause or error).message for error in errors if error]
+            problems[:] = [] if result.success else found or problems
+    except Exception as error:
+        problems[:] = [str(error)]
+
+
+def _unusable(message: str, remedy: str) -> Refused:
+    remedy += ", or remove this key to load on this machine."
+    return refusal("cluster", message, remedy, file=SETTINGS_FILE, column="cluster.address")

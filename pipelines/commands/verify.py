@@ -1,0 +1,34 @@
+"""`faalkans verify`."""
+
+from pathlib import Path
+
+import click
+
+from faalkans.findings import Refused, of_severity
+from faalkans.pipelines import output
+from faalkans.pipelines.options import open_workspace, workspace_option
+from faalkans.text import counted
+from faalkans.verification import verify
+from faalkans.warehouse.stored import read_release
+
+
+@click.command("verify")
+@click.argument("number", metavar="[N]", type=int, required=False)
+@workspace_option
+def command(number: int | None, folder: Path | None) -> None:
+    """Rebuild release N (by default the latest) from its stored files and settings, and compare.
+
+    The exit status is 1 if anything differs.
+    """
+    workspace = open_workspace(folder)
+    release = read_release(workspace, number)
+    result = verify(workspace, release)
+    if of_severity(result.findings, "error"):
+        output.say(f"Release {release.number} does not verify.", err=True, bold=True)
+        raise Refused(*result.findings)
+    output.print_findings(result.findings)
+    output.paragraph(
+        f"Release {release.number} is verified: its {counted(len(release.manifest.files), 'stored file')} give the "
+        f"same {counted(sum(result.rebuilt_rows.values()), 'row')} in {counted(len(result.rebuilt_rows), 'table')}.",
+        hang="",
+    )

@@ -1,0 +1,56 @@
+"""What Dagster's web UI and daemon load."""
+
+import os
+from contextlib import suppress
+
+import dagster as dg
+
+from faalkans import inputs, settings
+from faalkans.findings import Refused, refusal
+from faalkans.input_file import InputFile
+from faalkans.pipelines import automation, job
+from faalkans.pipelines.resource import RefreshResource
+from faalkans.pipelines.server import WORKSPACE_VARIABLE
+from faalkans.settings.operation import Serve
+from faalkans.workspace import SETTINGS_FILE, Workspace
+
+
+@dg.definitions
+def defs() -> dg.Definitions:
+    return for_workspace(Workspace.at(os.environ.get(WORKSPACE_VARIABLE, ".")))
+
+
+def for_workspace(workspace: Workspace) -> dg.Definitions:
+    serve = Serve()
+    # A slip in the settings must not take the sensors down: the run that it starts reports it.
+    with suppress(Refused):
+        serve = serve_settings(workspace)
+    triggers = dg.Definitions(
+        sensors=[
+            automation.files_changed(workspace, serve),
+            automation.frequencies_changed(serve),
+            automation.run_died(workspace),
+        ],
+        schedules=[automation.timed_refresh(workspace, serve)] if serve.schedule else [],
+    )
+    resource = RefreshResource(workspace=str(workspace.root))
+    return dg.Definitions.merge(job.definitions(inputs.source_folders(workspace), resource), triggers)
+
+
+def serve_settings(workspace: Workspace) -> Serve:
+    """[serve], refused if Dagster cannot use its schedule."""
+    serve = settings.load(InputFile.of(workspace.settings_file) if workspace.settings_file.is_file() else None).serve
+    try:
+        if serve.schedule:
+            automation.timed_refresh(workspace, serve)
+    except dg.DagsterInvalidDefinitionError:
+        raise refusal(
+            "bad_schedule",
+            "This is no cron line with a time zone.",
+            'Write them as schedule = "0 6 * * *" (minute, hour, day, month, weekday) and '
+            'timezone = "Europe/Amsterdam".',
+            file=SETTINGS_FILE,
+            column="serve.schedule",
+            value=f"{serve.schedule} in {serve.timezone}",
+        ) from None
+    return serve

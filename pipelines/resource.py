@@ -1,0 +1,49 @@
+"""The resource that gives the steps of a run under `serve` their `Refresh`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import dagster as dg
+
+from faalkans import inputs
+from faalkans.outcome import Outcome
+from faalkans.pipelines import running
+from faalkans.refresh import Refresh
+from faalkans.warehouse import lock
+from faalkans.workspace import Workspace
+
+OUTCOME_TAG = "faalkans/outcome"
+FILES_TAG = "faalkans/files"
+"""The signature of the files that a run found."""
+
+
+class RefreshResource(dg.ConfigurableResource[Refresh]):
+    """Holds the warehouse's lock and one copy of the inputs for the length of a run."""
+
+    workspace: str
+
+    @contextmanager
+    def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Refresh]:
+        workspace = Workspace.at(self.workspace)
+        log = context.log.info if context.log else print
+        outcome: Outcome | None = None
+        refresh = None
+        try:
+            with lock.writing(workspace, log):
+                _tag(context, FILES_TAG, inputs.signature(workspace))
+                with running.started(workspace, inputs.scan(workspace), None, log) as refresh:
+                    yield refresh
+        except Exception as error:
+            outcome = running.stopped_by(workspace, error)
+            raise
+        finally:
+            outcome = outcome or (refresh.outcome if refresh else None)
+            if outcome:
+                _tag(context, OUTCOME_TAG, outcome.status)
+                for finding in running.announced(workspace, outcome).findings[len(outcome.findings) :]:
+                    log(str(finding))
+
+
+def _tag(context: dg.InitResourceContext, name: str, value: str) -> None:
+    if context.instance and context.run:
+        context.instance.add_run_tags(context.run.run_id, {name: value})

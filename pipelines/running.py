@@ -1,0 +1,88 @@
+"""What surrounds the job in every refresh, whether a person, cron or the daemon starts it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from faalkans import inputs
+from faalkans.findings import Refused
+from faalkans.outcome import Outcome, is_up_to_date
+from faalkans.warehouse import lock, swap
+from faalkans.warehouse.stored import latest_release
+from faalkans.workspace import Workspace
+
+if TYPE_CHECKING:
+    from faalkans.refresh import Refresh
+
+Progress = Callable[[str], None]
+
+
+def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
+    """The main job, in this process. With nothing to do, it imports none of the large libraries."""
+    try:
+        with lock.writing(workspace, on_step):
+            outcome = _refresh(workspace, accept, on_step)
+    except Exception as error:
+        outcome = stopped_by(workspace, error)
+    return announced(workspace, outcome)
+
+
+@contextmanager
+def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on_step: Progress) -> Iterator[Refresh]:
+    """A refresh that is ready for the job, and is cleared up after it. The caller holds the lock."""
+    from faalkans.refresh import Refresh
+
+    refresh = Refresh.start(workspace, scanned, accept, on_step)
+    try:
+        if refresh.build.settings.cluster.address:
+            from faalkans.pipelines import cluster
+
+            with refresh.step("Loading files on the cluster"):
+                cluster.load(refresh.build, swap.drafts(workspace))
+        yield refresh
+    finally:
+        refresh.finish()
+
+
+def stopped_by(workspace: Workspace, error: Exception) -> Outcome:
+    """The outcome of a refresh that an error ended outside its steps."""
+    latest = None
+    with suppress(Refused, OSError):
+        latest = latest_release(workspace)
+    if isinstance(error, Refused):
+        return Outcome("refused", latest, list(error.findings))
+    from faalkans.refresh import failure
+
+    return Outcome("failed", latest, [failure(workspace, "The refresh", error)])
+
+
+def announced(workspace: Workspace, outcome: Outcome) -> Outcome:
+    """The outcome after the webhook has heard of it, with a warning if that did not work."""
+    if outcome.status == "unchanged":
+        return outcome
+    from faalkans import notify
+
+    warning = notify.announce(workspace, outcome)
+    return replace(outcome, findings=[*outcome.findings, warning]) if warning else outcome
+
+
+def _refresh(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
+    scanned = inputs.scan(workspace)
+    latest = latest_release(workspace)
+    if is_up_to_date(latest, scanned):
+        if any(scanned.raw_settings().get(section) for section in inputs.OPERATIONAL):
+            from faalkans import settings
+
+            settings.load(scanned.settings_file)  # these give no release, but a slip in them is still refused
+        return Outcome("unchanged", latest, list(filter(None, [swap.catch_up(workspace)])))
+    on_step("Starting")
+    from faalkans.pipelines import job
+
+    with started(workspace, scanned, accept, on_step) as refresh:
+        job.run_in_process(refresh)
+    if refresh.outcome is None:
+        raise RuntimeError("The run ended without a release")
+    return refresh.outcome

@@ -1,0 +1,155 @@
+"""Running Dagster's web UI and daemon for a workspace, and stopping them."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import urllib.request
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import dagster as dg
+import psutil
+from filelock import FileLock, Timeout
+
+from faalkans import inputs
+from faalkans.findings import refusal
+from faalkans.workspace import Workspace
+
+HOST = "127.0.0.1"
+WORKSPACE_VARIABLE = "FAALKANS_WORKSPACE"
+INSTANCE = {
+    "telemetry": {"enabled": False},
+    "concurrency": {"runs": {"max_concurrent_runs": 1}},
+    "run_monitoring": {"enabled": True},
+    "retention": {"sensor": {"purge_after_days": {"skipped": 1}}},
+}
+
+_LOCATION = {"python_module": {"module_name": "faalkans.pipelines.definitions", "location_name": "faalkans"}}
+_STOP_SECONDS = 10
+# Dagster's commands need not be on the PATH, but they are installed for this interpreter.
+_CONSOLE_SCRIPT = (
+    "import sys; from importlib.metadata import entry_points; "
+    "entry_points(group='console_scripts')[sys.argv.pop(1)].load()()"
+)
+
+
+def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[[str], None]) -> None:
+    """Serve until `stop` is set. Refuses if either process ends by itself, so that a service manager sees it."""
+    home = workspace.warehouse / "dagster"
+    home.mkdir(parents=True, exist_ok=True)
+    with _only_server(home), ExitStack() as stack:
+        _require_free(port)
+        _prepare(home)
+        environment = os.environ | {
+            "DAGSTER_HOME": str(home),
+            "DAGSTER_DISABLE_TELEMETRY": "1",
+            WORKSPACE_VARIABLE: str(workspace.root),
+        }
+        commands = {
+            "webserver": ["dagster-webserver", "--host", HOST, "--port", str(port)],
+            "daemon": ["dagster-daemon", "run"],
+        }
+        processes = {
+            name: stack.enter_context(_process(name, line, home, environment)) for name, line in commands.items()
+        }
+        shape, ready = _shape(workspace), False
+        while not stop.wait(1):
+            for name, process in processes.items():
+                if process.poll() is not None and not stop.is_set():
+                    message = f"Dagster's {name} stopped by itself, with status {process.returncode}."
+                    raise refusal(
+                        "server_stopped", message, "The end of this log says why.", file=f"warehouse/dagster/{name}.log"
+                    )
+            if not ready and _ask(port, "{ version }"):
+                ready = True
+                say(f"Serving at http://{HOST}:{port} and watching {workspace.raw_data}. Ctrl+C stops it.")
+            # The daemon loads the definitions again every minute; the web UI only when it is told to.
+            if (
+                ready
+                and (now := _shape(workspace)) != shape
+                and _ask(port, "mutation { reloadWorkspace { __typename } }")
+            ):
+                shape = now
+
+
+def _shape(workspace: Workspace) -> object:
+    """What the definitions depend on."""
+    with suppress(OSError):
+        return inputs.source_folders(
+            workspace
+        ), workspace.settings_file.is_file() and workspace.settings_file.read_bytes()
+    return None
+
+
+def _prepare(home: Path) -> None:
+    """Write Dagster's settings, create its storage before two processes race to, and close runs left by a kill."""
+    # JSON is YAML.
+    (home / "dagster.yaml").write_text(json.dumps(INSTANCE, indent=2), encoding="utf-8")
+    (home / "workspace.yaml").write_text(json.dumps({"load_from": [_LOCATION]}, indent=2), encoding="utf-8")
+    statuses = dg.DagsterRunStatus
+    with dg.DagsterInstance.from_config(str(home)) as instance:
+        for run in instance.get_runs(dg.RunsFilter(statuses=[statuses.STARTING, statuses.STARTED, statuses.CANCELING])):
+            instance.report_run_failed(run, "The server stopped during this run.")
+
+
+@contextmanager
+def _only_server(home: Path) -> Iterator[None]:
+    try:
+        held = FileLock(home / "serve.lock").acquire(timeout=0)
+    except Timeout:
+        raise refusal("already_serving", "This workspace is already being served.", "Stop that one first.") from None
+    with held:
+        yield
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError:
+        raise refusal("port_in_use", f"Port {port} is in use, or not allowed.", "Choose another with --port.") from None
+
+
+@contextmanager
+def _process(name: str, line: list[str], home: Path, environment: dict[str, str]) -> Iterator[subprocess.Popen[bytes]]:
+    with (home / f"{name}.log").open("wb") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-c", _CONSOLE_SCRIPT, *line, "--workspace", "workspace.yaml"],
+            cwd=home,
+            env=environment,
+            stdin=subprocess.DEVNULL,
+            stdout=log,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        yield process
+    finally:
+        _end(process)
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    """End a process and all that it started. A refresh may be cut short at any point."""
+    family = []
+    with suppress(psutil.Error):
+        parent = psutil.Process(process.pid)
+        family = [parent, *parent.children(recursive=True)]
+    for signal in ("terminate", "kill"):
+        for member in family:
+            with suppress(psutil.Error):
+                getattr(member, signal)()
+        _, family = psutil.wait_procs(family, timeout=_STOP_SECONDS)
+    process.wait()
+
+
+def _ask(port: int, query: str) -> bool:
+    request = urllib.request.Request(
+        f"http://{HOST}:{port}/graphql", json.dumps({"query": query}).encode(), {"Content-Type": "application/json"}
+    )
+    try:
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=60).close()
+    except OSError:
+        return False
+    return True

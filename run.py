@@ -1,0 +1,83 @@
+"""Run faalkans from a checkout, on a machine that has only Python 3.11.
+
+    python run.py refresh    any faalkans command
+    python run.py test       the tests; more arguments go to pytest
+    python run.py lint       ruff, sqlfluff, mypy and the direction of imports
+    python run.py benchmark  speed and memory against baselines
+
+The first call installs the pinned dependencies into .venv.
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import venv
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parent
+ENVIRONMENT = PROJECT / ".venv"
+SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(SCRIPTS / "python")
+
+
+def install(extras: str) -> None:
+    """Bring .venv up to date with pyproject.toml and the pinned versions, if it is not."""
+    pins = PROJECT / "constraints.txt"
+    wanted = hashlib.sha256((PROJECT / "pyproject.toml").read_bytes() + pins.read_bytes() + bytes(PROJECT)).hexdigest()
+    stamp = ENVIRONMENT / f"installed{extras}"
+    if stamp.is_file() and stamp.read_text(encoding="ascii") == wanted:
+        return
+    print("Installing into .venv; this takes a few minutes, once ...", file=sys.stderr)
+    if not (ENVIRONMENT / "pyvenv.cfg").is_file() or not any(SCRIPTS.glob("pip*")):
+        venv.create(ENVIRONMENT, with_pip=True, symlinks=os.name != "nt")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*pip, "--constraint", pins.name, "--editable", f".{extras}"], cwd=PROJECT, stdout=sys.stderr):
+        sys.exit("The installation failed; pip's message above says why.")
+    for done in (stamp, ENVIRONMENT / "installed"):
+        done.write_text(wanted, encoding="ascii")
+
+
+def lint(tools: Path = SCRIPTS) -> int:
+    """Run every static check, and return 1 if any of them fails."""
+    with tempfile.TemporaryDirectory() as folder:
+        # mypy and import-linter need the package laid out as it is when installed.
+        package = shutil.copytree(PROJECT / "src" / "faalkans", Path(folder, "faalkans"))
+        for name in ("assets", "pipelines", "sql"):
+            shutil.copytree(PROJECT / name, package / name)
+        config = PROJECT / "pyproject.toml"
+        scripts = [PROJECT / "run.py", PROJECT / "benchmarks", PROJECT / "scripts"]
+        checks: list[tuple[str | Path, str, list[str | Path]]] = [
+            (PROJECT, "ruff", ["check"]),
+            (PROJECT, "ruff", ["format", "--check"]),
+            (PROJECT, "sqlfluff", ["lint", "sql"]),
+            (folder, "mypy", ["--config-file", config, "--cache-dir", PROJECT / ".mypy_cache", "faalkans", *scripts]),
+            (folder, "lint-imports", ["--config", config, "--no-cache"]),
+        ]
+        statuses = [subprocess.call([tools / tool, *arguments], cwd=where) for where, tool, arguments in checks]
+    return int(any(statuses))
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("faalkans needs Python 3.11.")
+    command, rest = arguments[:1], arguments[1:]
+    install("[dev]" if command in (["test"], ["lint"], ["benchmark"]) else "")
+    if command == ["lint"]:
+        return lint()
+    if command == ["test"]:
+        return subprocess.call([PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *rest], cwd=PROJECT)
+    if command == ["benchmark"]:
+        return subprocess.call([PYTHON, "-m", "benchmarks", *rest], cwd=PROJECT)
+    with subprocess.Popen([PYTHON, "-m", "faalkans", *arguments]) as process:
+        while True:
+            try:
+                return process.wait()
+            except KeyboardInterrupt:
+                continue  # the command has had the same Ctrl+C, and is stopping
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,104 @@
+"""Telling the optional webhook of a changed verdict, a held refresh or a failed one."""
+
+import http.client
+import json
+import threading
+import tomllib
+import urllib.request
+from collections import Counter
+from typing import Any
+
+from pydantic import ValidationError
+
+from faalkans.findings import Finding
+from faalkans.outcome import Outcome
+from faalkans.settings.operation import Notify
+from faalkans.text import counted, decode_notepad
+from faalkans.workspace import SETTINGS_FILE, Workspace
+
+_MOST_CHANGES = 100
+
+
+def announce(workspace: Workspace, outcome: Outcome) -> Finding | None:
+    """Post the outcome if it is news. Returns a warning if the webhook did not take it; it never raises for that."""
+    settings = _settings(workspace)
+    message = settings.webhook and payload(workspace, outcome)
+    if not settings.webhook or not message:
+        return None
+    problem = _post(settings.webhook, message, settings.timeout_seconds)
+    if problem is None:
+        return None
+    # The address is left out: it often holds a secret, and this text goes to logs.
+    return Finding(
+        "warning",
+        "webhook_failed",
+        f"The webhook did not take the message ({problem}). The refresh itself is not affected.",
+        "Check the address, and tell the people who rely on it.",
+        file=SETTINGS_FILE,
+        column="notify.webhook",
+    )
+
+
+def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
+    """The message, or None if there is no news. It leaves the machine, so it names no operator and no file."""
+    name, release = workspace.root.name, outcome.release.number if outcome.release else None
+    about = {"workspace": name, "release": release}
+    if outcome.status in ("held", "refused", "failed"):
+        kinds = Counter((each.code, each.source) for each in outcome.findings if each.severity in ("error", "hold"))
+        return about | {
+            "event": "held" if outcome.status == "held" else "failed",
+            "text": f"faalkans: the refresh of {name} {'was ' * (outcome.status != 'failed')}{outcome.status}, "
+            "and published nothing. Run 'faalkans check' there to see why.",
+            "findings": [{"code": code, "source": source, "count": n} for (code, source), n in kinds.items()],
+        }
+    if outcome.status != "published" or outcome.previous is None or outcome.release is None:
+        return None
+    from faalkans.changes import verdict_changes
+
+    changes = verdict_changes(outcome.previous, outcome.release)
+    if changes.is_empty():
+        return None
+    return about | {
+        "event": "verdicts_changed",
+        "text": f"faalkans: release {release} of {name} changes {counted(changes.height, 'verdict')}. "
+        "Run 'faalkans diff' there to see why.",
+        "count": changes.height,
+        "changes": changes.head(_MOST_CHANGES).to_dicts(),
+    }
+
+
+def _settings(workspace: Workspace) -> Notify:
+    """Only [notify] is read, so that a slip in another section can itself be announced."""
+    try:
+        return Notify.model_validate(tomllib.loads(decode_notepad(workspace.settings_file.read_bytes()))["notify"])
+    except (OSError, KeyError, tomllib.TOMLDecodeError, RecursionError, ValidationError):
+        return Notify()
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """A redirected POST loses its body, and would look delivered."""
+
+    def redirect_request(self, *_: Any, **__: Any) -> None:
+        return None
+
+
+def _post(address: str, message: dict[str, Any], seconds: float) -> str | None:
+    problems = [f"no answer in {seconds:g} seconds"]
+
+    def send() -> None:
+        try:
+            request = urllib.request.Request(
+                address, json.dumps(message).encode(), {"Content-Type": "application/json"}
+            )
+            urllib.request.build_opener(_NoRedirects).open(request, timeout=seconds).close()
+            problems.clear()
+        except OSError as error:
+            problems[0] = str(error)
+        except (ValueError, http.client.HTTPException) as error:
+            problems[0] = type(error).__name__
+
+    # A socket's timeout starts again with each byte; the thread puts a limit on the whole call.
+    sender = threading.Thread(target=send, daemon=True)
+    sender.start()
+    sender.join(seconds)
+    return next(iter(problems), None)

@@ -1,0 +1,59 @@
+"""The raw files of every release, each stored once under its checksum."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from faalkans import digests
+from faalkans.findings import refusal
+from faalkans.input_file import InputFile
+from faalkans.inputs import Inputs
+from faalkans.warehouse import disk, swap
+from faalkans.warehouse.stored import StoredRelease, all_releases
+from faalkans.workspace import Workspace
+
+
+def snapshot(workspace: Workspace, inputs: Inputs) -> Inputs:
+    """The same inputs, read from stored copies: what is computed is then what the release keeps."""
+    workspace.stored_inputs.mkdir(exist_ok=True)
+    distinct = {file.sha256: file for file in inputs.files}
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda file: _store(workspace, file), distinct.values()))
+    return replace(inputs, files=tuple(_copy_of(workspace, file) for file in inputs.files))
+
+
+def inputs_of(workspace: Workspace, release: StoredRelease) -> Inputs:
+    files = release.manifest.files
+    return Inputs(tuple(InputFile(path=workspace.stored_inputs / file["sha256"], **file) for file in files))
+
+
+def is_intact(file: InputFile) -> bool:
+    return file.path.is_file() and digests.of_file(file.path) == file.sha256
+
+
+def prune(workspace: Workspace) -> None:
+    """Remove the copies that no release uses: those of a refused, held or killed refresh."""
+    used = {file["sha256"] for release in all_releases(workspace) for file in release.manifest.files}
+    for path in workspace.stored_inputs.glob("*"):
+        if path.name not in used:
+            disk.remove(path)
+
+
+def _copy_of(workspace: Workspace, file: InputFile) -> InputFile:
+    return replace(file, path=workspace.stored_inputs / file.sha256)
+
+
+def _store(workspace: Workspace, file: InputFile) -> None:
+    stored = _copy_of(workspace, file)
+    if is_intact(stored):
+        return
+    draft = swap.drafts(workspace) / file.sha256
+    shutil.copyfile(file.path, draft)
+    if not is_intact(replace(file, path=draft)):
+        raise refusal(
+            "file_changed",
+            "This file changed while it was being read.",
+            "Wait until it has been saved or copied, and refresh again.",
+            file=file.name,
+        )
+    disk.move(draft, stored.path)

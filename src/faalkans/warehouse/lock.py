@@ -1,0 +1,33 @@
+"""One writer at a time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from filelock import FileLock, Timeout
+
+from faalkans.warehouse import disk, swap
+from faalkans.workspace import Workspace
+
+
+@contextmanager
+def writing(workspace: Workspace, on_wait: Callable[[str], None] = lambda _: None) -> Iterator[None]:
+    """Hold the warehouse, cleared of whatever a killed run left. The system frees the lock of a dead process."""
+    workspace.warehouse.mkdir(exist_ok=True)
+    lock = FileLock(workspace.warehouse / "refresh.lock", thread_local=False)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        on_wait("Another refresh is running in this workspace; waiting for it to end")
+        lock.acquire()
+    try:
+        swap.require_usable(workspace)
+        drafts = swap.drafts(workspace)
+        disk.remove(drafts)
+        drafts.mkdir()
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                disk.remove(drafts)
+    finally:
+        lock.release()

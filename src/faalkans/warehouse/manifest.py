@@ -1,0 +1,59 @@
+"""The manifest of a release: what it was made from, and the checksum of each of its tables."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, Self
+
+from faalkans.findings import refusal
+
+FORMAT_VERSION = 1
+FILE_NAME = "manifest.json"
+RESTORE = "Restore the warehouse folder from a backup; faalkans never repairs a release by guessing."
+
+
+@dataclass(frozen=True)
+class Manifest:
+    format_version: int
+    release: int
+    published_at: str
+    """In UTC, as ISO 8601."""
+    product_version: str
+    code_digest: str
+    input_digest: str
+    """Of the inputs that the tables were computed from."""
+    seen_digest: str
+    """Of the inputs that were there when it was published. It differs from `input_digest` after a rollback."""
+    rollback_of: int | None
+    accepted_reason: str | None
+    accepted: dict[str, str]
+    """The key of every hold that was accepted so far, with the reason."""
+    settings: dict[str, Any]
+    files: list[dict[str, Any]]
+    """The name, sha256 and size of each raw file."""
+    findings: list[dict[str, Any]]
+    tables: dict[str, str]
+
+    @classmethod
+    def read(cls, folder: Path) -> Self:
+        name = f"warehouse/releases/{folder.name}/{FILE_NAME}"
+        try:
+            content = json.loads((folder / FILE_NAME).read_text(encoding="utf-8"))
+            require_known_format(content["format_version"], name)
+            return cls(**{field.name: content[field.name] for field in fields(cls)})
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise refusal("damaged_release", f"This file cannot be read ({error!r}).", RESTORE, file=name) from None
+
+    def write(self, folder: Path) -> None:
+        (folder / FILE_NAME).write_bytes(json.dumps(asdict(self), indent=1).encode())
+
+
+def require_known_format(version: int, file: str) -> None:
+    if version > FORMAT_VERSION:
+        raise refusal(
+            "newer_format",
+            f"A newer faalkans wrote this warehouse, in format {version}; this one knows up to format "
+            f"{FORMAT_VERSION}. Nothing was changed.",
+            "Upgrade faalkans.",
+            file=file,
+        )

@@ -1,0 +1,126 @@
+"""Reading the releases in warehouse/releases. They are the record; the database is made from them."""
+
+from __future__ import annotations
+
+import glob
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from faalkans import digests
+from faalkans.findings import Finding, refusal
+from faalkans.text import sql_literal
+from faalkans.warehouse.manifest import RESTORE, Manifest
+from faalkans.workspace import Workspace
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Tables(Protocol):
+    """The tables of a release, stored or about to be."""
+
+    @property
+    def number(self) -> int: ...
+
+    @property
+    def settings(self) -> dict[str, Any]: ...
+
+    def table(self, name: str) -> pl.DataFrame:
+        """The table without its `release` column; empty if the release has none."""
+
+
+@dataclass(frozen=True)
+class InMemory:
+    number: int
+    tables: dict[str, pl.DataFrame]
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def table(self, name: str) -> pl.DataFrame:
+        return self.tables[name] if name in self.tables else _empty(name)
+
+
+@dataclass(frozen=True)
+class StoredRelease:
+    folder: Path
+    manifest: Manifest
+
+    @property
+    def number(self) -> int:
+        return self.manifest.release
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.manifest.settings
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [Finding(**finding) for finding in self.manifest.findings]
+
+    def path(self, name: str) -> Path:
+        """The file of a table. Refuses one that is not what was published."""
+        path = self.folder / f"{name}.parquet"
+        if not path.is_file() or digests.of_file(path) != self.manifest.tables[name]:
+            raise refusal(
+                "damaged_release",
+                f"This table of release {self.number} is missing, or was changed after it was published.",
+                RESTORE,
+                file=f"warehouse/releases/{self.folder.name}/{path.name}",
+            )
+        return path
+
+    def table(self, name: str) -> pl.DataFrame:
+        import polars as pl
+
+        if name not in self.manifest.tables:
+            return _empty(name)
+        stored = pl.read_parquet(self.path(name), glob=False)
+        # A column that a later version added reads as null.
+        return pl.concat([_empty(name), stored], how="diagonal_relaxed")
+
+    def scan_sql(self, name: str) -> str:
+        """The table as something for DuckDB to select from."""
+        return f"read_parquet({sql_literal(glob.escape(str(self.path(name))))}, hive_partitioning = false)"
+
+
+def release_folder(workspace: Workspace, number: int) -> Path:
+    return workspace.releases / f"{number:06d}"
+
+
+def release_numbers(workspace: Workspace) -> list[int]:
+    folders = workspace.releases.iterdir() if workspace.releases.is_dir() else ()
+    return sorted(int(folder.name) for folder in folders if folder.name.isdecimal())
+
+
+def latest_release(workspace: Workspace) -> StoredRelease | None:
+    return read_release(workspace) if release_numbers(workspace) else None
+
+
+def all_releases(workspace: Workspace) -> list[StoredRelease]:
+    return [_open(workspace, number) for number in release_numbers(workspace)]
+
+
+def read_release(workspace: Workspace, number: int | None = None) -> StoredRelease:
+    """A release by number; by default the latest."""
+    numbers = release_numbers(workspace)
+    if not numbers:
+        raise refusal("no_release", "Nothing has been published in this workspace yet.", "Run 'faalkans refresh'.")
+    if number is not None and number not in numbers:
+        raise refusal(
+            "no_release",
+            f"There is no release {number}; the latest is release {numbers[-1]}.",
+            "'faalkans releases' lists them.",
+        )
+    return _open(workspace, numbers[-1] if number is None else number)
+
+
+def _open(workspace: Workspace, number: int) -> StoredRelease:
+    folder = release_folder(workspace, number)
+    return StoredRelease(folder, Manifest.read(folder))
+
+
+def _empty(name: str) -> pl.DataFrame:
+    from faalkans import frames
+    from faalkans.tables.catalogue import TABLES
+
+    return frames.empty(TABLES[name])
