@@ -72,7 +72,7 @@ def assess_tanks(
 
 def _published(frequencies: pl.DataFrame, sources: pl.DataFrame, register: str, cause: str) -> _Published | None:
     """The cause's frequency over the whole span of the register's latest edition; its upper bound if it is 0."""
-    editions = sources.filter(pl.col("register") == register, pl.col("latest"))["source"]
+    editions = sources.filter(pl.col("register").str.to_lowercase() == register.lower(), pl.col("latest"))["source"]
     cells = (
         frequencies.filter(
             pl.col("source").is_in(editions.to_list()),
