@@ -37,10 +37,10 @@ DIMENSIONS = (
     Column("cause", "text", f"The cause, or 'non_external' for all but external interference; {_ALL}", required=True),
     Column("leak_size", "text", f"The size of the leak; {_ALL}", required=True),
 )  # fmt: skip
-CELL_KEY = (
-    "source", "breakdown", "period_start", "period_end", "material", "diameter_class", "pressure_class",
-    "install_period", "cause", "leak_size",
-)  # fmt: skip
+PIPE_DIMENSIONS = ("material", "diameter_class", "pressure_class", "install_period")
+"""These split exposure as well as incidents."""
+CELL_DIMENSIONS = (*PIPE_DIMENSIONS, "cause", "leak_size")
+CELL_KEY = ("source", "breakdown", "period_start", "period_end", *CELL_DIMENSIONS)
 
 _INCIDENTS = Column("incidents", "integer", "The number of incidents; null where the source prints none.", minimum=0)
 _EXPOSURE = Column(

@@ -1,0 +1,34 @@
+"""The plausibility gate: holds for slips that make frequencies too low."""
+
+import polars as pl
+
+from faalkans.checks import operators, restatements, successions
+from faalkans.checks.expectations import judge
+from faalkans.findings import Finding
+from faalkans.settings.gate import Gate
+from faalkans.warehouse.stored import Tables
+
+SOURCE_CHECKS = {
+    "length_jump": "No operator's length jumps from one year to the next.",
+    "operator_too_long": "No operator has a longer network than any real one, with a low rate to match.",
+    "few_incidents": "No year has far fewer incidents than the operator's other years predict.",
+    "silent_operator": "No operator has next to no incidents while the other operators predict many.",
+}
+RELEASE_CHECKS = {
+    "past_counts_fall": "Counts and printed rates that the last release published do not fall.",
+    "past_exposure_grows": "Exposure that the last release published does not grow.",
+    "source_vanished": "Every source of the last release is still there.",
+    "crossing_vanished": "Every crossing of the last release is still there.",
+    "lower_edition": "A source that takes over from another does not have far lower rates.",
+    "pass_by_frequency_drop": "No failing crossing now passes only because its frequency dropped sharply.",
+}
+
+
+def within_sources(operator_years: pl.DataFrame, gate: Gate) -> list[Finding]:
+    """Holds whose keys stay the same when other years are added."""
+    return judge(operators.checks(operator_years, gate))
+
+
+def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:
+    """Holds whose keys name the previous release: once accepted and published, the new figures are the past."""
+    return judge([*restatements.checks(previous, new, gate), *successions.checks(previous, new, gate)])
