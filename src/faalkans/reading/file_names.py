@@ -3,17 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
-from pathlib import PurePosixPath
 
-from faalkans.input_file import InputFile
-
-_SYSTEM_FILES = {"thumbs.db", "desktop.ini", "__macosx"}
-
-
-def is_ignored(name: str) -> bool:
-    """Whether a program left this file behind: a lock file of Excel or LibreOffice, a hidden or a system file."""
-    parts = PurePosixPath(name.replace("\\", "/")).parts
-    return any(part.startswith((".", "~$")) or part.lower() in _SYSTEM_FILES for part in parts)
+from faalkans.input_file import InputFile, is_ignored
 
 
 def matching(files: Iterable[InputFile], patterns: str | Sequence[str]) -> list[InputFile]:

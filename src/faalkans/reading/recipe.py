@@ -14,7 +14,7 @@ class Recipe(Section):
     files: str | list[str] | None = None
     """Patterns of file names; by default every file whose name starts with the section's name."""
     columns: dict[str, str | list[str]] = Field(default_factory=dict)
-    """The file's header for a standard column. Of a list, the first that is filled counts."""
+    """The file's header for a standard column. Of a list, the first that is filled counts; [] reads none."""
     units: dict[str, str] = Field(default_factory=dict)
     """The file's unit for a standard column."""
     keep: dict[str, list[str | int | float]] = Field(default_factory=dict)
@@ -35,3 +35,5 @@ class Recipe(Section):
     """The order of day, month and year."""
     missing: list[str] = Field(default_factory=list)
     """More spellings of an empty cell."""
+    undecided: dict[str, str] = Field(default_factory=dict)
+    """Questions that `faalkans add` could not answer. The files are refused until each line is deleted."""

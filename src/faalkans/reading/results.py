@@ -13,7 +13,6 @@ ROW = "row"
 PROBLEMS = pl.Schema(
     {ROW: pl.Int64(), "column": pl.String(), "value": pl.String(), "problem": pl.String(), "remedy": pl.String()}
 )
-Mark = Literal[".", ","]
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class TextTable:
     header_row: int = 1
     separator: str | None = None
     """None for a workbook or Parquet, where numbers and dates have a type and so only one reading."""
-    first_day: Literal[1900, 1904] = 1900
+    first_year: Literal[1900, 1904] = 1900
     """The year from which a workbook counts its serial dates."""
 
 
@@ -61,7 +60,9 @@ class StandardTable:
             header = self.headers.get(name, name)
             for row, value, problem, remedy in group.head(limit).select(ROW, "value", "problem", "remedy").rows():
                 message = f"{problem} {consequence}".strip()
-                findings.append(Finding(severity, "unreadable_cell", message, remedy, self.file.name, row, header, value))
+                findings.append(
+                    Finding(severity, "unreadable_cell", message, remedy, self.file.name, row, header, value)
+                )
             if group.height > limit:
                 rest = group[ROW][limit:]
                 listed = ", ".join(map(str, rest.head(10))) + (", ..." if len(rest) > 10 else "")

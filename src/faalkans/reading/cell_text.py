@@ -1,0 +1,66 @@
+"""How the text of a cell or a header is compared and shown."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+import polars as pl
+
+TYPED = "e0"
+"""Ends the text of a fraction that a workbook or Parquet holds as a number. `3.645e0` cannot mean 3645."""
+NO_RESULT = "#FORMULA!"
+"""Stands for a formula that was saved without its result."""
+EXCEL_ERROR = r"^(?:#[A-Z][A-Z/0_. ]*[!?]|#N/[AB]|#{3,}|(?:Err|Fout):\d{3})$"
+ERROR_PROBLEM = "This cell holds an error or a formula without a result."
+PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff"
+
+_TYPED_NUMBER = rf"^(-?\d*\.\d+){TYPED}$"
+_AS_TEXT_IN_EXCEL = r"""^(?:="(.*)"|'([^']+))$"""
+
+
+def trimmed(cells: pl.Series) -> pl.Series:
+    """Without stray spaces, and without the `="..."` or apostrophe that keeps Excel from changing a value."""
+    return cells.str.strip_chars(PADDING).str.replace(_AS_TEXT_IN_EXCEL, "${1}${2}")
+
+
+def shown(cells: pl.Series) -> pl.Series:
+    """As the user sees the cells."""
+    return cells.str.strip_chars(PADDING).str.replace(_TYPED_NUMBER, "${1}")
+
+
+def tokens(text: str) -> list[str]:
+    """The words and numbers of a text, in lower case and without accents."""
+    letters = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return re.findall(r"[^\W_]+|[%\"<>=+#]", letters.casefold())
+
+
+@lru_cache(maxsize=2**14)
+def word(text: str) -> str:
+    """What spellings of one word share: `PVC-U` and `pvc u` are the same. Signs alone, such as `?`, stay."""
+    # A decimal mark counts, or code 1.1 would be code 11.
+    marked = re.sub(r"(?<=\d)[.,](?=\d)", "dot", re.sub(r"^(\d+)[.,]0+$", r"\1", text.strip(PADDING)))
+    return "".join(tokens(marked)) or text.strip(PADDING)
+
+
+def quoted(text: str) -> str:
+    """As a string in TOML."""
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda char: f"\\u{ord(char[0]):04x}", escaped) + '"'
+
+
+def toml_key(text: str) -> str:
+    return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else quoted(text)
+
+
+def with_counts(counts: pl.DataFrame, limit: int = 12) -> str:
+    """Values and their counts, the most frequent first: `'MAIN' (2,736), 'SERVICE' (30)`."""
+    value, count = counts.columns
+    rows = counts.sort(count, value, descending=[True, False]).head(limit).rows()
+    listed = ", ".join(f"{repr(text[:60]) if text else 'empty'} ({number:,})" for text, number in rows)
+    return listed + (f" and {counts.height - limit:,} more" if counts.height > limit else "")
+
+
+def value_counts(cells: pl.Series) -> pl.DataFrame:
+    """`value` as shown, and `count`."""
+    counts = cells.alias("value").value_counts()
+    return counts.with_columns(shown(counts["value"]).fill_null("")).group_by("value").sum()

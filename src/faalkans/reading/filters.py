@@ -1,0 +1,42 @@
+"""The `keep` and `drop` of a recipe."""
+
+import polars as pl
+
+from faalkans.findings import Finding
+from faalkans.reading import headers
+from faalkans.reading.cell_text import shown, trimmed, value_counts, with_counts, word
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import TextTable
+from faalkans.text import counted
+
+
+def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]:
+    """The rows that stay. Each rule says what it left out, so that a second spelling does not vanish unseen."""
+    stays, findings = None, []
+    for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
+        for wanted, values in rules.items():
+            header = headers.find(wanted, text.headers)[0]
+            cells = text.frame[header].fill_null("")
+            distinct = cells.unique()
+            keys = pl.Series([_key(each) for each in shown(trimmed(distinct))], dtype=pl.String)
+            matches = cells.is_in(distinct.filter(keys.is_in([_key(str(each)) for each in values])).implode())
+            passes = matches if setting == "keep" else ~matches
+            stays = passes if stays is None else stays & passes
+            if not passes.all():
+                left_out = cells.filter(~passes)
+                message = (
+                    f"'{setting}' leaves out {counted(len(left_out), 'row')}: {with_counts(value_counts(left_out))}."
+                )
+                findings.append(Finding("note", "filtered", message, file=text.file.name, column=header))
+            unmatched = [each for each in values if _key(str(each)) not in keys]
+            if setting == "keep" and unmatched and not passes.all():
+                message = f"'keep' lists {', '.join(map(repr, unmatched))}, which no row has."
+                near = headers.nearest(str(unmatched[0]), distinct.sort().head(1000).to_list())
+                remedy = f"{near}Check the spelling in source.toml against the values that are left out."
+                findings.append(Finding("warning", "keep_unmatched", message, remedy, text.file.name, column=header))
+    return text.frame if stays is None else text.frame.filter(stays), findings
+
+
+def _key(value: str) -> str:
+    """Case, spaces and signs do not count, but for the sign of a number."""
+    return ("-" if value.startswith("-") and value[1:2].isdigit() else "") + word(value)

@@ -1,0 +1,126 @@
+"""Rows of totals and remarks under a table. A total of lengths, counted as a length, would halve every frequency."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import polars as pl
+
+from faalkans.columns import ALL, Column, Table
+from faalkans.findings import refusal
+from faalkans.input_file import InputFile
+from faalkans.reading.cell_text import PADDING, quoted, toml_key
+from faalkans.reading.results import ROW
+
+_WORD = r"(?:(?:sub|eind|grand|gran)[ -]?)?(?:totaal|totalen|totals?)(?: generaal)?"
+LABEL = rf"(?i)^\W*(?:(?:{_WORD}|som|sum|eindresultaat)\b.{{0,40}}|.{{1,40}}\s{_WORD}\W*)$"
+"""A cell that may label a total: 'Totaal', 'Total length', 'PVC Totaal'."""
+_PLAIN_LABEL = rf"(?i)^\W*(?:{_WORD}|som|sum)\W*$"
+_REMARK = re.compile(
+    r"\s*(?:[#*©]\s*\D|\(?\d[\d.,]* (?:rows?|records?|rijen|regels)\b|(?:bron|source|note|notes|noot|opmerking|toelichting|"
+    r"export\w*|ge[eë]xporteerd|generated|gegenereerd|printed|afgedrukt|peildatum|aantal|count|end of|einde)\b)",
+    re.IGNORECASE,
+)
+_NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
+_YEAR_OR_DATE = r"^\s*(?:(?:1[6-9]|2[01])\d\d(?:[.,]0+)?\s*$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})"
+_SUM_TOLERANCE = 0.005
+
+
+def is_remark(cells: Sequence[str | None]) -> bool:
+    """Whether a row is a label with little else, such as 'Bron: GIS' or 'Totaal;12'."""
+    filled = [cell for cell in cells if cell and cell.strip(PADDING)]
+    if not filled:
+        return False
+    return bool(re.match(LABEL, filled[0])) or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
+
+
+def is_descriptive(column: Column) -> bool:
+    """Whether a column says what a row is about, rather than how much."""
+    return column.kind not in ("number", "integer")
+
+
+def has_amounts(table: Table) -> bool:
+    """Whether rows hold amounts that are summed. A row with a date or an id of its own is one thing instead."""
+    return not any(column.kind == "date" or column.name.endswith("id") for column in table.columns)
+
+
+def says_nothing(columns: Mapping[str, Column]) -> pl.Expr:
+    """Whether a row has nothing in its descriptive columns but a total's label and sums."""
+    tests = [pl.lit(True)]
+    for name, column in columns.items():
+        cell = pl.col(name)
+        if is_descriptive(column):
+            nothing = cell.str.contains(_NO_WORDS) | cell.str.contains(LABEL)
+            if column.kind in ("year", "date"):
+                nothing &= ~cell.str.contains(_YEAR_OR_DATE)
+            if column.kind == "date":
+                nothing &= ~cell.str.contains(r"^\s*(?:\d{5}|\d{8})\b")
+            tests.append(nothing.fill_null(True))
+    return pl.all_horizontal(tests)
+
+
+def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Series:
+    """The numbers of the rows in a batch that have a total's label and describe nothing."""
+    if not columns:
+        return cells[ROW].clear()
+    # One column at a time leaves few rows after the first, and dates are the quickest to tell.
+    for name in sorted(columns, key=lambda each: columns[each].kind not in ("date", "year")):
+        cells = cells.filter(says_nothing({name: columns[name]}))
+    labelled = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL))
+    descriptive = [name for name, column in columns.items() if is_descriptive(column)]
+    if descriptive and all(columns[name].kind == "text" for name in descriptive):
+        # With nothing else to go by, 'Total' or 'Total Gas' may be an operator. `refuse_subtotals` looks at the sums.
+        company = pl.col(descriptive).str.contains(r"(?i)^\s*total\b").fill_null(False)
+        labelled &= ~pl.all_horizontal(company)
+    return cells.filter(labelled)[ROW]
+
+
+def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table) -> bool:
+    """Whether the last row describes nothing and holds the sum of the rows above it, with or without a label."""
+    if frame.height < 3 or not has_amounts(table) or any(ALL in column.choices for column in table.columns):
+        return False
+    if not frame.tail(1).select(says_nothing(columns)).item():
+        return False
+    # Numbers, such as an operator's, do describe a row, unless they are summed as well.
+    filled = [name for name in columns if re.fullmatch(r"[\d.,\seE]+", frame[name][-1] or "")]
+    last = pl.Series([False] * (frame.height - 1) + [True])
+    sums = [name for name in filled if _is_sum(frame[name], last)]
+    described = any(is_descriptive(columns[name]) and name not in sums for name in filled)
+    return not described and any(not is_descriptive(columns[name]) for name in sums)
+
+
+def _is_sum(cells: pl.Series, totals: pl.Series) -> bool:
+    """Whether the marked cells add up to the others, with either decimal mark."""
+    for mark, grouping in ((".", r"[,\s']"), (",", r"[.\s']")):
+        numbers = (
+            cells.str.replace_all(grouping, "").str.replace(mark, ".", literal=True).cast(pl.Float64, strict=False)
+        )
+        total, rest = float(numbers.filter(totals).sum()), float(numbers.filter(~totals).sum())
+        if rest > 0 and abs(total - rest) <= _SUM_TOLERANCE * rest:
+            return True
+    return False
+
+
+def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str, Column], table: Table) -> None:
+    """Refuses totals among the rows, such as one for each year: only the user can tell what they add up."""
+    if not has_amounts(table):
+        return
+    amounts = [header for header, column in columns.items() if not is_descriptive(column)]
+    for header in frame.columns:
+        column = columns.get(header)
+        if header == ROW or header in amounts:
+            continue
+        values = frame[header].unique(maintain_order=True)
+        for value in values.filter(values.str.contains(LABEL if column and column.kind == "code" else _PLAIN_LABEL)):
+            marked = frame[header].eq_missing(value)
+            company = value.strip().lower() == "total" and (column is None or column.kind == "text")
+            if company and not any(_is_sum(frame[amount], marked) for amount in amounts):
+                continue
+            raise refusal(
+                "totals_row",
+                "This row seems to be a total of other rows, which would then count twice.",
+                f"Leave such rows out in source.toml: drop = {{ {toml_key(header)} = [{quoted(value.strip())}] }}.",
+                file=file.name,
+                row=frame.filter(marked)[ROW][0],
+                column=header,
+                value=value,
+            )

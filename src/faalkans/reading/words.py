@@ -1,0 +1,19 @@
+"""The Dutch and English words that the reader knows, from the word lists beside this file."""
+
+import tomllib
+from functools import cache
+from importlib import resources
+from typing import Any
+
+from faalkans.reading.cell_text import word
+
+
+@cache
+def word_list(name: str) -> dict[str, Any]:
+    return tomllib.loads(resources.files("faalkans.reading").joinpath(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def general(kind: str) -> frozenset[str]:
+    """The words for yes, no, empty, unknown or not_applicable, as `cell_text.word` spells them."""
+    return frozenset(map(word, word_list("values")["general"][kind]))
