@@ -27,7 +27,7 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
         kinds={"duckdb"},
         check_specs=check_specs("frequencies", checks),
     )
-    def frequencies(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+    def frequencies(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
         with refresh.step("Computing frequencies"):
             stage = refresh.build.frequencies()
         findings = list(stage.findings)
@@ -53,7 +53,7 @@ def _from_frequencies(
         description=TABLES[name].grain,
         check_specs=check_specs(name, ROWS_VALID),
     )
-    def derived(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+    def derived(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
         with refresh.step(title):
             stage = compute(refresh.build)
         return materialized(stage, name, ROWS_VALID, stage.findings, **_version(refresh.build.frequencies()))

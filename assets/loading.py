@@ -28,7 +28,7 @@ def source_asset(name: str) -> dg.AssetsDefinition:
         kinds={"polars"},
         check_specs=check_specs(key, ROWS_VALID),
     )
-    def source(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+    def source(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
         if name not in refresh.build.inputs.source_names():  # removed since the graph was loaded
             return dg.MaterializeResult(metadata={"dagster/row_count": 0}, check_results=check_results(ROWS_VALID, []))
         with refresh.step(f"Loading {name}"):
@@ -44,7 +44,7 @@ def source_asset(name: str) -> dg.AssetsDefinition:
     kinds={"polars"},
     check_specs=check_specs("crossings", ROWS_VALID),
 )
-def crossings(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult[None]:
+def crossings(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
     with refresh.step("Loading the crossing register"):
         stage = refresh.build.register()
     return materialized(stage, CROSSINGS.name, ROWS_VALID, stage.findings)

@@ -1,6 +1,6 @@
 """The end of a refresh: the gate, and the release."""
 
-from collections.abc import Iterator
+from typing import Any
 
 import dagster as dg
 
@@ -18,7 +18,7 @@ from faalkans.refresh import Refresh
     check_specs=check_specs("release", RELEASE_CHECKS),
     output_required=False,
 )
-def release(refresh: dg.ResourceParam[Refresh]) -> Iterator[dg.AssetCheckResult | dg.MaterializeResult[None]]:
+def release(refresh: dg.ResourceParam[Refresh]) -> Any:
     with refresh.step("Checking and publishing the release"):
         outcome = refresh.publish()
     yield from check_results(RELEASE_CHECKS, (each for each in outcome.findings if each.code in RELEASE_CHECKS))

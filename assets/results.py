@@ -50,7 +50,7 @@ def data_version(stage: Stage) -> str:
 
 def materialized(
     stage: Stage, table: str, checks: Iterable[str], findings: Iterable[Finding], **metadata: str
-) -> dg.MaterializeResult[None]:
+) -> dg.MaterializeResult:
     shown: dict[str, object] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
     if table in stage.rows:
         shown |= {"dagster/row_count": stage.rows[table], "preview": _preview(stage, table)}

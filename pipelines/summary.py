@@ -102,7 +102,8 @@ def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease
         select source || if(synthetic, ' (synthetic)', ''), medium, coalesce(first_year || '-' || last_year, ''),
             incidents, coalesce(cells, 0), if(serves_medium, 'yes', '')
         from {release.scan_sql("sources")}
-        left join (select source, count(*) as cells from {release.scan_sql("frequencies")} group by source) using (source)
+        left join (select source, count(*) as cells from {release.scan_sql("frequencies")} group by source)
+            using (source)
         order by not serves_medium, medium, source
         """
     ).fetchall()

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+import riverside
 from hypothesis import settings
 from support import faalkans
 
@@ -22,3 +23,17 @@ def published(tmp_path_factory):
 def workspace(published, tmp_path):
     """A test's own copy of the default workspace with its first release."""
     return shutil.copytree(published, tmp_path / "workspace")
+
+
+@pytest.fixture(scope="session")
+def riverside_published(tmp_path_factory):
+    folder = riverside.create(tmp_path_factory.mktemp("riverside"))
+    outcome = riverside.refresh(folder)
+    assert outcome.status == "published", outcome.findings
+    return folder
+
+
+@pytest.fixture
+def small(riverside_published, tmp_path):
+    """A test's own copy of the synthetic workspace of riverside.py, with its first release."""
+    return shutil.copytree(riverside_published, tmp_path / "small")

@@ -12,6 +12,7 @@ from faalkans.text import sql_literal
 from faalkans.warehouse.connection import open_release
 
 _MOST_ROWS = 1000
+_QUERIES = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN, duckdb.StatementType.MULTI)  # MULTI: a pivot
 
 
 @click.command("sql")
@@ -46,8 +47,7 @@ def command(query: str, release: int | None, form: str, folder: Path | None) -> 
 
 def _only_query(connection: duckdb.DuckDBPyConnection, text: str) -> str:
     statements = connection.extract_statements(text)
-    kinds = [statement.type for statement in statements]
-    if kinds not in ([duckdb.StatementType.SELECT], [duckdb.StatementType.EXPLAIN]):
+    if len(statements) != 1 or statements[0].type not in _QUERIES:
         raise refusal(
             "not_a_query",
             "The published tables are read-only, and this command runs exactly one query.",

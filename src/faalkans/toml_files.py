@@ -5,7 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from typing import Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 from pydantic_core import ErrorDetails
 
 from faalkans.findings import Finding, Refused, did_you_mean, refusal
@@ -17,6 +17,13 @@ class Section(BaseModel):
     """A table in a TOML file. An unknown key is refused: a misspelt setting would be ignored silently."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
+            raise ValueError("The value should be a number")
+        return value
 
 
 Model = TypeVar("Model", bound=BaseModel)
