@@ -1,5 +1,6 @@
 """Diameter and pressure classes: their labels, their edges, and which value falls in which."""
 
+import math
 import re
 from dataclasses import dataclass
 from itertools import pairwise
@@ -29,6 +30,18 @@ class Class:
     upper: float | None
     """None for a class with no upper edge."""
     rule: Rule
+
+    def lies_within(self, other: "Class") -> bool:
+        """Whether every value of this class is in the other one."""
+        (start, end), (other_start, other_end) = self._reach(), other._reach()
+        return other_start <= start and end <= other_end
+
+    def _reach(self) -> tuple[tuple[float, bool], tuple[float, bool]]:
+        """Both edges, each with whether it lies just above its number. That makes edges of any rule comparable."""
+        margin = 0.5 if self.rule == "whole_mm" else 0.0
+        above = self.rule == "upper_included"
+        start = (self.lower - margin, above) if self.lower > 0 else (0.0, False)
+        return start, (math.inf, True) if self.upper is None else (self.upper + margin, above)
 
 
 def default_diameter_sets(medium: str) -> dict[str, tuple[str, ...]]:

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from faalkans import classes as class_sets
 from faalkans.columns import ALL, NON_EXTERNAL
@@ -87,6 +87,18 @@ class Spread(Section):
             )
         return header
 
+    @model_validator(mode="after")
+    def _words(self) -> Self:
+        for name in ("material", "diameter", "pressure"):
+            if (f"{{{name}}}" in self.header) != bool(getattr(self, name)):
+                raise ValueError(f"{{{name}}} in 'header' and a table '{name}' with its words go together")
+        return self
+
+
+class IncidentsRecipe(Recipe):
+    deduplicate: bool = True
+    """Whether rows with the same operator, id and year are one incident."""
+
 
 class LengthsRecipe(Recipe):
     spread: Spread | None = None
@@ -117,7 +129,7 @@ class SourceConfig(Section):
     classes: Classes = Classes()
     operators: Operators = Operators()
     codes: Codes = Field(default_factory=dict)
-    incidents: Recipe = Recipe()
+    incidents: IncidentsRecipe = IncidentsRecipe()
     lengths: LengthsRecipe = LengthsRecipe()
     diameter_shares: Recipe = Recipe()
     summary: SummaryRecipe = SummaryRecipe()

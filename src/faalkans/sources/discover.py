@@ -1,10 +1,8 @@
 """From a folder of raw_data to a source: its source.toml, and which file plays which role."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import PurePosixPath
 
 from faalkans import reading, toml_files
-from faalkans.columns import UNKNOWN
 from faalkans.findings import Finding, Refused, did_you_mean, of_severity, refusal
 from faalkans.input_file import InputFile
 from faalkans.sources.config import CODED, ROLES, Role, Source, SourceConfig
@@ -28,18 +26,14 @@ def open_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Fin
             file=f"raw_data/{name}",
         )
     config = toml_files.load(config_file, SourceConfig)
-    ignored = reading.matching(files, config.ignore) if config.ignore else []
-    data = [file for file in files if file != config_file and file not in ignored and not _is_clutter(file)]
+    skipped = {config_file, *reading.matching(files, config.ignore)}
+    data = [file for file in reading.matching(files, "*") if file not in skipped]
     claimed = {role: tuple(reading.matching(data, _patterns(config, role))) for role in ROLES}
     source = Source(name, config, config_file, claimed)
     findings = [*_role_faults(source, data), *_unclaimed(source, data), *_near_misses(source)]
     if of_severity(findings, "error"):
         raise Refused(*findings)
     return source, findings
-
-
-def _is_clutter(file: InputFile) -> bool:
-    return any(map(reading.is_ignored, PurePosixPath(file.inner_name).parts))
 
 
 def _patterns(config: SourceConfig, role: Role) -> list[str]:
@@ -107,7 +101,7 @@ def _near_misses(source: Source) -> Iterator[Finding]:
     config = source.config
     names = [("medium", config.medium, MEDIA)]
     names += [
-        (f"codes.{column}", value, (*INCIDENTS[column].choices, UNKNOWN))
+        (f"codes.{column}", value, INCIDENTS[column].choices)
         for column in CODED
         for value in config.codes.get(column, ())
     ]

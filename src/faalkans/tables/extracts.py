@@ -31,7 +31,7 @@ LENGTHS = Table(
     "lengths",
     "One row per group of pipes and year. Without a year, one row per pipe of an inventory.",
     (
-        Column("length_km", "number", "The length of the pipes.", "km", required=True, minimum=0),
+        Column("length_km", "number", "The length of the pipes.", "km", required=True, minimum=0, maximum=1e8),
         _YEAR,
         _OPERATOR,
         *_PIPE,

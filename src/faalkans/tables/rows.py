@@ -8,7 +8,7 @@ _OUTCOMES = (
     Column("used", "integer", "Rows that count in the frequencies.", required=True),
     Column("filtered", "integer", "Rows left out by a rule in source.toml.", required=True),
     Column("duplicate", "integer", "Rows that another row replaces.", required=True),
-    Column("without_exposure", "integer", "Incidents of an operator or year that has no length.", required=True),
+    Column("without_exposure", "integer", "Rows of an operator or year that has no exposure.", required=True),
     Column("rejected", "integer", "Rows that could not be read.", required=True),
 )
 _ROLE = Column("role", "text", "What the file holds, such as incidents or lengths.", required=True)
@@ -46,4 +46,42 @@ OPERATOR_YEARS = Table(
     private=True,
 )
 
-TABLES = (ROW_ACCOUNTS, FILE_ACCOUNTS, OPERATOR_YEARS)
+_FINEST = (
+    SOURCE,
+    Column("year", "year", "The calendar year.", required=True),
+    Column("material", "text", "The pipe's material, or 'unknown'.", required=True),
+    Column("diameter_class", "text", "The class in the finest set that is split by, or 'unknown'.", required=True),
+    Column("pressure_class", "text", "The pressure class, in bar, or 'unknown'.", required=True),
+    Column("install_period", "text", "The decade in which the pipe was laid, or 'unknown'.", required=True),
+)
+_FINEST_KEY = tuple(column.name for column in _FINEST)
+
+INCIDENT_COUNTS = Table(
+    "incident_counts",
+    "One row per source, year, group of pipes, cause and leak size that has incidents, over all operators.",
+    (
+        *_FINEST,
+        Column("cause", "text", "The cause, or 'unknown'.", required=True),
+        Column("leak_size", "text", "The size of the leak, or 'unknown'.", required=True),
+        Column("incidents", "integer", "The incidents that count.", required=True, minimum=1),
+    ),
+    key=(*_FINEST_KEY, "cause", "leak_size"),
+)
+
+EXPOSURES = Table(
+    "exposures",
+    "One row per source, year, group of pipes and basis, over all operators. "
+    "Never divide incidents of an unknown group by the exposure of an unknown group: the two are unrelated.",
+    (
+        *_FINEST,
+        Column(
+            "basis", "code", "Where the exposure comes from: observed, reconstructed or apportioned.",
+            required=True, choices=("observed", "reconstructed", "apportioned"),
+        ),
+        Column("length_km", "number", "The length in that year, before completeness.", "km", required=True),
+        Column("exposure", "number", "Length times completeness.", "km_year", required=True),
+    ),
+    key=(*_FINEST_KEY, "basis"),
+)  # fmt: skip
+
+TABLES = (INCIDENT_COUNTS, EXPOSURES, ROW_ACCOUNTS, FILE_ACCOUNTS, OPERATOR_YEARS)

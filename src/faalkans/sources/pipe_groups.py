@@ -1,0 +1,91 @@
+"""From a pipe's details to its group: material, diameter band, pressure class and decade.
+
+A source may have several sets of diameter classes. A band is the class in each of them, in one text such as
+`<125|90-124`, so that rows are counted once for all sets. A part is empty where a set has no class for it.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from faalkans import frames
+from faalkans.classes import Class, holds_sql
+from faalkans.columns import UNKNOWN
+from faalkans.sources.config import SourceConfig
+
+GROUP = ("material", "band", "pressure_class", "install_period")
+"""The columns of a group of pipes. Each is null where unknown."""
+
+_JOINT = "|"
+_CLASSES = pl.Schema({"label": pl.String, "lower": pl.Float64, "upper": pl.Float64, "rule": pl.String})
+
+
+def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
+    """The rows with the columns of `GROUP`."""
+    diameters = rows["diameter_mm"].unique().drop_nulls()
+    diameters = diameters.filter(diameters > 0)
+    pressures = rows["pressure_bar"].unique().drop_nulls()
+    years = rows["install_year"].unique().drop_nulls()
+    decades = [f"{year // 10 * 10}-{year // 10 * 10 + 9}" for year in years]
+    return rows.with_columns(
+        material=pl.when(pl.col("material") != UNKNOWN).then("material"),
+        band=_mapped(diameters, _bands(diameters, config)),
+        pressure_class=_mapped(pressures, _labels(pressures, config.pressure_classes)),
+        install_period=_mapped(years, decades),
+    )
+
+
+def bands_of_classes(classes: Sequence[Class], config: SourceConfig) -> dict[str, str]:
+    """The band of each of these classes. A set takes part only if all of them fit into it.
+
+    Raises ValueError if no set does.
+    """
+    parts = [[containing(each, members) for each in classes] for members in config.diameter_sets.values()]
+    if not any(map(all, parts)):
+        own = "; ".join(", ".join(each.label for each in members) for members in config.diameter_sets.values())
+        raise ValueError(f"these classes do not fit into the source's diameter classes ({own})")
+    return {
+        each.label: _JOINT.join((labels[place] or "") if all(labels) else "" for labels in parts)
+        for place, each in enumerate(classes)
+    }
+
+
+def containing(inner: Class, classes: Iterable[Class]) -> str | None:
+    return next((each.label for each in classes if inner.lies_within(each)), None)
+
+
+def band_classes(bands: Iterable[str], config: SourceConfig) -> pl.DataFrame:
+    """One row per band and set that has a class for it, with the edges of that class."""
+    rows = [
+        (band, name, each.label, each.lower, each.upper, each.rule)
+        for band in bands
+        for label, (name, members) in zip(band.split(_JOINT), config.diameter_sets.items(), strict=True)
+        for each in members
+        if each.label == label
+    ]
+    names = ("band", "diameter_set", "diameter_class", "diameter_from_mm", "diameter_to_mm", "diameter_rule")
+    schema = dict(zip(names, (pl.String, pl.String, *_CLASSES.dtypes()), strict=True))
+    return pl.DataFrame(rows, schema, orient="row")
+
+
+def class_frame(classes: Iterable[Class]) -> pl.DataFrame:
+    return pl.DataFrame([(each.label, each.lower, each.upper, each.rule) for each in classes], _CLASSES, orient="row")
+
+
+def _bands(diameters: pl.Series, config: SourceConfig) -> list[str]:
+    parts = [_labels(diameters, members) for members in config.diameter_sets.values()]
+    return [_JOINT.join(label or "" for label in labels) for labels in zip(*parts, strict=True)]
+
+
+def _labels(values: pl.Series, classes: Sequence[Class]) -> list[str | None]:
+    if values.is_empty():
+        return []
+    holds = holds_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
+    text = f"select min(classes.label) from given left join classes on {holds} group by place order by place"
+    given = values.to_frame("value").with_row_index("place")
+    return frames.query(text, {"given": given, "classes": class_frame(classes)}).to_series().to_list()
+
+
+def _mapped(values: pl.Series, labels: Sequence[str | None]) -> pl.Expr:
+    new = pl.Series(labels, dtype=pl.String)
+    return pl.col(values.name).replace_strict(values, new, default=None, return_dtype=pl.String)
