@@ -7,7 +7,7 @@ from pydantic import Field
 
 from faalkans import reading, toml_files
 from faalkans.findings import Finding
-from faalkans.input_file import InputFile
+from faalkans.input_file import InputFile, is_ignored
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.toml_files import Section
 from faalkans.workspace import SOURCE_FILE
@@ -41,7 +41,7 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
     """Sort the folder's files by what they hold. Raises `Refused` if its source.toml is wrong."""
     config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     config = toml_files.load(config_file, RegisterConfig) if config_file else RegisterConfig()
-    data = [file for file in files if file is not config_file and not reading.is_ignored(file.basename)]
+    data = [file for file in files if file is not config_file and not is_ignored(file.basename)]
     findings = []
     found = {}
     for role in _ROLES:

@@ -1,7 +1,123 @@
 """The numbers of the assessment of crossings, under [method]."""
 
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
 from faalkans.toml_files import Section
+
+Share = Annotated[float, Field(gt=0, le=1)]
+Reduction = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+Factor = Annotated[float, Field(ge=1)]
+
+_AT_MOST = (
+    ("small_below_inch", "large_from_inch"),
+    ("digging_ban_thick_wall_reduction", "digging_ban_reduction"),
+    ("inspected_thick_wall_reduction", "condition_statement_reduction"),
+)
 
 
 class CrossingMethod(Section):
-    pass
+    regional_norm_factor: Share = 0.2
+    """The failure probability that a regional dike may have, over its norm."""
+    budget_share: Share = 0.01
+    """The pipes' share of that probability. Parallel pipes get the same share again."""
+    equivalent_crossings: Factor = 10
+    """The number of crossings that share the pipes' budget."""
+
+    required_stability_factor: Positive = 1.16
+    """Step 1: the least stability factor."""
+    required_piping_factor: Positive = 1.4
+    """Step 1: the least critical head over head."""
+    max_unity_check: Positive = 1
+    """The highest unity check at which a sheet pile or a pipe holds."""
+
+    crossing_length_m: Positive = 100
+    """Step 2: the length of a crossing, unless its zones are longer."""
+    parallel_length_m: Positive = 50
+    """The length of a parallel segment."""
+    outer_length_m: Positive = 20
+    """The length of the outer zone, for a crossing that gives none."""
+    central_length_m: Positive = 20
+    """The length of the central zone, for a crossing that gives none."""
+    inner_length_m: Positive = 45
+    """The length of the inner zone, for a crossing that gives none."""
+
+    outer_no_repair: Share = 0.05
+    """The probability that a crater in the outer zone is not repaired in time."""
+    central_no_repair: Share = 1
+    """The probability that a crater in the central zone is not repaired in time."""
+    inner_no_repair: Share = 0.05
+    """The probability that a crater in the inner zone is not repaired in time."""
+    creeping_no_repair: Share = 1
+    """The probability that a creeping leak is not repaired in time."""
+    gaping_share: Share = 0.1
+    """The share of water leaks that gape and make a crater. The rest creep."""
+    running_crack_share: Share = 0.05
+    """The share of gas transmission leaks that are a running crack, where a paths file tells them apart."""
+    no_crater_up_to_bar: float = Field(0.2, ge=0)
+    """Gas distribution makes no crater up to this pressure."""
+
+    stability_beta_slope: Positive = 6.24
+    """Macro-instability: the rise of the reliability index per unit of damage factor."""
+    stability_beta_offset: float = 2.78
+    """Macro-instability: what is subtracted from that product."""
+    stability_model_factor: Positive = 1.05
+    """Macro-instability: the model factor."""
+    stability_schematisation_factor: Positive = 1.1
+    """Macro-instability: the schematisation factor."""
+    piping_schematisation_factor: Positive = 1.1
+    """Piping: the schematisation factor on the head."""
+    piping_fit_factor: Positive = 1.04
+    """Piping: the constant of the fit, by which the safety factor is divided."""
+    piping_beta_max_weight: float = Field(0.43, ge=0)
+    """Piping: the weight of the reliability index that the dike must have."""
+    piping_beta_divisor: Positive = 0.37
+    """Piping: the divisor of the fit."""
+    sheet_pile_beta: Positive = 3.8
+    """The reliability index of each of the two ways in which a sheet pile fails."""
+
+    small_below_inch: Positive = 5
+    """Gas transmission: a pipe under this diameter is small."""
+    large_from_inch: Positive = 17
+    """Gas transmission: a pipe from this diameter is large."""
+    small_diameter_scale: Positive = 3
+    """Step 2: the scale on the all-diameter rate, for a small pipe."""
+    middle_diameter_scale: Positive = 1
+    """Step 2: the scale for a pipe that is neither small nor large."""
+    large_diameter_scale: Positive = 1 / 3
+    """Steps 2 and 3: the scale for a large pipe."""
+    thick_wall_above_mm: Positive = 12.5
+    """A wall over this thickness earns the further reductions of step 3."""
+    digging_ban_reduction: Reduction = 0.1
+    """The factor on external interference, with a digging ban."""
+    digging_ban_thick_wall_reduction: Reduction = 0.01
+    """Step 3: the factor on external interference, with a digging ban and a thick wall."""
+    condition_statement_reduction: Reduction = 0.1
+    """The factor on corrosion, with a condition statement."""
+    inspected_thick_wall_reduction: Reduction = 0.01
+    """Step 3: the factor on corrosion, with a condition statement, in-line inspection and a thick wall."""
+    weld_pinhole_reduction: Reduction = 0
+    """Step 3: the factor on pinholes and leaks of unknown size from a mechanical defect, with weld evidence."""
+    weld_hole_reduction: Reduction = 0.1
+    """Step 3: the factor on holes from a mechanical defect, with weld evidence."""
+    weld_rupture_ultrasound_reduction: Reduction = 0.2
+    """Step 3: the factor on ruptures from a mechanical defect, with mechanised ultrasound."""
+    weld_rupture_tested_reduction: Reduction = 0.1
+    """Step 3: the factor on those ruptures, with an excavated test or fracture mechanics."""
+    hot_tap_reduction: Reduction = 0
+    """Step 3: the factor on hot taps."""
+    ground_movement_beta: Positive = 5.15
+    """Step 3: the reliability index against ground movement, of a pipe whose strength holds."""
+    ground_movement_modes: Factor = 2
+    """The number of ways in which ground movement breaks such a pipe."""
+    ground_movement_metre_years: Positive = 300
+    """The length times the years that this reliability index is for."""
+
+    @model_validator(mode="after")
+    def _crossing_numbers_in_order(self) -> Self:
+        for low, high in _AT_MOST:
+            if getattr(self, low) > getattr(self, high):
+                raise ValueError(f"{low} must not be above {high}")
+        return self

@@ -15,7 +15,6 @@ def _amount(name: str, meaning: str, *, required: bool = False) -> Column:
     return Column(name, "number", meaning, required=required, minimum=0)
 
 
-_KIND = Column("kind", "code", "'crossing' or 'parallel'.", required=True, choices=KINDS)
 _SYNTHETIC = Column("synthetic", "flag", "Whether it rests on made-up data.", required=True)
 _NO_COUNT = "null where the source gives no count."
 
@@ -26,7 +25,7 @@ ASSESSMENTS = Table(
         CROSSING_ID,
         Column("name", "text", "The name in the register."),
         Column("medium", "text", "What the pipe carries."),
-        _KIND,
+        Column("kind", "code", "'crossing' or 'parallel'; null if the register's cell is unreadable.", choices=KINDS),
         Column("dike_type", "code", "'regional' or 'primary'.", choices=DIKE_TYPES),
         Column("trajectory", "text", "The dike trajectory."),
         Column("source", "text", "The source that the frequency comes from."),
@@ -41,8 +40,8 @@ ASSESSMENTS = Table(
         _amount("p_additional_upper", f"Its 95% upper bound, for the counting error only; {_NO_COUNT}"),
         _verdict("step3_verdict", "The event tree against the requirement.", required=True),
         _amount("p_required", "The highest yearly probability that is allowed."),
-        _verdict("verdict", "Pass at the first step that passes, fail if step 3 fails, else incomplete.", required=True),
-        Column("decided_at_step", "integer", "The step that gave the verdict; null if incomplete.", minimum=1, maximum=3),
+        _verdict("verdict", "Pass if a step passes, else fail if step 3 fails, else incomplete.", required=True),
+        Column("decided_at_step", "integer", "The step that decided; null if incomplete.", minimum=1, maximum=3),
         Column("provisional", "flag", "Whether a pass still has a reservation, which the note names.", required=True),
         _verdict("verdict_at_upper", "The verdict with steps 2 and 3 at their upper bounds; null without bounds."),
         _amount(
@@ -90,7 +89,7 @@ ASSESSMENT_CELLS = Table(
         ),
         FREQUENCIES["incidents"],
         FREQUENCIES["exposure"],
-        _amount("frequency", "The frequency used: the cell's, or its upper bound if it has no incidents.", required=True),
+        _amount("frequency", "As used: a pipe's only cell counts at its upper bound if it is 0.", required=True),
         _amount("factor_step2", "What step 2 multiplies it by: diameter scale times reduction."),
         _amount("factor_step3", "What step 3 multiplies it by: diameter scale times reduction."),
     ),
@@ -102,7 +101,7 @@ TRAJECTORIES = Table(
     "One row per dike trajectory and kind of pipe. It covers registered pipes only.",
     (
         Column("trajectory", "text", "The dike trajectory.", required=True),
-        _KIND,
+        Column("kind", "code", "'crossing' or 'parallel': each has its own budget.", required=True, choices=KINDS),
         Column("crossings", "integer", "The number of registered pipes.", required=True, minimum=1),
         Column("unassessed", "integer", "How many of them are incomplete.", required=True, minimum=0),
         _amount(

@@ -1,0 +1,219 @@
+"""`faalkans explain`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import polars as pl
+
+from faalkans.assessment import reductions
+from faalkans.assessment.engine import Workings
+from faalkans.assessment.mechanisms import ground_movement_per_m
+from faalkans.assessment.step1 import STABILITY_FACTORS
+from faalkans.assessment.what_if import Case, smallest_remedies
+from faalkans.columns import ALL
+from faalkans.pipelines.options import open_workspace, release_option, workspace_option
+from faalkans.pipelines.output import cell, number, paragraph, print_table, say
+from faalkans.settings import Method
+from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.tables.crossings import ZONES
+from faalkans.warehouse.stored import read_release
+
+Row = dict[str, Any]
+
+_COLOURS = {PASS: "green", FAIL: "red", INCOMPLETE: "yellow"}
+_MOST_REMEDIES = 3
+
+
+def _as_cells(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [each for each in given if "=" not in each]:
+        raise click.BadParameter(f"write COLUMN=VALUE, such as digging_ban=yes, not {wrong[0]!r}.")
+    return {name.strip().lower(): value for name, value in (each.split("=", 1) for each in given)}
+
+
+@click.command("explain")
+@click.argument("crossing_id", metavar="ID")
+@click.option(
+    "--set",
+    "cells",
+    multiple=True,
+    metavar="COLUMN=VALUE",
+    callback=_as_cells,
+    help="Try another value in the register; nothing after = empties the cell. Nothing is published.",
+)
+@release_option
+@workspace_option
+def command(crossing_id: str, cells: dict[str, str], release: int | None, folder: Path | None) -> None:
+    """Show how the verdict on a crossing came about, and what it would take to pass."""
+    stored = read_release(open_workspace(folder), release)
+    case = Case.of(stored, crossing_id)
+    if cells:
+        case = case.with_cells(cells)
+    workings = case.work_out()
+    pipe = workings.pipes.row(0, named=True)
+    published = stored.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
+
+    title = " ".join(cell(part) for part in (pipe["crossing_id"], pipe["name"]) if part)
+    say(f"{title}: {_verdict(pipe)} (release {stored.number})", bold=True, colour=_COLOURS[pipe["verdict"]])
+    if cells:
+        tried = ", ".join(f"{name}={value}" for name, value in cells.items())
+        paragraph(f"Tried with {tried}; nothing is published. As published: {_outcome(published)}.")
+    elif _outcome(pipe) != _outcome(published):
+        paragraph(f"This version of faalkans computes something else than was published: {_outcome(published)}.")
+    if not pipe["sound"]:
+        say("\nIt cannot be assessed until its row is mended:")
+        for problem in pipe["problem"].split("\n"):
+            paragraph(problem, indent="  ")
+        return
+    _print_steps(pipe, case.method)
+    if pipe["profile"] is not None:
+        _print_cells(pipe, workings, case.method, stored.number)
+    if not workings.tree.is_empty():
+        _print_tree(pipe, workings.tree)
+    say()
+    for label, name in (("Conditions: ", "conditions"), ("", "reservations"), ("Note: ", "remarks")):
+        if pipe[name]:
+            paragraph(label + cell(pipe[name]))
+    if pipe["verdict"] == PASS:
+        _print_margin(pipe)
+    else:
+        _print_what_it_takes(pipe, case)
+
+
+def _verdict(row: Row) -> str:
+    step = f" at step {row['decided_at_step']}" if row["decided_at_step"] else ""
+    return f"{row['verdict']}{step}{', provisional' if row['provisional'] else ''}"
+
+
+def _outcome(row: Row) -> str:
+    name = "p_step2" if row["p_additional"] is None else "p_additional"
+    return _verdict(row) + ("" if row[name] is None else f", {name} {number(row[name])}")
+
+
+def _print_steps(pipe: Row, method: Method) -> None:
+    pressure = f", {pipe['pressure_bar']:g} bar" if pipe["pressure_bar"] else ""
+    place = "parallel to" if pipe["parallel"] else "crossing"
+    size = f"{pipe['diameter_mm']:g} mm{pressure}"
+    paragraph(f"{pipe['medium']}, {pipe['material']}, {size}, {place} a {pipe['dike_type']} dike")
+    regional = f" x {method.regional_norm_factor:g} (regional)" if pipe["regional"] else ""
+    share = 100 * (pipe["budget_share"] or method.budget_share)
+    say(
+        f"\nRequirement  {number(pipe['p_required'])} a year = norm 1/{1 / pipe['norm']:.0f}{regional} x {share:g}% "
+        f"/ {pipe['equivalent_crossings'] or method.equivalent_crossings:g} crossings"
+    )
+    anchor = f" + anchor {number(pipe['p_anchor'])}" if pipe["p_anchor"] else ""
+    steps = (
+        _step1(pipe, method),
+        _probability(pipe, "p_step2", f"the pipe alone, over {pipe['step2_length']:g} m{anchor}", method),
+        _probability(pipe, "p_additional", "the event tree", method),
+    )
+    for step, text in enumerate(steps, 1):
+        paragraph(f"Step {step}  {pipe[f'step{step}_verdict'] or 'skipped':10} {text}", hang=" " * 19)
+
+
+def _step1(pipe: Row, method: Method) -> str:
+    if not pipe["regional"]:
+        return "its criteria are for regional dikes"
+    failed = (pipe["step1_failed"] or "").split(", ")
+
+    def check(name: str, value: float, limit: float, signs: tuple[str, str] = (">=", "<")) -> str:
+        return f"{name} {number(value)} {signs[name in failed]} {limit:g}"
+
+    if pipe["sheet_pile"]:
+        checks = [f"sheet pile {pipe['sheet_pile_uc']:g} <= {method.max_unity_check:g}"]
+    else:
+        factors = [name for name in STABILITY_FACTORS if pipe[name] not in (None, float("inf"))]
+        checks = [check(name, pipe[name], method.required_stability_factor) for name in factors]
+        if pipe["p_creeping"] is not None and pipe["sf_inner_creeping"] is None:
+            checks.append(f"creeping paths too {'likely' if 'creeping paths' in failed else 'rare to matter'}")
+    if pipe["head_m"] and pipe["critical_head_m"]:
+        checks.append(check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor))
+    if not pipe["crest_crater"]:
+        checks.append("no crater in the crest")
+    elif pipe["p_overflow"] is not None:
+        checks.append(check("overflow", pipe["p_overflow"], pipe["norm"], ("<=", ">")))
+    elif "overflow" in failed:
+        checks.append(f"overflow 1 (as p_overflow is empty) > {pipe['norm']:g}")
+    if pipe["step1_verdict"] == INCOMPLETE:
+        checks.append(f"needs {pipe['dike_inputs_missing']}")
+    return "; ".join(checks)
+
+
+def _probability(pipe: Row, name: str, what: str, method: Method) -> str:
+    if pipe[name] is None:
+        return f"{what}: not computed"
+    lower, upper = pipe[f"{name}_lower"], pipe[f"{name}_upper"]
+    bounds = (
+        "no count, so no bounds" if upper is None else f"{method.confidence:.0%}: {number(lower)} to {number(upper)}"
+    )
+    return f"{what}: {number(pipe[name])} a year ({bounds})"
+
+
+def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) -> None:
+    terms = workings.terms.filter(role="rate")
+    first = terms.row(0, named=True)
+    years = f" {first['period_start']}-{first['period_end']}" if first["period_start"] else ""
+    names = ("material", "diameter_class", "pressure_class", "install_period")
+    group = ", ".join(f"{name} {first[name]}" for name in names if first[name] != ALL) or "all pipes"
+    say()
+    paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}")
+    counts = ("incidents", pl.col("exposure").alias("km-years"), "frequency")
+    if not pipe["transmission"]:
+        table = terms.select("cause", *counts)
+    else:
+        evidence = reductions.evidence(reductions.step3_rules(method)).alias("evidence")
+        factors = pl.col("reduction_step2").alias("step 2"), pl.col("reduction_step3").alias("step 3")
+        table = terms.select("cause", pl.col("leak_size").alias("leak"), *counts, *factors, evidence)
+    print_table(table.columns, table.rows())
+    if pipe["scaled"]:
+        own = "".join(
+            f" (class {each['diameter_class']}: {cell(each['incidents']) or 'no count of'} incidents, "
+            f"{number(each['frequency'])}, over the sum above)"
+            for each in workings.terms.filter(role="scale").iter_rows(named=True)
+        )
+        step3 = cell(pipe["scale_step3"]) or "unknown"
+        paragraph(f"Diameter scale: {number(pipe['scale_step2'])} in step 2, {step3} in step 3{own}.")
+    if pipe["fixed_rate"]:
+        how = "fixed at" if pipe["strong"] else "at least"
+        paragraph(f"Ground movement in step 3: {how} {number(ground_movement_per_m(method))} per m and year.")
+
+
+def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
+    zones = [zone for zone in ZONES if pipe[f"{zone}_length"]]
+    lengths = ", ".join(f"{zone} {pipe[f'{zone}_length']:g} m" for zone in zones)
+    defaults = [] if pipe["parallel"] else [zone for zone in zones if pipe[f"{zone}_m"] is None]
+    which = "These are" if defaults == zones else f"For {' and '.join(defaults)} these are"
+    origin = f" {which} default lengths (Tussenklappenpolder's, unless set in faalkans.toml)." if defaults else ""
+    say()
+    paragraph(f"Event tree{', from its paths file' if pipe['has_paths'] else ''}: {lengths}.{origin}")
+    columns = ["zone", "leak", "mechanism", "p_pipe", "p_no_repair", "p_dike", "p_path"]
+    rows = tree.sort("p_path", descending=True, maintain_order=True).select(columns).rows()
+    total = pipe["p_additional"]
+    print_table([*columns, "share %"], [(*row, round(100 * row[-1] / total, 1) if total else None) for row in rows])
+
+
+def _print_margin(pipe: Row) -> None:
+    if pipe["margin"] is None:
+        paragraph("Margin: this pass does not depend on the frequencies.")
+        return
+    upper = f" At their upper bounds: {pipe['verdict_at_upper']}." if pipe["verdict_at_upper"] else ""
+    paragraph(f"Margin: the frequencies could rise by a factor of {number(pipe['margin'])} before it fails.{upper}")
+
+
+def _print_what_it_takes(pipe: Row, case: Case) -> None:
+    say("What would it take", bold=True)
+    if pipe["missing"]:
+        paragraph(pipe["missing"], indent="  ")
+    remedies = smallest_remedies(case)
+    if not remedies and pipe["verdict"] == INCOMPLETE:
+        return
+    if not remedies or (remedies[0].needs_works and pipe["verdict"] == FAIL):
+        excess = (pipe["p_additional"] or 0) / pipe["p_required"]
+        by = f": step 3 is {number(excess)} times the requirement" if excess > 1 else ""
+        nor = "" if remedies else ", nor a sheet pile or a deeper pipe"
+        paragraph(f"No measure on the pipe suffices{nor}{by}.", indent="  ")
+    for remedy in remedies[:_MOST_REMEDIES]:
+        options = " ".join(f"--set {name}={cell(value)}" for name, value in remedy.changes.items())
+        result = "" if remedy.probability is None else f" ({number(remedy.probability)})"
+        how = "With building work it" if remedy.needs_works else "It"
+        paragraph(f"{how} passes at step {remedy.step}{result} with:\n{options}", indent="  ")

@@ -1,0 +1,65 @@
+"""The three steps for a whole register at once."""
+
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from faalkans import frames
+from faalkans.assessment import inputs, notes, paths, probabilities, rates, step1, trajectories, verdicts
+from faalkans.columns import Table
+from faalkans.settings import Method
+from faalkans.stages import Result
+from faalkans.tables.assessments import ASSESSMENT_CELLS, ASSESSMENT_PATHS, ASSESSMENTS, TRAJECTORIES
+
+
+@dataclass(frozen=True)
+class Workings:
+    """An assessment with all its intermediate columns."""
+
+    pipes: pl.DataFrame
+    """One row per crossing, in order of id."""
+    terms: pl.DataFrame
+    """The cells and factors of each `profile` that the pipes refer to."""
+    tree: pl.DataFrame
+    """One row per path, in the order of the published table."""
+
+
+def work_out(
+    crossings: pl.DataFrame,
+    crossing_paths: pl.DataFrame,
+    frequencies: pl.DataFrame,
+    sources: pl.DataFrame,
+    method: Method,
+) -> Workings:
+    pipes = inputs.prepare(crossings, frequencies, sources, method)
+    given_paths = paths.numbered(crossing_paths, pipes)
+    pipes = step1.with_step1(pipes, given_paths, method)
+    rated = rates.compute(paths.with_needs(pipes, given_paths), frequencies, sources, method)
+    pipes, tree = probabilities.with_step3(probabilities.with_step2(rated.pipes, method), given_paths, method)
+    return Workings(notes.with_notes(verdicts.with_verdicts(pipes), method), rated.terms, tree)
+
+
+def assess(
+    crossings: pl.DataFrame,
+    crossing_paths: pl.DataFrame,
+    frequencies: pl.DataFrame,
+    sources: pl.DataFrame,
+    method: Method,
+) -> Result:
+    """The tables `assessments`, `assessment_paths`, `assessment_cells` and `trajectories`."""
+    workings = work_out(crossings, crossing_paths, frequencies, sources, method)
+    pipes = workings.pipes
+    terms = workings.terms.select("profile", *ASSESSMENT_CELLS.names[1:])
+    cells = pipes.select("crossing_id", "profile").join(terms, on="profile", maintain_order="left_right")
+    tables = {
+        ASSESSMENTS.name: _in_order(pipes.with_columns(source="source_used"), ASSESSMENTS),
+        ASSESSMENT_PATHS.name: _in_order(workings.tree, ASSESSMENT_PATHS),
+        ASSESSMENT_CELLS.name: _in_order(cells, ASSESSMENT_CELLS),
+        TRAJECTORIES.name: frames.conform(trajectories.compute(pipes), TRAJECTORIES),
+    }
+    return Result(tables)
+
+
+def _in_order(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """As `frames.conform`, for rows that were built in order: sorting on text would double the time."""
+    return frames.conform(rows, replace(table, key=()))

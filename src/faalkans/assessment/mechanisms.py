@@ -1,0 +1,29 @@
+"""The probabilities that follow from a reliability index: the ways in which a dike or a sound pipe fails."""
+
+import polars as pl
+from scipy.special import ndtr, ndtri
+
+from faalkans.assessment.expressions import elementwise
+from faalkans.settings import Method
+
+
+def macro_instability(stability_factor: pl.Expr, method: Method) -> pl.Expr:
+    damage_factor = stability_factor / (method.stability_model_factor * method.stability_schematisation_factor)
+    return elementwise(ndtr, method.stability_beta_offset - method.stability_beta_slope * damage_factor)
+
+
+def piping(critical_head: pl.Expr, head: pl.Expr, p_max: pl.Expr, method: Method) -> pl.Expr:
+    safety_factor = critical_head / (method.piping_schematisation_factor * head)
+    beta_max = -elementwise(ndtri, p_max)
+    beta = (safety_factor / method.piping_fit_factor).log() + method.piping_beta_max_weight * beta_max
+    return elementwise(ndtr, -beta / method.piping_beta_divisor)
+
+
+def sheet_pile_failure(method: Method) -> float:
+    """The probability of each of the two ways in which a sheet pile that holds can fail."""
+    return float(ndtr(-method.sheet_pile_beta))
+
+
+def ground_movement_per_m(method: Method) -> float:
+    """The yearly rate at which ground movement breaks a pipe whose strength holds."""
+    return method.ground_movement_modes * float(ndtr(-method.ground_movement_beta)) / method.ground_movement_metre_years

@@ -1,0 +1,78 @@
+"""What the measures on a gas transmission pipe take off each cause, and the evidence that allows it."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from faalkans.assessment.expressions import holds
+from faalkans.assessment.terms import MECHANICAL_DEFECT
+from faalkans.columns import UNKNOWN
+from faalkans.settings import Method
+
+GROUND_MOVEMENT = "ground_movement"
+FACTS = (
+    "transmission", "digging_ban", "condition_statement", "inline_inspection", "thick_wall", "weld_checked",
+    "weld_evidence", "strong",
+)  # fmt: skip
+"""The columns of a crossing that the rules look at."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    cause: str
+    applies: pl.Expr
+    factor: float
+    evidence: str | pl.Expr
+
+
+def step2_rules(method: Method) -> list[Rule]:
+    return [
+        Rule("external_interference", pl.col("digging_ban"), method.digging_ban_reduction, "digging ban"),
+        Rule("corrosion", pl.col("condition_statement"), method.condition_statement_reduction, "condition statement"),
+    ]
+
+
+def step3_rules(method: Method) -> list[Rule]:
+    """The first rule that applies counts."""
+    wall = f"wall over {method.thick_wall_above_mm:g} mm"
+    ban = pl.col("digging_ban") & pl.col("thick_wall")
+    inspected = pl.col("condition_statement") & pl.col("inline_inspection") & pl.col("thick_wall")
+    return [
+        Rule("external_interference", ban, method.digging_ban_thick_wall_reduction, f"digging ban, {wall}"),
+        Rule("corrosion", inspected, method.inspected_thick_wall_reduction, f"condition statement, inspection, {wall}"),
+        *step2_rules(method),
+        *_weld_rules(
+            pl.col("weld_evidence") == "mechanised_ultrasound", method.weld_rupture_ultrasound_reduction, method
+        ),
+        *_weld_rules(pl.col("weld_checked"), method.weld_rupture_tested_reduction, method),
+        Rule("hot_tap", pl.lit(value=True), method.hot_tap_reduction, "no hot taps in a dike"),
+        Rule(GROUND_MOVEMENT, pl.col("strong"), 0, "strength check: a fixed rate instead"),
+    ]
+
+
+def _weld_rules(evidence: pl.Expr, rupture: float, method: Method) -> list[Rule]:
+    size = pl.col("leak_size")
+    pinhole, hole = method.weld_pinhole_reduction, method.weld_hole_reduction
+    factors = [
+        (holds(pl.col("sizes_known")) & size.is_in(["pinhole", UNKNOWN]), pinhole),
+        (size == "hole", hole),
+        (size == "rupture", rupture),
+        # A source that records no leak sizes, or sizes of its own, must not lose these defects as pinholes.
+        (~size.is_in(["pinhole", "hole", "rupture"]), max(pinhole, hole, rupture)),
+    ]
+    text = pl.format("welds: {}", "weld_evidence")
+    return [Rule(MECHANICAL_DEFECT, evidence & sized, factor, text) for sized, factor in factors]
+
+
+def factor(rules: list[Rule]) -> pl.Expr:
+    """The reduction of a term, on a frame that has its cause and leak size and the crossing's facts."""
+    return pl.coalesce(*(pl.when(_applies(rule)).then(float(rule.factor)) for rule in rules), 1.0)
+
+
+def evidence(rules: list[Rule]) -> pl.Expr:
+    texts = (pl.lit(rule.evidence) if isinstance(rule.evidence, str) else rule.evidence for rule in rules)
+    return pl.coalesce(pl.when(_applies(rule)).then(text) for rule, text in zip(rules, texts, strict=True))
+
+
+def _applies(rule: Rule) -> pl.Expr:
+    return pl.col("transmission") & (pl.col("cause") == rule.cause) & rule.applies

@@ -1,0 +1,135 @@
+import datetime
+
+import openpyxl
+import pytest
+from assessment_support import as_csv, loaded, register_in, shipped_tables
+from crossing_register import synthetic_register
+
+from faalkans.assessment import assess
+from faalkans.assessment.template import write_template
+from faalkans.findings import Refused, of_severity
+from faalkans.settings import Method
+from faalkans.tables.crossings import REGISTER_FILE
+
+ROW = {
+    "id": "A", "medium": "gas_distribution", "material": "pe", "diameter_mm": 110, "pressure_bar": 0.1,
+    "dike_type": "regional", "norm": "1/1000",
+}  # fmt: skip
+PATHS = "crossing_id,zone,leak,mechanism,p_dike_damaged,p_dike_intact\n"
+
+
+def assessments(register):
+    tables = register.tables | shipped_tables()
+    names = ("crossings", "crossing_paths", "frequencies", "sources")
+    return assess(*(tables[name] for name in names), Method()).tables["assessments"]
+
+
+def errors(result):
+    return "\n".join(map(str, of_severity(result.findings, "error")))
+
+
+@pytest.mark.parametrize("files", [{}, {"crossings.csv": ",".join(ROW) + "\n"}])
+def test_an_empty_register(tmp_path, files):
+    result = loaded(tmp_path, files)
+    assert not errors(result) and assessments(result).is_empty()
+
+
+def test_ten_broken_rows_of_a_thousand(tmp_path):
+    rows, paths = synthetic_register(1500, seed=2)
+    whole = assessments(loaded(tmp_path / "whole", {"crossings.csv": as_csv(rows), "paths.csv": as_csv(paths)}))
+    rows = [row for row, verdict in zip(rows, whole["verdict"], strict=True) if verdict != "incomplete"][:1000]
+    ids = {row["id"] for row in rows}
+    faults = [
+        ("diameter_mm", "wide"), ("diameter_mm", "-110"), ("norm", "jan-00"), ("p_anchor", "1.5"), ("kind", "paralel"),
+        ("digging_ban", "maybe"), ("material", "pvx"), ("sf_inner", "116"), ("trajectory", "16-jan"), ("medium", ""),
+    ]  # fmt: skip
+    for place, (column, value) in enumerate(faults):
+        rows[place * 100] = rows[place * 100] | {column: value}
+    files = {"crossings.csv": as_csv(rows), "paths.csv": as_csv([each for each in paths if each["crossing_id"] in ids])}
+    result = assessments(loaded(tmp_path / "broken", files))
+    broken, rest = result.filter(verdict="incomplete"), result.remove(verdict="incomplete")
+    assert rest.height == 990 and rest.equals(whole.join(rest, on="crossing_id", how="semi", maintain_order="left"))
+    for place, ((column, value), note) in enumerate(zip(faults, broken["note"], strict=True)):
+        assert note.startswith(f"Mend {column} (row {place * 100 + 2}, " + (f"value '{value}'" if value else "empty"))
+
+
+def test_a_row_without_id_stays(tmp_path):
+    result = loaded(tmp_path, {"crossings.csv": as_csv([ROW, ROW | {"id": ""}, ROW | {"id": ""}])})
+    assert assessments(result).select("crossing_id", "verdict").rows() == [
+        ("(row 3)", "incomplete"), ("(row 4)", "incomplete"), ("A", "pass"),
+    ]  # fmt: skip
+    assert {(finding.severity, finding.row) for finding in result.findings} == {("warning", 3), ("warning", 4)}
+
+
+def test_dutch_files_own_words_and_a_recipe(tmp_path):
+    files = {
+        "source.toml": 'synthetic = true\n[crossings]\nfiles = "lijst*"\ncolumns = { id = "Nr" }\n'
+        'units = { diameter = "inch" }\n[codes.material]\npe = ["zwart"]\n',
+        "lijst.csv": "Nr;medium;material;diameter;dike_type;norm;sf_inner;digging_ban\n"
+        "1;water;zwart;4;regional;1:300;1,25;ja\n2;District heating;GRP;4;primary;3000;;nee\n",
+    }
+    result = loaded(tmp_path, files)
+    assert not of_severity(result.findings, "warning")
+    names = ("medium", "material", "diameter_mm", "norm", "sf_inner", "digging_ban", "synthetic", "problem")
+    assert result.tables["crossings"].select(names).rows() == [
+        ("water", "pe", 101.6, 1 / 300, 1.25, True, True, None),
+        ("district_heating", "grp", 101.6, 1 / 3000, None, False, True, None),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("files", "said"),
+    [
+        ({"crossings_2.csv": as_csv([ROW | {"id": "a"}])}, "also in row 2 of crossings.csv"),
+        ({"crossings.csv": as_csv([ROW | {"p_ancor": 0}])}, "p_anchor"),
+        ({"crossings.csv": "id,medium\nA,water\n"}, "dike_type"),
+        ({"paths.csv": PATHS + "B,inner,crater,piping,1,\n"}, "row 2, column 'crossing_id', value 'B'"),
+        ({"paths.csv": PATHS + ",inner,crater,piping,1,\n"}, "no crossing with this id"),
+        ({"source.toml": '[paths]\nfiles = "trees*"\n'}, "No file has such a name"),
+        ({"source.toml": '[paths]\nfiles = "*.csv"\n'}, "both as crossings and as paths"),
+    ],
+)
+def test_refusals(tmp_path, files, said):
+    assert said in errors(loaded(tmp_path, {"crossings.csv": as_csv([ROW])} | files))
+
+
+def test_an_unknown_key_is_refused_and_an_unread_file_is_named(tmp_path):
+    (finding,) = loaded(tmp_path, {"register.csv": as_csv([ROW])}).findings
+    assert (finding.code, finding.file) == ("unused_file", "raw_data/crossings/register.csv")
+    with pytest.raises(Refused, match="credit"):
+        loaded(tmp_path, {"source.toml": 'credits = "me"\n'})
+
+
+@pytest.mark.parametrize(
+    ("paths", "said"),
+    [
+        ("A,inner,crater,piping,2,\n", "paths.p_dike_damaged (row 2, value '2')"),
+        ("A,inner,crater,piping,0.1,0.2\n", "paths.p_dike_intact (row 2, value '0.2')"),
+        ("A,inner,crater,piping,0.1,\nA,inner,crater,piping,0.2,\n", "paths.mechanism (row 3, value 'piping')"),
+    ],
+)
+def test_a_bad_path_spoils_its_own_crossing_only(tmp_path, paths, said):
+    files = {"crossings.csv": as_csv([ROW, ROW | {"id": "B"}]), "paths.csv": PATHS + paths}
+    result = assessments(loaded(tmp_path, files))
+    assert result["verdict"].to_list() == ["incomplete", "pass"] and said in result["note"][0]
+
+
+def test_the_template_reads_back(tmp_path):
+    file = tmp_path / "crossings.xlsx"
+    write_template(file)
+    assert register_in(tmp_path).tables["crossings"].is_empty()
+
+    book = openpyxl.load_workbook(file)
+    sheet = book["crossings"]
+    letters = {cell.value: cell.column_letter for cell in sheet[1]}
+    rules = {rule.promptTitle: rule for rule in sheet.data_validations.dataValidation}
+    assert list(letters) == list(rules) == REGISTER_FILE.names
+    assert (rules["dike_type"].formula1, rules["digging_ban"].formula1) == ('"regional,primary"', '"yes,no"')
+    assert sheet.column_dimensions[letters["norm"]].number_format == "@"
+    for number, row in enumerate((ROW, ROW | {"id": "B", "norm": datetime.date(3000, 1, 1)}), 2):
+        for name, value in row.items():
+            sheet[f"{letters[name]}{number}"] = value
+    book.save(file)
+    result = assessments(register_in(tmp_path))
+    assert result["verdict"].to_list() == ["pass", "incomplete"]
+    assert result["note"][1].startswith("Mend norm (row 3") and "date" in result["note"][1]

@@ -1,0 +1,90 @@
+"""Crossings for tests: the shipped ones, and synthetic ones against the shipped frequencies."""
+
+import csv
+import functools
+import io
+
+import polars as pl
+import summary_support
+from support import PROJECT, write
+
+from faalkans import frames
+from faalkans.assessment import assess
+from faalkans.assessment.register import load_register
+from faalkans.input_file import InputFile
+from faalkans.settings import Method
+from faalkans.tables.crossings import CROSSING_PATHS, CROSSINGS
+
+PIPE_SOURCES = ("egig", "nestor", "ustore")
+DIKE = {
+    "kind": "crossing", "dike_type": "regional", "norm": 1e-3, "sf_inner": 1.0, "sf_outer": 1.5, "head_m": 3.0,
+    "critical_head_m": 3.0,
+}  # fmt: skip
+WATER_MAIN = DIKE | {"medium": "water", "material": "pe", "diameter_mm": 160.0, "sf_inner_creeping": 1.3}
+GAS_MAIN = DIKE | {"medium": "gas_distribution", "material": "steel", "diameter_mm": 150.0, "pressure_bar": 8.0}
+SAFE_DIKE = {"sf_inner": 1.3, "critical_head_m": 4.5, "crater_in_crest": False}
+
+
+@functools.cache
+def shipped_tables():
+    return summary_support.computed(*map(summary_support.shipped, PIPE_SOURCES)).tables
+
+
+def with_source(source):
+    """The tables of the shipped sources, with this one added or in the place of its namesake."""
+    others = [summary_support.shipped(name) for name in PIPE_SOURCES if name != source.name]
+    return summary_support.computed(*others, source).tables
+
+
+def register_in(folder):
+    return load_register([InputFile.of(path, f"raw_data/crossings/{path.name}") for path in sorted(folder.iterdir())])
+
+
+def loaded(folder, files):
+    return register_in(write(folder, files))
+
+
+def as_csv(rows):
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+@functools.cache
+def _shipped_crossings():
+    return register_in(PROJECT / "raw_data" / "crossings").tables["crossings"]
+
+
+def tkp(number):
+    return _shipped_crossings().filter(crossing_id=f"TKP-{number}").row(0, named=True)
+
+
+def table_of(rows, table):
+    return pl.DataFrame([[row.get(name) for name in table.names] for row in rows], frames.schema(table), orient="row")
+
+
+def assessed(crossings, paths=(), tables=None, **method):
+    """The four tables for these crossings. Their ids become c0000, c0001, ...; a path is the first's by default."""
+    tables = tables or shipped_tables()
+    rows = [{"synthetic": False} | row | {"crossing_id": f"c{n:04d}"} for n, row in enumerate(crossings)]
+    paths = [{"crossing_id": "c0000"} | path for path in paths]
+    register = table_of(rows, CROSSINGS), table_of(paths, CROSSING_PATHS)
+    return assess(*register, tables["frequencies"], tables["sources"], Method(**method)).tables
+
+
+def verdicts(*crossings, paths=(), tables=None, **method):
+    return assessed(crossings, paths, tables, **method)["assessments"].to_dicts()
+
+
+def verdict(crossing, **options):
+    return verdicts(crossing, **options)[0]
+
+
+def path(zone, leak, p_dike_damaged, mechanism="overflow", **more):
+    return {"zone": zone, "leak": leak, "mechanism": mechanism, "p_dike_damaged": p_dike_damaged} | more
+
+
+def paths_for(*leaks, p=0.0, **more):
+    return [path(zone, leak, p, **more) for zone in ("outer", "central", "inner") for leak in leaks]
