@@ -1,5 +1,7 @@
 """The verdicts that differ between two releases, and why."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from faalkans.cell_changes import SPAN_KEY
@@ -62,7 +64,7 @@ def _differs(name: str) -> pl.Expr:
     return pl.col(f"old_{name}").ne_missing(pl.col(f"new_{name}"))
 
 
-def _listed(parts: list[pl.Expr], separator: str) -> pl.Expr:
+def _listed(parts: Sequence[pl.Expr], separator: str) -> pl.Expr:
     """The parts that are not null, joined; null if there are none."""
     return pl.concat_str(pl.lit(None, pl.String), *parts, separator=separator, ignore_nulls=True).replace("", None)
 

@@ -25,8 +25,8 @@ class Change(NamedTuple):
 
 def other_changes(old: Tables, new: Tables) -> list[Change]:
     changes = [
-        Change("setting", name, *(None if value is None else _as_written(value) for value in values))
-        for name, values in changed_settings(old, new).items()
+        Change("setting", name, _as_written(before), _as_written(after))
+        for name, (before, after) in changed_settings(old, new).items()
     ]
     if product := changed_product(old, new):
         changes.append(Change("product", "faalkans", *product))
@@ -75,8 +75,8 @@ def _flat(settings: dict[str, Any]) -> dict[str, Any]:
     return {f"{section}.{key}": value for section, keys in sections.items() for key, value in keys.items()}
 
 
-def _as_written(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value)
+def _as_written(value: Any) -> str | None:
+    return value if value is None or isinstance(value, str) else json.dumps(value)
 
 
 def _compare(

@@ -24,10 +24,12 @@ _REPEATS_SHOWN = 10
 
 def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
     """Every row with its `tank_id`, and in `unusable` the columns that keep it from being assessed."""
-    parts, findings = [pl.DataFrame(schema=_SCHEMA)], []
+    parts = [pl.DataFrame(schema=_SCHEMA)]
+    findings: list[Finding] = []
     for number, file in enumerate(register.tanks, start=1):
         try:
             table = reading.read_table(file, TANK_INPUT, register.config.tanks, register.config.codes)
+            reading.refuse_near_headers(table, TANK_INPUT, register.config.tanks)
         except Refused as refused:
             findings += refused.findings
             continue

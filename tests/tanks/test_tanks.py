@@ -51,10 +51,7 @@ def assess(tmp_path_factory):
         folder = write(tmp_path_factory.mktemp("tanks"), named)
         files = [InputFile.of(folder / name, f"raw_data/crossings/{name}") for name in named]
         tables = cells_support.frequencies(cells), cells_support.sources(cells, older)
-        result = assess_tanks(files, *tables, Method(**settings))
-        for table in (TANKS, TANK_RISKS) if result.tables else ():
-            frames.row_schema(table).validate(result.tables[table.name])
-        return result
+        return assess_tanks(files, *tables, Method(**settings))
 
     return run
 
@@ -222,6 +219,8 @@ def test_a_cause_without_cases_takes_its_upper_bound_or_is_missing(assess):
 )
 def test_one_bad_row_is_incomplete_and_stops_no_other(assess, fault):
     result = assess(register({}, fault))
+    for table in (TANKS, TANK_RISKS):
+        frames.row_schema(table).validate(result.tables[table.name])
     (column,) = fault
     bad = result.tables["tanks"].filter(status="incomplete").row(0, named=True)
     assert bad["litres_per_year"] is None

@@ -4,9 +4,15 @@ import numpy as np
 import pytest
 from cells_support import cell, frequencies, yearly
 from scipy import stats
+from support import PROJECT, REAL, needs_real_data
 
 from faalkans import frames, trends, yearly_counts
-from faalkans.settings import Method
+from faalkans.frequencies import compute
+from faalkans.input_file import InputFile
+from faalkans.settings import Method, Settings
+from faalkans.sources.discover import open_source
+from faalkans.sources.rows import load_rows
+from faalkans.stages import Cache
 from faalkans.tables.trends import TRENDS
 
 
@@ -38,6 +44,22 @@ def test_simulated_series_with_gaps_agree_with_statsmodels(seed):
     counts = random.poisson(0.1 * exposures * weather * np.exp(random.normal(0, 0.05) * (years - 2010)))
     (trend,) = trends_of(cell(int(n), float(e), int(year)) for n, e, year in zip(counts, exposures, years, strict=True))
     assert_agrees_with_statsmodels(trend, years, counts, exposures)
+
+
+@needs_real_data
+def test_kitchener_agrees_with_statsmodels(tmp_path):
+    paths = [PROJECT / "examples/kitchener/source.toml", *sorted((REAL / "kitchener").iterdir())]
+    source, _ = open_source("kitchener", [InputFile.of(path, f"raw_data/kitchener/{path.name}") for path in paths])
+    cells = load_rows(source, Method(), Cache(tmp_path)).tables["cells"]
+    table = compute([source], cells, Settings()).tables["frequencies"]
+    found = trends.compute(table, Method()).tables["trends"].drop_nulls("yearly_change").to_dicts()
+    assert {"all", "grey_cast_iron", "ductile_iron", "pvc"} <= {trend["material"] for trend in found}
+    unsplit = dict.fromkeys(("diameter_class", "pressure_class", "install_period", "cause", "leak_size"), "all")
+    for trend in found:
+        series = table.filter(period_kind="year", material=trend["material"], **unsplit).sort("period_start")
+        assert trend["years"] == series.height == 26
+        assert_agrees_with_statsmodels(trend, *series["period_start", "incidents", "exposure"].to_numpy().T)
+    assert next(trend for trend in found if trend["material"] == "all")["overdispersed"]
 
 
 @pytest.mark.parametrize(("length", "shape"), [(10, None), (26, None), (10, 10), (26, 10)])

@@ -1,0 +1,78 @@
+import csv
+import io
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+from support import faalkans, write
+
+from faalkans.changes import verdict_changes
+from faalkans.other_changes import changed_product
+from faalkans.warehouse.stored import InMemory, read_release
+from faalkans.workspace import Workspace
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert text.count(old) == 1
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def changed(published, tmp_path_factory):
+    """A second release, in which one pipe is overloaded and a tank count is corrected; and what refresh printed."""
+    folder = shutil.copytree(published, tmp_path_factory.mktemp("diff") / "workspace")
+    edit(folder / "raw_data/crossings/crossings.csv", "mechanised_ultrasound,0.87", "mechanised_ultrasound,1.87")
+    edit(folder / "raw_data/occ/summary.csv", "6,21000,2,0.5,0.5,6e-4", "9,21000,2,0.5,0.5,9e-4")
+    write(folder, {"faalkans.toml": "[method]\ntrend_min_years = 6\n"})
+    result = faalkans(folder, "refresh")
+    assert result.exit_code == 0, result.output
+    return folder, result.output
+
+
+def test_diff_leads_with_the_verdict_and_its_reason(changed):
+    shown = faalkans(changed[0], "diff").output
+    order = ["release 1 to 2", "TKP-12", "crossing input: strength_uc\n", "6 -> 9", "+50%", "years 5 -> 6", "Tanks: "]
+    assert sorted(order, key=shown.index) == order
+
+
+def test_refresh_prints_the_short_form(changed):
+    assert "crossing input: strength_uc" in changed[1]
+    assert "+50%" not in changed[1]
+
+
+def test_releases_can_be_named(changed):
+    folder, _ = changed
+    assert faalkans(folder, "diff", 1).output == faalkans(folder, "diff", 1, 2).output
+    assert "9 -> 6" in faalkans(folder, "diff", 2, 1).output
+    assert "No verdict changed" in faalkans(folder, "diff", 2, 2).output
+    missing = faalkans(folder, "diff", 1, 9)
+    assert (missing.exit_code, "no release 9" in missing.output) == (1, True)
+
+
+def test_csv_and_json_carry_full_precision_and_nothing_else(changed):
+    records = json.loads(faalkans(changed[0], "diff", "--format", "json").stdout)
+    rows = list(csv.DictReader(io.StringIO(faalkans(changed[0], "diff", "--format", "csv").stdout)))
+    assert [row["subject"] for row in rows] == [record["subject"] for record in records]
+    assert (records[0]["id"], records[0]["old"], records[0]["new"]) == ("TKP-12", "pass", "fail")
+    for listing in (records, rows):
+        (cell,) = (row for row in listing if row["cause"] == "internal_corrosion")
+        assert (cell["change"], float(cell["new_value"])) == ("restated", 9 / 10_500)
+
+
+def test_one_release_is_no_error(published):
+    result = faalkans(published, "diff")
+    assert (result.exit_code, "only one so far" in result.output) == (0, True)
+    assert json.loads(faalkans(published, "diff", "--format", "json").stdout) == []
+
+
+def test_another_version_of_the_product_is_a_reason(changed):
+    current = read_release(Workspace.at(changed[0]), 1)
+    older = replace(current, manifest=replace(current.manifest, product_version="0.9"))
+    tables = {name: current.table(name) for name in current.manifest.tables}
+    tables["assessments"] = read_release(Workspace.at(changed[0]), 2).table("assessments")
+    (why,) = verdict_changes(older, InMemory(2, tables, current.settings))["why"]
+    assert why == f"product version: 0.9 to {current.manifest.product_version}"
+    patched = replace(current, manifest=replace(current.manifest, code_digest="abcdef0123"))
+    assert changed_product(patched, current)[0].endswith("+abcdef0")
