@@ -36,8 +36,7 @@ def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: FrequencyMe
     )
     limits = method.model_dump(include={"low_below_incidents", "good_from_incidents", "min_length_km"})
     inputs = {"cells": cells, "sources": sources, "count_bounds": bounds}
-    with frames.engine(inputs) as connection:
-        return frames.conform(connection.sql(sql.read("frequencies"), params=limits).pl(), FREQUENCIES)
+    return frames.conform(frames.query(sql.read("frequencies"), inputs, limits), FREQUENCIES)
 
 
 def _spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:

@@ -27,7 +27,9 @@ def checks(previous: Tables, new: Tables, gate: Gate) -> list[Check]:
     counts = cases.filter(pl.col("incidents") > 0).with_columns(
         old="incidents", new=pl.col("new_incidents").fill_null(0), unit=pl.lit("incidents")
     )
-    rates = cases.filter(pl.col("frequency") > 0).with_columns(
+    # Where both releases have an exposure, count and exposure say all that the rate would.
+    printed = pl.col("exposure").is_null() | (pl.col("new_exposure").is_null() & pl.col("new_frequency").is_not_null())
+    rates = cases.filter(pl.col("frequency") > 0, printed).with_columns(
         old="frequency", new=pl.col("new_frequency").fill_null(0), unit=pl.lit("as a rate")
     )
     falls = pl.concat([counts, rates], how="vertical_relaxed").with_columns(
@@ -100,7 +102,7 @@ def _summaries(previous: Tables, new: Tables, spans: pl.DataFrame) -> pl.DataFra
             period_start=pl.when(moved).then(first).otherwise("period_start"),
             period_end=pl.when(moved).then(last).otherwise("period_end"),
             exposure=pl.when(~moved).then("exposure"),
-            frequency=pl.when(~moved, pl.col("basis") == "reported").then("frequency"),
+            frequency=pl.when(~moved).then("frequency"),
             level=pl.sum_horizontal(pl.col(name) != ALL for name in CELL_DIMENSIONS),
         )
         .unique(key, keep="first")
