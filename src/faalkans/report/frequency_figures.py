@@ -1,0 +1,82 @@
+"""The charts of a source's frequencies, by material, diameter, pressure, decade and cause."""
+
+from dataclasses import dataclass
+
+from faalkans.report import cells as cell_tools
+from faalkans.report.cells import CAUSE, DECADE, DIAMETER, MATERIAL, PRESSURE, breakdowns, grouped, label_of, name_of
+from faalkans.report.charts import Chart, Dot, Row, dot_panels
+from faalkans.report.language import Language
+
+_SPLITS = {
+    "by_material": ((MATERIAL,),),
+    "by_diameter": ((MATERIAL, DIAMETER), (DIAMETER,)),
+    "by_pressure": ((MATERIAL, PRESSURE), (MATERIAL, PRESSURE, DIAMETER), (PRESSURE,), (PRESSURE, DIAMETER)),
+    "by_decade": ((MATERIAL, DECADE), (DECADE,), (MATERIAL, DIAMETER, DECADE)),
+    "by_cause": ((CAUSE,), (MATERIAL, CAUSE)),
+}
+"""For each figure, the splits that can fill it, the preferred one first."""
+_SIGNS = {(False, False): "counted", (False, True): "weak", (True, False): "printed", (True, True): "weak_printed"}
+"""By whether a cell is printed, and whether it is weak."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    charts: list[Chart]
+    cells: list[Row]
+
+    @property
+    def key(self) -> list[str]:
+        """The signs that its charts use."""
+        used = {_SIGNS[cell_tools.is_printed(cell), cell_tools.is_weak(cell)] for cell in self.cells}
+        bounded = any(cell["frequency_upper"] is not None for cell in self.cells)
+        has_zero = any(cell["frequency"] == 0 for cell in self.cells)
+        return [sign for sign in _SIGNS.values() if sign in used] + ["bounds"] * bounded + ["zero"] * has_zero
+
+
+def figures_of(cells: list[Row], language: Language) -> list[Figure]:
+    """The figures for one source's cells over its whole span."""
+    figures = []
+    for name, splits in _SPLITS.items():
+        for number, breakdown in enumerate(breakdowns(cells, *splits)):
+            title = language.text(f"frequencies.{'by_wider_diameter' if number and DIAMETER in splits[0] else name}")
+            figures.append(Figure(title, _charts(breakdown, language), breakdown))
+            # Coarser classes add something only where the finer ones lack counts, and so bounds.
+            if all(cell["incidents"] is not None for cell in breakdown):
+                break
+    return figures
+
+
+def tooltip(cell: Row, language: Language) -> list[str]:
+    bounds = language.between(language.number(cell["frequency_lower"]), language.number(cell["frequency_upper"]))
+    return [
+        f"{language.number(cell['frequency'])} {language.word('per', cell['exposure_unit'])}",
+        f"{language.text('columns.bounds')}: {bounds}",
+        f"{language.text('columns.incidents')}: {language.whole(cell['incidents'])}",
+        f"{language.text('columns.reliability')}: {language.word('reliability', cell['reliability'])}",
+        f"{language.text('columns.basis')}: {language.word('basis', cell['basis'])}",
+    ]
+
+
+def _charts(cells: list[Row], language: Language) -> list[Chart]:
+    split = cell_tools.split_of(cells[0])
+    axis = language.text("frequencies.axis", per=language.word("per", cells[0]["exposure_unit"]))
+    if MATERIAL not in split or len(split) == 1:
+        return dot_panels({"": [_dot(cell, name_of(cell, language), language) for cell in cells]}, axis)
+    panels = {
+        title: [_dot(cell, name_of(cell, language, without=MATERIAL), language) for cell in some]
+        for title, some in grouped(cells, lambda cell: label_of(cell, MATERIAL, language)).items()
+    }
+    return dot_panels(panels, axis)
+
+
+def _dot(cell: Row, label: str, language: Language) -> Dot:
+    return Dot(
+        label,
+        cell["frequency"],
+        [name_of(cell, language), *tooltip(cell, language)],
+        cell["frequency_lower"],
+        cell["frequency_upper"],
+        weak=cell_tools.is_weak(cell),
+        printed=cell_tools.is_printed(cell),
+    )

@@ -1,0 +1,110 @@
+"""A source's frequencies per metre and year, laid out as Tables 3.1 to 3.4 of the HWBP report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from faalkans.report import cells as cell_tools
+from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in
+from faalkans.report.charts import Row
+from faalkans.report.language import Language
+from faalkans.vocabulary import GAS_TRANSMISSION
+
+_METRES_PER_KM = 1000
+_DIGITS = 2
+_LEFT_OUT_CAUSE = "other"
+
+
+@dataclass(frozen=True)
+class Entry:
+    text: str
+    marks: str = ""
+    weak: bool = False
+
+
+@dataclass(frozen=True)
+class LookupTable:
+    name: str
+    """Its title and its note are under this name in the section `lookup` of the texts."""
+    row_headers: list[str]
+    column_headers: list[str]
+    rows: list[tuple[list[str], list[Entry | None]]]
+    unknown_share: float
+    total: list[Entry] | None = None
+
+
+def lookup_tables(source: Row, cells: list[Row], method: Mapping[str, Any], language: Language) -> list[LookupTable]:
+    """The tables that a source of pipes can fill, from its cells over its whole span."""
+    if source["medium"] == GAS_TRANSMISSION:
+        return _transmission_tables(cells, method, language)
+    by_pressure = breakdowns(cells, (MATERIAL, PRESSURE, DIAMETER))[:1]
+    by_diameter = breakdowns(cells, (MATERIAL, DIAMETER))[:1]
+    return [
+        *(_by_diameter("pressure", some, (MATERIAL, PRESSURE), language) for some in by_pressure),
+        *(_by_diameter("material", some, (MATERIAL,), language) for some in by_diameter),
+    ]
+
+
+def _transmission_tables(cells: list[Row], method: Mapping[str, Any], language: Language) -> list[LookupTable]:
+    tables = [_by_diameter("diameter", some, (), language) for some in breakdowns(cells, (DIAMETER,))[-1:]]
+    if own := breakdowns(cells, (DIAMETER, CAUSE, LEAK_SIZE)):
+        return [*tables, _by_diameter("cause", own[-1], (CAUSE, LEAK_SIZE), language)]
+    return [*tables, *(_scaled(some, method, language) for some in breakdowns(cells, (CAUSE, LEAK_SIZE))[:1])]
+
+
+def _by_diameter(name: str, cells: list[Row], down: tuple[str, ...], language: Language) -> LookupTable:
+    columns = {cell[DIAMETER]: cell for cell in sorted(cells, key=lambda cell: place_in(cell, DIAMETER))}
+    ordered = sorted(cells, key=lambda cell: [place_in(cell, dimension) for dimension in down])
+    rows = []
+    for labels, some in cell_tools.grouped(ordered, lambda cell: _labels(cell, down, language)).items():
+        entries = {cell[DIAMETER]: _entry(cell, language) for cell in some}
+        rows.append((list(labels), [entries.get(column) for column in columns]))
+    return LookupTable(
+        name,
+        [language.text(f"columns.{dimension}") for dimension in down],
+        [label_of(cell, DIAMETER, language) for cell in columns.values()],
+        rows,
+        cell_tools.largest_unknown_share(cells),
+    )
+
+
+def _scaled(cells: list[Row], method: Mapping[str, Any], language: Language) -> LookupTable:
+    """The all-diameter rates by cause and leak size, times the diameter scales of step 2."""
+    small, large = method["small_below_inch"], method["large_from_inch"]
+    classes = (f"<{small:g}in", f"{small:g}-{large:g}in", f">={large:g}in")
+    scales = [method[f"{size}_diameter_scale"] for size in ("small", "middle", "large")]
+    counted = [cell for cell in cells if cell[CAUSE] != _LEFT_OUT_CAUSE]
+    total = sum(cell["frequency"] for cell in counted)
+    down = (CAUSE, LEAK_SIZE)
+    return LookupTable(
+        "scaled",
+        [language.text(f"columns.{dimension}") for dimension in down],
+        [
+            f"{language.class_label(label, '')} (×{language.number(scale)})"
+            for label, scale in zip(classes, scales, strict=True)
+        ],
+        [
+            (list(_labels(cell, down, language)), [_entry(cell, language, scale) for scale in scales])
+            for cell in counted
+        ],
+        # Leaks of unknown size have rows of their own here.
+        unknown_share=0,
+        total=[Entry(_per_metre(total * scale, language)) for scale in scales],
+    )
+
+
+def _labels(cell: Row, dimensions: tuple[str, ...], language: Language) -> tuple[str, ...]:
+    return tuple(label_of(cell, dimension, language) for dimension in dimensions)
+
+
+def _entry(cell: Row, language: Language, scale: float = 1) -> Entry:
+    """A cell without incidents shows its upper bound: a 0 would be copied into a calculation."""
+    if cell["frequency"] == 0 and cell["frequency_upper"] is not None:
+        text = f"≤{_per_metre(cell['frequency_upper'] * scale, language)}"
+    else:
+        text = _per_metre(cell["frequency"] * scale, language)
+    return Entry(text, cell_tools.marks_of(cell), cell_tools.is_weak(cell))
+
+
+def _per_metre(per_km: float, language: Language) -> str:
+    return language.scientific(per_km / _METRES_PER_KM, _DIGITS)

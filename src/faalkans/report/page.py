@@ -1,0 +1,161 @@
+"""The report as one HTML document that needs nothing beside it."""
+
+import base64
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from importlib.metadata import distribution
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import polars as pl
+from markupsafe import Markup
+
+from faalkans.changes import verdict_changes
+from faalkans.limits_of_use import LIMITS_OF_USE
+from faalkans.report import cells, crossing_figures, searchable
+from faalkans.report.charts import Chart
+from faalkans.report.language import Language
+from faalkans.report.source_sections import source_sections
+from faalkans.report.tank_figures import tank_figures
+from faalkans.tables.tanks import SCENARIOS
+from faalkans.warehouse.stored import Tables
+
+_ROWS_WITHOUT_SCRIPTS = 100
+_MOST_IN_A_LIST = 10
+_MOST_CHANGES = 25
+_MOST_IN_A_TABLE = 50
+_OUTCOMES = ("rows_read", "used", "filtered", "duplicate", "without_exposure", "rejected")
+
+
+@dataclass(frozen=True)
+class Publication:
+    """What is known of a release beside its tables."""
+
+    published_at: datetime
+    product_version: str
+    input_digest: str
+    code_digest: str
+    rollback_of: int | None = None
+    register_credit: str | None = None
+
+
+def render(release: Tables, previous: Tables | None, publication: Publication, language_code: str = "en") -> str:
+    language = Language(language_code)
+    charts: list[Chart] = []
+    environment = _environment(language, charts)
+    register = crossing_figures.register_of(release, language)
+    body = environment.get_template("body.html").render(
+        number=release.number,
+        publication=publication,
+        method=release.settings["method"],
+        register=register,
+        share_bars=crossing_figures.share_bars(register, language),
+        previous_number=previous and previous.number,
+        changes=verdict_changes(previous, release).to_dicts() if previous else [],
+        sources=source_sections(release, language),
+        tanks=tank_figures(release.table("tanks"), release.table("tank_risks"), language),
+        file_count=release.table("input_files").height,
+        plotly_licence=_plotly_licence(),
+        **_small_tables(release),
+    )
+    html_of = vars(environment.get_template("crossing.html").module)["crossing_rows"]
+    data = {
+        "separators": language.texts["numbers"]["decimal"] + language.texts["numbers"]["thousands"],
+        "charts": charts,
+        "register": searchable.packed(register, html_of, language) if register.crossings else None,
+    }
+    scripts = [_read("plotly", "package_data/plotly.min.js"), _static("charts.js") + _static("register.js")]
+    return environment.get_template("page.html").render(
+        number=release.number,
+        body=Markup(body),
+        style=Markup(_static("report.css")),
+        data=Markup(_as_json(data)),
+        scripts=map(Markup, scripts),
+        policy=_policy(scripts),
+    )
+
+
+def _small_tables(release: Tables) -> dict[str, Any]:
+    accounts = release.table("row_accounts").group_by("source", "role", maintain_order=True)
+    frames = {
+        "trajectories": crossing_figures.worst_first(release.table("trajectories")),
+        "findings": release.table("finding_counts"),
+        "accounts": accounts.agg(pl.col(_OUTCOMES).sum(), files=pl.len()),
+        "own_settings": release.table("settings").filter(~pl.col("is_default")),
+    }
+    return {name: frame.to_dicts() for name, frame in frames.items()}
+
+
+def _environment(language: Language, charts: list[Chart]) -> jinja2.Environment:
+    """Everything that a template prints is escaped. A chart that it places is added to `charts`."""
+
+    def place_chart(chart: Chart) -> int:
+        charts.append(chart)
+        return len(charts) - 1
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("faalkans.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(
+        whole=language.whole,
+        number=language.number,
+        scientific=language.scientific,
+        percent=language.percent,
+        marks=cells.marks_of,
+        cell_name=partial(cells.name_of, language=language),
+    )
+    environment.globals.update(
+        language=language,
+        t=language.text,
+        word=language.word,
+        place_chart=place_chart,
+        status_of=crossing_figures.status_of,
+        largest_unknown_share=cells.largest_unknown_share,
+        STATUSES=crossing_figures.STATUSES,
+        DIMENSIONS=cells.DIMENSIONS,
+        SCENARIOS=SCENARIOS,
+        OUTCOMES=_OUTCOMES,
+        PAGE_SIZE=searchable.PAGE_SIZE,
+        ROWS_WITHOUT_SCRIPTS=_ROWS_WITHOUT_SCRIPTS,
+        MOST_IN_A_LIST=_MOST_IN_A_LIST,
+        MOST_CHANGES=_MOST_CHANGES,
+        LIMITS_OF_USE=LIMITS_OF_USE,
+        MOST_IN_A_TABLE=_MOST_IN_A_TABLE,
+    )
+    return environment
+
+
+def _as_json(data: dict[str, Any]) -> str:
+    """JSON that cannot end its script element, or open a comment in it."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
+    return text.replace("</", "<\\/").replace("<!", "\\u003c!")
+
+
+def _policy(scripts: list[str]) -> str:
+    """No request of any kind, and no script but these. Plotly sets its styles inline."""
+    hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    allowed = " ".join(f"'sha256-{each}'" for each in hashes)
+    return f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
+
+
+def _plotly_licence() -> str:
+    """The MIT licence asks that its text goes with every copy."""
+    package = distribution("plotly")
+    return package.read_text("licenses/LICENSE.txt") or package.read_text("LICENSE.txt") or ""
+
+
+def _static(name: str) -> str:
+    return _read("faalkans.report", f"static/{name}")
+
+
+def _read(package: str, name: str) -> str:
+    """With plain line ends, as a browser has them when it checks a script against its hash."""
+    return files(package).joinpath(name).read_text(encoding="utf-8")

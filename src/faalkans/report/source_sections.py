@@ -1,0 +1,67 @@
+"""What the report shows of each source."""
+
+from dataclasses import dataclass
+
+from faalkans.report import cells as cell_tools
+from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, grouped, split_of
+from faalkans.report.charts import Row
+from faalkans.report.frequency_figures import Figure, figures_of
+from faalkans.report.language import Language
+from faalkans.report.lookup_tables import LookupTable, lookup_tables
+from faalkans.report.trend_figures import trends_by_source
+from faalkans.vocabulary import FUEL_TANK
+from faalkans.warehouse.stored import Tables
+
+
+@dataclass(frozen=True)
+class SourceSection:
+    source: Row
+    cells: list[Row]
+    """Over its whole span."""
+    lookups: list[LookupTable]
+    figures: list[Figure]
+    trends: list[Row]
+    craters: list[Row]
+
+    @property
+    def of_tanks(self) -> bool:
+        return bool(self.source["medium"] == FUEL_TANK)
+
+    @property
+    def total(self) -> Row | None:
+        return next((cell for cell in self.cells if not split_of(cell)), None)
+
+    @property
+    def by_cause(self) -> list[Row]:
+        return next(iter(breakdowns(self.cells, (CAUSE,), ())), [])
+
+    @property
+    def bases(self) -> list[str]:
+        return sorted({cell["basis"] for cell in self.cells})
+
+    @property
+    def weak_cells(self) -> int:
+        return sum(map(cell_tools.is_weak, self.cells))
+
+    def unknown_share(self, dimension: str) -> float | None:
+        """Of the split by this alone, else of that with the material; None if the source does not say."""
+        found = next(iter(breakdowns(self.cells, (dimension,), (MATERIAL, dimension))), [])
+        return max((cell["unknown_share"] for cell in found if cell["unknown_share"] is not None), default=None)
+
+
+def source_sections(release: Tables, language: Language) -> list[SourceSection]:
+    """The sources that assessments use come first."""
+    method, frequencies = release.settings["method"], release.table("frequencies")
+    spans = grouped(frequencies.filter(period_kind="span").to_dicts(), lambda cell: cell["source"])
+    trends = trends_by_source(release.table("trends"), frequencies, method["window_years"], language)
+    craters = grouped(release.table("leak_shares").to_dicts(), lambda share: share["source"])
+    sections = []
+    for source in (
+        release.table("sources").sort("serves_medium", "medium", descending=True, maintain_order=True).to_dicts()
+    ):
+        name = source["source"]
+        cells = spans.get(name, [])
+        lookups = lookup_tables(source, cells, method, language)
+        figures = figures_of(cells, language)
+        sections.append(SourceSection(source, cells, lookups, figures, trends.get(name, []), craters.get(name, [])))
+    return sections
