@@ -2,7 +2,6 @@
 
 import re
 from difflib import get_close_matches
-from os.path import commonprefix
 
 import polars as pl
 
@@ -61,9 +60,7 @@ class Vocabulary:
         key = word(text)
         if key in self.doubts:
             return list(self.doubts[key])
-        leading = [
-            each for each in self.words if min(len(each), len(key)) > 2 and commonprefix([each, key]) in (each, key)
-        ]
+        leading = [each for each in self.words if min(len(key), len(each)) > 2 and key[: len(each)] == each[: len(key)]]
         near = get_close_matches(key[:60], self.words, 1, 0.8) or sorted(leading, key=len)[-1:]
         return [self.words[each] for each in near]
 

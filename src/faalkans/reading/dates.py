@@ -148,7 +148,7 @@ def _decide(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], froz
 
     orders = orders_shown(dated)
     if not orders:
-        clash = [text for text, readings in dated.items() if "dmy" not in readings][0]
+        clash = next(text for text, readings in dated.items() if "dmy" not in readings)
         raise _ambiguous(clash, "The dates in this column do not all have day, month and year in the same order.")
     if len(orders) > 1 and differing(orders):
         orders = (orders & orders_elsewhere()) or orders

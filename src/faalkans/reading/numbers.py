@@ -23,8 +23,9 @@ _DIGITS = pl.col("digits")
 def _form(mark: str) -> str:
     """The numbers that can be read with this decimal mark."""
     other = "," if mark == "." else "."
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:(?:[{other}][0-9]{{3}})+|(?:[\s'’][0-9]{{3}})+)"
-    return rf"^[+-]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[+-]?[0-9]+)?$"
+    plain = rf"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[+-]?[0-9]+)?"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{other}][0-9]{{3}})+|(?:[\s'’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+    return rf"^[+-]?(?:{plain}|{grouped})$"
 
 
 def split(texts: pl.Series) -> pl.DataFrame:

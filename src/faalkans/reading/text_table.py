@@ -80,7 +80,7 @@ def _text_table(
         _check_cell_length(file, batch)
         cells = _without_empty_rows_and_headers(batch, layout)
         if len(labelled := totals.labelled_totals(cells, by_position)):
-            skipped += labelled
+            skipped.extend(labelled)
             cells = cells.filter(~pl.col(ROW).is_in(labelled.implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
