@@ -106,7 +106,7 @@ def _print_verdicts(changes: pl.DataFrame, limit: int | None) -> bool:
         return False
     tally = Counter(changes["new_verdict"].fill_null("gone"))
     now = ", ".join(f"{count:,} {verdict}" for verdict, count in tally.items())
-    output.say(f"{counted(changes.height, 'verdict')} changed; now {now}.")
+    output.say(f"{counted(changes.height, 'verdict')} changed (now {now}).")
     rows = [
         (
             row["crossing_id"],
@@ -126,8 +126,16 @@ def _verdict(row: dict[str, Any], side: str) -> str:
 
 
 def _from_to(old: Any, new: Any) -> str:
-    first, second = (f"{value:,}" if isinstance(value, int) else output.cell(value) or "-" for value in (old, new))
-    return first if old == new else f"{first} -> {second}"
+    if old == new:
+        return "" if old is None else _figure(old)
+    return f"{_figure(old)} -> {_figure(new)}"
+
+
+def _figure(value: Any) -> str:
+    """Thousands are marked, so that a count does not read as a year."""
+    if isinstance(value, int | float) and value >= 1000:
+        return f"{value:,.0f}"
+    return output.cell(value) or "none"
 
 
 def _print_new_years(years: pl.DataFrame, limit: int | None, everything: bool) -> bool:
@@ -212,7 +220,7 @@ def _print_others(changes: Sequence[Change], limit: int | None) -> bool:
 
 def _describe(change: Change, unit: str) -> str:
     if change.old is None or change.new is None:
-        return f"{change.id} is {'new' if change.old is None else 'gone'} ({change.new or change.old})"
+        return f"{change.id} is {'new:' if change.old is None else 'gone, was'} {change.new or change.old}"
     parts = [f"{change.old} -> {change.new}"] if change.old != change.new else []
     if change.old_value != change.new_value:
         parts.append(_from_to(change.old_value, change.new_value) + unit)

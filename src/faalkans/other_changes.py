@@ -32,9 +32,9 @@ def other_changes(old: Tables, new: Tables) -> list[Change]:
         changes.append(Change("product", "faalkans", *product))
     source = pl.concat_str(
         pl.format("{}-{}", "first_year", "last_year").fill_null("no years"),
-        pl.when("serves_medium").then(pl.format("serves {}", "medium")),
-        pl.when("synthetic").then(pl.lit("synthetic")),
-        separator=", ",
+        pl.when("serves_medium").then(pl.format("(serves {})", "medium")),
+        pl.when("synthetic").then(pl.lit("(synthetic)")),
+        separator=" ",
         ignore_nulls=True,
     )
     trajectory = pl.when("provisional").then(pl.format("{} (provisional)", "verdict")).otherwise("verdict")

@@ -1,7 +1,5 @@
 """Reading the tanks* files of raw_data/crossings."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from faalkans import frames, reading
@@ -42,7 +40,7 @@ def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
     return tanks, [*findings, *_repeated_ids(tanks)]
 
 
-def _repeated_ids(tanks: pl.DataFrame) -> Sequence[Finding]:
+def _repeated_ids(tanks: pl.DataFrame) -> list[Finding]:
     same = pl.col("tank_id").str.to_lowercase()
     repeats = tanks.with_columns(
         first_file=pl.col("file").first().over(same), first_row=pl.col("row").first().over(same)

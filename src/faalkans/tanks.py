@@ -16,6 +16,8 @@ from faalkans.tables.tanks import ASSESSED, INCOMPLETE, SCENARIOS, TANK_RISKS, T
 from faalkans.tank_register import read_tanks
 from faalkans.text import counted
 
+_PROTECTION_ASSUMED = pl.col("protection_not_given") & pl.col("cathodic_protection")
+
 
 @dataclass(frozen=True)
 class _Published:
@@ -42,13 +44,11 @@ def assess_tanks(
     scenarios = tank_model.scenarios({name: cell.frequency for name, cell in published.items()}, method)
 
     readable = pl.col("unusable").is_null()
-    tanks = pl.concat(
-        [
-            tank_model.with_defaults(given.filter(readable).with_columns(_assumption()), method),
-            given.filter(~readable),
-        ],
-        how="diagonal",
-    ).with_columns(pl.when(readable).then(frequency).alias(name) for name, (frequency, _) in scenarios.items())
+    given = given.with_columns(protection_not_given=pl.col("cathodic_protection").is_null())
+    tanks = pl.concat([tank_model.with_defaults(given.filter(readable), method), given.filter(~readable)])
+    tanks = tanks.with_columns(pl.when(readable).then(rate).alias(name) for name, (rate, _) in scenarios.items())
+    if assumed := tanks.filter(_PROTECTION_ASSUMED).height:
+        findings.append(_protection_assumed(assumed))
     for name in registers:
         if lacking := tanks.filter(readable, pl.col(name).is_null()).height:
             findings.append(_no_frequency(name, registers[name], lacking))
@@ -97,10 +97,6 @@ def _uses(scenario: str) -> pl.Expr:
     return (pl.col(scenario) > 0).fill_null(False)
 
 
-def _assumption() -> pl.Expr:
-    return pl.col("cathodic_protection").is_null().alias("protection_not_given")
-
-
 def _note(registers: dict[str, str], published: dict[str, _Published]) -> pl.Expr:
     remarks = [pl.format("Not assessed: mend {}.", "unusable")]
     for name, register in registers.items():
@@ -111,7 +107,7 @@ def _note(registers: dict[str, str], published: dict[str, _Published]) -> pl.Exp
             text = f"The source has no cases of {name}, so its upper bound is used."
             remarks.append(pl.when(_uses(name)).then(pl.lit(text)))
     text = "Cathodic protection is not given; it is assumed because the guidelines demand it in this soil."
-    remarks.append(pl.when(pl.col("protection_not_given"), pl.col("cathodic_protection")).then(pl.lit(text)))
+    remarks.append(pl.when(_PROTECTION_ASSUMED).then(pl.lit(text)))
     return pl.concat_str(remarks, separator=" ", ignore_nulls=True).replace("", None)
 
 
@@ -135,4 +131,14 @@ def _no_frequency(cause: str, register: str, tanks: int) -> Finding:
         f"{counted(tanks, 'tank')} is not assessed.",
         "Add that cause to the register's latest source, or name another register with tank_corrosion_register or "
         "tank_incident_register under [method] in faalkans.toml. 'faalkans init' makes a workspace with both sources.",
+    )
+
+
+def _protection_assumed(tanks: int) -> Finding:
+    return Finding(
+        "note",
+        "tank_protection_assumed",
+        f"Cathodic protection is assumed for {counted(tanks, 'tank')}, because the guidelines demand it in that soil. "
+        "Without it the risk is higher.",
+        "Fill in the column cathodic_protection.",
     )

@@ -178,7 +178,7 @@ def test_settings_sources_trajectories_and_tanks():
     assert other_changes(old, new) == [
         Change("setting", "method.window_years", "5", "3"),
         Change("source", "hillside", None, "no years", None, 10),
-        Change("source", "riverside", "no years, synthetic", None, 50, None),
+        Change("source", "riverside", "no years (synthetic)", None, 50, None),
         Change("trajectory", "12-1 (crossing)", "pass", "fail", 1e-8, 1e-8),
         Change("tank", "T", "assessed", "assessed", 9, 9.5),
     ]

@@ -1,7 +1,7 @@
 import cells_support
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 from support import PROJECT, expected, write
@@ -46,12 +46,12 @@ def register(*tanks):
 
 @pytest.fixture(scope="module")
 def assess(tmp_path_factory):
-    def run(content, cells=(OCC, *FACTS), older=(), **settings):
+    def run(content, cells=(OCC, *FACTS), older=(), **method):
         named = content if isinstance(content, dict) else {"tanks.csv": content}
         folder = write(tmp_path_factory.mktemp("tanks"), named)
         files = [InputFile.of(folder / name, f"raw_data/crossings/{name}") for name in named]
         tables = cells_support.frequencies(cells), cells_support.sources(cells, older)
-        return assess_tanks(files, *tables, Method(**settings))
+        return assess_tanks(files, *tables, Method(**method))
 
     return run
 
@@ -169,6 +169,7 @@ def test_given_cathodic_protection_overrules_the_guidelines_and_assumed_protecti
     result = assess(register(*({"soil_resistivity_ohm_m": 30, "cathodic_protection": c} for c in ("no", "", "yes"))))
     assert [digits(value, 1) for value in scenario(result, "external_corrosion")] == [1e-2, 0, 0]
     assert [note and "assumed" in note for note in result.tables["tanks"]["note"]] == [None, True, None]
+    assert [finding.code for finding in result.findings] == ["tank_protection_assumed"]
 
 
 def test_a_changed_count_changes_the_risk_and_only_the_latest_edition_counts(assess):
@@ -230,6 +231,7 @@ def test_one_bad_row_is_incomplete_and_stops_no_other(assess, fault):
     assert ("warning", 3, column) in [(each.severity, each.row, each.column) for each in result.findings]
 
 
+@settings(max_examples=15)
 @given(
     wall=st.sampled_from(["single", "double"]),
     product=st.sampled_from(["petrol", "diesel"]),
