@@ -1,15 +1,27 @@
 -- One row per cell: a source, a period, a group of pipes, a cause and a leak size.
 -- Reads `cells`, `sources`, and `count_bounds`: the exact Poisson bounds of every count that occurs.
-with rated as (
+with graded as (
     select
-        cells.*,
+        *,
+        case
+            when incidents is null then 'unknown'
+            when incidents < $low_below_incidents or mean_length_km < $min_length_km then 'low'
+            when incidents < $good_from_incidents then 'limited'
+            else 'good'
+        end as reliability
+    from cells
+),
+
+rated as (
+    select
+        graded.*,
         count_bounds.count_lower,
         count_bounds.count_upper,
-        coalesce(cells.incidents / cells.exposure, cells.printed_frequency) as frequency,
+        coalesce(graded.incidents / graded.exposure, graded.printed_frequency) as frequency,
         -- A printed rate with its count implies an exposure, which scales the bounds.
-        coalesce(cells.exposure, cells.incidents / nullif(cells.printed_frequency, 0)) as divisor
-    from cells
-    left join count_bounds on cells.incidents = count_bounds.incidents
+        coalesce(graded.exposure, graded.incidents / nullif(graded.printed_frequency, 0)) as divisor
+    from graded
+    left join count_bounds on graded.incidents = count_bounds.incidents
 )
 
 select
@@ -41,13 +53,8 @@ select
     rated.printed_frequency,
     rated.reference,
     sources.synthetic,
+    rated.reliability,
     rated.count_lower / rated.divisor as frequency_lower,
-    rated.count_upper / rated.divisor as frequency_upper,
-    case
-        when rated.incidents is null then 'unknown'
-        when rated.incidents < $low_below_incidents or rated.mean_length_km < $min_length_km then 'low'
-        when rated.incidents < $good_from_incidents then 'limited'
-        else 'good'
-    end as reliability
+    rated.count_upper / rated.divisor as frequency_upper
 from rated
 inner join sources on rated.source = sources.source

@@ -57,8 +57,8 @@ def test_tank_exposure_holds_the_shares_that_were_seen():
 def test_craters_are_shares_and_no_cells():
     shares = load(shipped("ustore")).tables["leak_shares"]
     by_material = dict(shares.select("material", pl.col("crater_share").round(2)).iter_rows())
-    assert by_material == {"all": 0.10, "asbestos_cement": 0.14, "cast_iron": 0.08, "pvc": 0.07, "pe": 0.02}
-    assert "cast_iron" not in cells(shipped("ustore"))["material"]
+    assert by_material == {"all": 0.10, "asbestos_cement": 0.14, "cast_iron_any_kind": 0.08, "pvc": 0.07, "pe": 0.02}
+    assert "cast_iron_any_kind" not in cells(shipped("ustore"))["material"]
 
 
 def test_classes_get_their_edges_however_they_are_written(tmp_path):
