@@ -30,16 +30,18 @@ def shown(cells: pl.Series) -> pl.Series:
 
 def tokens(text: str) -> list[str]:
     """The words and numbers of a text, in lower case and without accents."""
-    letters = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
-    return re.findall(r"[^\W_]+|[%\"<>=+#]", letters.casefold())
+    if not text.isascii():
+        text = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    return re.findall(r"[^\W_]+|[%\"<>=+#]", text.casefold())
 
 
 @lru_cache(maxsize=2**14)
 def word(text: str) -> str:
     """What spellings of one word share: `PVC-U` and `pvc u` are the same. Signs alone, such as `?`, stay."""
-    # A decimal mark counts, or code 1.1 would be code 11.
-    marked = re.sub(r"(?<=\d)[.,](?=\d)", "dot", re.sub(r"^(\d+)[.,]0+$", r"\1", text.strip(PADDING)))
-    return "".join(tokens(marked)) or text.strip(PADDING)
+    bare = text.strip(PADDING)
+    # Signs in a number do count, or the codes -1 and 1.1 would be 1 and 11.
+    marked = re.sub(r"(?:^-|(?<=\d)[.,/-])(?=\d)", "dot", re.sub(r"^(-?\d+)[.,]0+$", r"\1", bare))
+    return "".join(tokens(marked)) or bare
 
 
 def quoted(text: str) -> str:

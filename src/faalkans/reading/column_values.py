@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from operator import gt, le, lt
 
 import polars as pl
 
@@ -144,7 +145,7 @@ class ColumnReader:
 
     def _marks_in_file(self) -> set[str]:
         return numbers.marks_shown(
-            numbers.split(pl.concat(self._texts_of("number", "integer", "norm"))), self.text.separator is None
+            numbers.split(pl.concat(self._texts_of("number", "integer"))), self.text.separator is None
         )
 
     def _orders_in_file(self) -> frozenset[str]:
@@ -212,21 +213,13 @@ def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
 
 
 def _within_limits(parsed: Parsed, column: Column) -> Parsed:
-    limits = (("at least", column.minimum), ("above", column.above), ("at most", column.maximum))
-    stated = " and ".join(f"{words} {limit:g}" for words, limit in limits if limit is not None)
-    if not stated:
-        return parsed
-    values = parsed.values
-    outside = values.is_null() & False
-    if column.minimum is not None:
-        outside |= values < column.minimum
-    if column.above is not None:
-        outside |= values <= column.above
-    if column.maximum is not None:
-        outside |= values > column.maximum
-    outside = outside.fill_null(False)
-    problem = f"This must be {stated}{f' {column.unit}' if column.unit else ''}."
-    return Parsed(values.set(outside, None), parsed.problems.set(outside, problem))
+    values, problems = parsed.values, parsed.problems
+    limits = (("at least", column.minimum, lt), ("above", column.above, le), ("at most", column.maximum, gt))
+    for words, limit, breaks in limits:
+        if limit is not None and (outside := breaks(values, limit).fill_null(False)).any():
+            problem = f"This must be {words} {limit:.12g}{f' {column.unit}' if column.unit else ''}."
+            values, problems = values.set(outside, None), problems.set(outside, problem)
+    return Parsed(values, problems)
 
 
 def _limit_remedy(column: Column) -> str:

@@ -24,6 +24,7 @@ from faalkans.text import counted
 _SEPARATORS = (";", "\t", ",", "|")
 _EXCEL_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|<head|<meta|\[?\s*\{\s*")', re.IGNORECASE)
+_HEAD_BYTES = 2 * 2**20
 _BLOCK_BYTES = 8 * 2**20
 
 
@@ -40,9 +41,10 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
         separator = separator or declared[1].decode().replace('"', ";")
         data = data[declared.end() :]
     csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_BYTES))
-    lines = data[:_BLOCK_BYTES].splitlines(keepends=True)
+    lines = data[:_HEAD_BYTES].splitlines(keepends=True)
     grids: list[Grid] = []
-    for each in [separator] if separator else _SEPARATORS:
+    likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
+    for each in [separator] if separator else likely:
         head, ends = _head(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
         grids.append(_Text(head=head, separator=each, findings=list(findings), file=file, data=data, ends=ends))
     if lines and not any(grid.head for grid in grids):

@@ -18,8 +18,8 @@ def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]
             header = headers.find(wanted, text.headers)[0]
             cells = text.frame[header].fill_null("")
             distinct = cells.unique()
-            keys = pl.Series([_key(each) for each in shown(trimmed(distinct))], dtype=pl.String)
-            matches = cells.is_in(distinct.filter(keys.is_in([_key(str(each)) for each in values])).implode())
+            keys = pl.Series([word(each) for each in shown(trimmed(distinct))], dtype=pl.String)
+            matches = cells.is_in(distinct.filter(keys.is_in([word(str(each)) for each in values])).implode())
             passes = matches if setting == "keep" else ~matches
             stays = passes if stays is None else stays & passes
             if not passes.all():
@@ -28,15 +28,10 @@ def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]
                     f"'{setting}' leaves out {counted(len(left_out), 'row')}: {with_counts(value_counts(left_out))}."
                 )
                 findings.append(Finding("note", "filtered", message, file=text.file.name, column=header))
-            unmatched = [each for each in values if _key(str(each)) not in keys]
+            unmatched = [each for each in values if word(str(each)) not in keys]
             if setting == "keep" and unmatched and not passes.all():
                 message = f"'keep' lists {', '.join(map(repr, unmatched))}, which no row has."
                 near = headers.nearest(str(unmatched[0]), distinct.sort().head(1000).to_list())
                 remedy = f"{near}Check the spelling in source.toml against the values that are left out."
                 findings.append(Finding("warning", "keep_unmatched", message, remedy, text.file.name, column=header))
     return text.frame if stays is None else text.frame.filter(stays), findings
-
-
-def _key(value: str) -> str:
-    """Case, spaces and signs do not count, but for the sign of a number."""
-    return ("-" if value.startswith("-") and value[1:2].isdigit() else "") + word(value)

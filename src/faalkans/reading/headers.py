@@ -1,10 +1,10 @@
 """Which header of a file is which column of a table, and in which unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 
 from faalkans.columns import Column, Table
 from faalkans.findings import Finding, Refused, did_you_mean
@@ -44,6 +44,7 @@ def known_headers(table: Table) -> dict[str, Column]:
     return known | {word(name): column for column in table.columns for name in (column.key, column.name)}
 
 
+@lru_cache(maxsize=2**12)
 def split_unit(header: str) -> tuple[str, str | None]:
     """A header's name and the unit in it: `Lengte (km)`, `Lengte in km`, `LengteKm`."""
     parts = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
@@ -56,15 +57,18 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 def recognise(header: str, table: Table) -> tuple[Column, str | None] | None:
     """The column that a header stands for, and the unit that it names, known or not."""
+    return _recognise(header, known_headers(table))
+
+
+def _recognise(header: str, known: Mapping[str, Column]) -> tuple[Column, str | None] | None:
     if len(header) > _LONGEST_HEADER:
         return None
-    known = known_headers(table)
     name, unit = split_unit(header)
     if unit and name in known and known[name].kind == "number":
         return known[name], unit
     if column := known.get(word(header)):
         return column, column.unit if word(header) == word(column.name) else None
-    if (parts := _BRACKETS.fullmatch(header)) and (inner := recognise(parts[1], table)):
+    if (parts := _BRACKETS.fullmatch(header)) and (inner := _recognise(parts[1], known)):
         # Brackets after a number's name may hold a scale, as in 'per 1000 km'. Elsewhere they hold a hint.
         column, unit = inner
         return column, parts[2] if column.kind == "number" and parts[2].strip() != "-" else unit
@@ -91,11 +95,12 @@ def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str
         if (given := named(recipe, column)) is not None
     }
     settled, taken = set(found), {header for each in found.values() for header in each}
+    known = known_headers(table)
     for header in headers:
-        if header not in taken and (match := recognise(header, table)) and match[0].name not in settled:
+        if header not in taken and (match := _recognise(header, known)) and match[0].name not in settled:
             found.setdefault(match[0].name, []).append(header)
     for name in found.keys() - settled:
-        found[name] = [header for header in found[name] if word(header) == word(name)] or found[name]
+        found[name] = [header for header in found[name] if header.lower() == name] or found[name]
     return {name: each for name, each in found.items() if each}
 
 

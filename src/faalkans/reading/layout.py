@@ -108,7 +108,8 @@ def _as_header(
     dates = {column.name for column in table.columns if column.kind == "date"}
     dated = not dates or not found.keys().isdisjoint({*dates, "year"})
     complete = all(column.name in found for column in table.columns if column.required)
-    return Layout(grid, number, cells, known, known > 0 and dated and complete)
+    telling = known > 1 or bool(dates) or any(column.required for column in table.columns)
+    return Layout(grid, number, cells, known, known > 0 and dated and complete and telling)
 
 
 def _check_rows_above(file: InputFile, layout: Layout) -> None:

@@ -17,6 +17,7 @@ _PARTS = (
 )
 _FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "−": "-"}
 _EITHER = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_DATE = r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"
 _DIGITS = pl.col("digits")
 
 
@@ -61,10 +62,43 @@ def parse(
     marks_elsewhere: Callable[[], set[str]],
 ) -> Parsed:
     """The numbers in the column's own unit. `unit` is that of the cells which name none themselves."""
-    parts = split(texts)
+    unit = unit or column.unit or ""
+    if decimal != "," and _are_plain(texts):
+        numbers = pl.DataFrame({"number": texts.cast(pl.Float64)}).with_columns(unit=pl.lit(unit))
+    else:
+        numbers = _read(split(texts), column, unit, decimal, separator, marks_elsewhere)
+    values = _convert(numbers, column)
+    problems = pl.repeat(None, len(texts), dtype=pl.String, eager=True)
+    if (unread := texts.is_not_null() & ~values.is_finite().fill_null(False)).any():
+        problems = problems.set(unread, "This is not a number" + (f' with decimal = "{decimal}".' if decimal else "."))
+        dates = texts.str.contains(_DATE).fill_null(False)
+        problems = problems.set(dates, "This is a date, not a number. Excel may have changed it.")
+    if column.kind == "integer":
+        broken = ((values != values.round()) | (values.abs() > 2**53)).fill_null(False)
+        problems = problems.set(broken, "This is no whole number.")
+    return Parsed(values.set(problems.is_not_null(), None), problems)
+
+
+def _are_plain(texts: pl.Series) -> bool:
+    """Whether the column has only bare numbers with a decimal point, and shows that it is one. Most do."""
+    if not texts.str.contains(r"^-?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?$").all():
+        return False
+    either = texts.str.contains(_EITHER)
+    return not either.any() or (texts.str.contains(r"\.[0-9]+$") & ~either).any()
+
+
+def _read(
+    parts: pl.DataFrame,
+    column: Column,
+    unit: str,
+    decimal: str | None,
+    separator: str | None,
+    marks_elsewhere: Callable[[], set[str]],
+) -> pl.DataFrame:
+    """Each `number` with its `unit`."""
     point, comma = pl.col("point"), pl.col("comma")
+    mark = decimal
     if decimal:
-        mark = decimal
         own = pl.col("typed") if separator is None else pl.lit(False)
         readable = (point if mark == "." else comma) | (own & point)
     else:
@@ -83,26 +117,7 @@ def parse(
     fraction = pl.col("top").cast(pl.Float64) / pl.col("bottom").cast(pl.Float64)
     parts = parts.with_columns(_cell_unit(column, unit).alias("unit"))
     in_inches = pl.when(pl.col("unit") == "inch").then(pl.when(_DIGITS.is_null()).then(0).otherwise(number) + fraction)
-    values = _convert(parts.with_columns(number=pl.when(fraction.is_null()).then(number).otherwise(in_inches)), column)
-
-    unreadable = "This is not a number" + (f' with decimal = "{decimal}".' if decimal else ".")
-    value, text = pl.col("value"), pl.col("text")
-    problem = (
-        pl.when(text.is_null())
-        .then(None)
-        .when(value.is_null() | ~value.is_finite())
-        .then(
-            pl.when(text.str.contains(r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"))
-            .then(pl.lit("This is a date, not a number. Excel may have changed it."))
-            .otherwise(pl.lit(unreadable))
-        )
-    )
-    if column.kind == "integer":
-        problem = problem.when((value != value.round()) | (value.abs() > 2**53)).then(
-            pl.lit("This is no whole number.")
-        )
-    result = pl.DataFrame({"text": texts, "value": values}).with_columns(problem=problem)
-    return Parsed(result.select(pl.when(pl.col("problem").is_null()).then(value)).to_series(), result["problem"])
+    return parts.with_columns(number=pl.when(fraction.is_null()).then(number).otherwise(in_inches))
 
 
 def _decide(
@@ -134,7 +149,7 @@ def _decide(
     )
 
 
-def _cell_unit(column: Column, unit: str | None) -> pl.Expr:
+def _cell_unit(column: Column, unit: str) -> pl.Expr:
     """A cell's own unit goes before the column's. DN is always in mm."""
     written, prefix = pl.col("unit"), pl.col("prefix")
     own = written.str.replace_all(r"\s", "").replace_strict(units.UNITS, default="?", return_dtype=pl.String)
@@ -145,7 +160,7 @@ def _cell_unit(column: Column, unit: str | None) -> pl.Expr:
         .then(own)
         .when(prefix == "dn")
         .then(pl.lit("mm"))
-        .otherwise(pl.lit(unit or column.unit or ""))
+        .otherwise(pl.lit(unit))
     )
 
 

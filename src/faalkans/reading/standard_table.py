@@ -1,5 +1,7 @@
 """From a table of text to the typed columns of a `Table`."""
 
+from dataclasses import replace
+
 import polars as pl
 
 from faalkans import frames
@@ -36,7 +38,7 @@ def standardise(
         else:
             columns[column.name] = pl.repeat(None, rows.height, dtype=frames.DTYPES[column.kind], eager=True)
     frame, problems = pl.DataFrame(columns), pl.concat(found).sort(ROW, maintain_order=True)
-    _validate(text.file, frame, table)
+    _validate(text.file, frame, replace(table, columns=tuple(binding.column for binding in bindings.values())))
 
     used = {*by_header, *(headers.find(wanted, text.headers)[0] for wanted in (*recipe.keep, *recipe.drop))}
     return StandardTable(

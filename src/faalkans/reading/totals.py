@@ -16,8 +16,8 @@ LABEL = rf"(?i)^\W*(?:(?:{_WORD}|som|sum|eindresultaat)\b.{{0,40}}|.{{1,40}}\s{_
 """A cell that may label a total: 'Totaal', 'Total length', 'PVC Totaal'."""
 _PLAIN_LABEL = rf"(?i)^\W*(?:{_WORD}|som|sum)\W*$"
 _REMARK = re.compile(
-    r"\s*(?:[#*©]\s*\D|\(?\d[\d.,]* (?:rows?|records?|rijen|regels)\b|(?:bron|source|note|notes|noot|opmerking|toelichting|"
-    r"export\w*|ge[eë]xporteerd|generated|gegenereerd|printed|afgedrukt|peildatum|aantal|count|end of|einde)\b)",
+    r"\s*(?:[#*©]\s*\D|\(?\d[\d.,]* (?:rows?|records?|rijen|regels)\b|(?:bron|source|notes?|noot|opmerking|"
+    r"toelichting|export\w*|ge[eë]xporteerd|generated|gegenereerd|printed|afgedrukt|peildatum|aantal|count)\b)",
     re.IGNORECASE,
 )
 _NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
@@ -35,7 +35,7 @@ def is_remark(cells: Sequence[str | None]) -> bool:
 
 def is_descriptive(column: Column) -> bool:
     """Whether a column says what a row is about, rather than how much."""
-    return column.kind not in ("number", "integer")
+    return column.kind not in ("number", "integer") or column.unit in ("mm", "bar")
 
 
 def has_amounts(table: Table) -> bool:
@@ -66,11 +66,12 @@ def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Se
     for name in sorted(columns, key=lambda each: columns[each].kind not in ("date", "year")):
         cells = cells.filter(says_nothing({name: columns[name]}))
     labelled = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL))
-    descriptive = [name for name, column in columns.items() if is_descriptive(column)]
-    if descriptive and all(columns[name].kind == "text" for name in descriptive):
-        # With nothing else to go by, 'Total' or 'Total Gas' may be an operator. `refuse_subtotals` looks at the sums.
-        company = pl.col(descriptive).str.contains(r"(?i)^\s*total\b").fill_null(False)
-        labelled &= ~pl.all_horizontal(company)
+    if named := [name for name, column in columns.items() if column.name == "operator"]:
+        # 'Total' or 'Total Gas' may be an operator, unless the row lacks all that others say of their pipes.
+        # `ends_in_sum` and `refuse_subtotals` then look at the sums.
+        details = [name for name, column in columns.items() if is_descriptive(column) and name not in named]
+        company = pl.any_horizontal(pl.col(named).str.contains(r"(?i)^\s*total\b")).fill_null(False)
+        labelled &= ~(company & (pl.any_horizontal(pl.col(details).is_not_null()) if details else True))
     return cells.filter(labelled)[ROW]
 
 
