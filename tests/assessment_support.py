@@ -32,8 +32,11 @@ def shipped_tables():
 
 def with_source(source):
     """The tables of the shipped sources, with this one added or in the place of its namesake."""
-    others = [summary_support.shipped(name) for name in PIPE_SOURCES if name != source.name]
-    return summary_support.computed(*others, source).tables
+    own = summary_support.computed(source).tables
+    return {
+        name: pl.concat([shipped_tables()[name].remove(source=source.name), own[name]])
+        for name in ("frequencies", "sources")
+    }
 
 
 def register_in(folder):

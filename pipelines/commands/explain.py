@@ -23,6 +23,15 @@ Row = dict[str, Any]
 
 _COLOURS = {PASS: "green", FAIL: "red", INCOMPLETE: "yellow"}
 _MOST_REMEDIES = 3
+_MEASURES = {
+    "digging_ban": "a digging ban",
+    "condition_statement": "a condition statement",
+    "inline_inspection": "in-line inspection",
+    "weld_evidence": "a test of an excavated weld",
+    "strength_uc": "a strength check that holds",
+    "sheet_pile_uc": "a sheet pile that holds",
+    "crater_in_crest": "a pipe so deep that no crater reaches the crest",
+}
 
 
 def _as_cells(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
@@ -125,7 +134,9 @@ def _step1(pipe: Row, method: Method) -> str:
         factors = [name for name in STABILITY_FACTORS if pipe[name] not in (None, float("inf"))]
         checks = [check(name, pipe[name], method.required_stability_factor) for name in factors]
         if pipe["p_creeping"] is not None and pipe["sf_inner_creeping"] is None:
-            checks.append(f"creeping paths too {'likely' if 'creeping paths' in failed else 'rare to matter'}")
+            checks.append(
+                f"creeping paths {number(pipe['p_creeping'])}: {FAIL if 'creeping paths' in failed else PASS}"
+            )
     if pipe["head_m"] and pipe["critical_head_m"]:
         checks.append(check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor))
     if not pipe["crest_crater"]:
@@ -144,7 +155,9 @@ def _probability(pipe: Row, name: str, what: str, method: Method) -> str:
         return f"{what}: not computed"
     lower, upper = pipe[f"{name}_lower"], pipe[f"{name}_upper"]
     bounds = (
-        "no count, so no bounds" if upper is None else f"{method.confidence:.0%}: {number(lower)} to {number(upper)}"
+        "no count, so no bounds"
+        if upper is None
+        else f"{100 * method.confidence:g}%: {number(lower)} to {number(upper)}"
     )
     return f"{what}: {number(pipe[name])} a year ({bounds})"
 
@@ -155,15 +168,18 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     years = f" {first['period_start']}-{first['period_end']}" if first["period_start"] else ""
     names = ("material", "diameter_class", "pressure_class", "install_period")
     group = ", ".join(f"{name} {first[name]}" for name in names if first[name] != ALL) or "all pipes"
+    exposures = " or ".join(f"{each:,.0f}" for each in terms["exposure"].drop_nulls().unique(maintain_order=True))
+    basis = f"over {exposures} km-years" if exposures else "a printed rate"
     say()
-    paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}")
-    counts = ("incidents", pl.col("exposure").alias("km-years"), "frequency")
-    if not pipe["transmission"]:
-        table = terms.select("cause", *counts)
-    else:
+    paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}; {basis}")
+    table = terms.select("cause", pl.col("leak_size").alias("leak"), "incidents", "frequency")
+    if pipe["transmission"]:
         evidence = reductions.evidence(reductions.step3_rules(method)).alias("evidence")
-        factors = pl.col("reduction_step2").alias("step 2"), pl.col("reduction_step3").alias("step 3")
-        table = terms.select("cause", pl.col("leak_size").alias("leak"), *counts, *factors, evidence)
+        table = table.hstack(
+            terms.select(
+                pl.col("reduction_step2").alias("x step 2"), pl.col("reduction_step3").alias("x step 3"), evidence
+            )
+        )
     print_table(table.columns, table.rows())
     if pipe["scaled"]:
         own = "".join(
@@ -215,5 +231,5 @@ def _print_what_it_takes(pipe: Row, case: Case) -> None:
     for remedy in remedies[:_MOST_REMEDIES]:
         options = " ".join(f"--set {name}={cell(value)}" for name, value in remedy.changes.items())
         result = "" if remedy.probability is None else f" ({number(remedy.probability)})"
-        how = "With building work it" if remedy.needs_works else "It"
-        paragraph(f"{how} passes at step {remedy.step}{result} with:\n{options}", indent="  ")
+        measures = " and ".join(_MEASURES[name] for name in remedy.changes if name in _MEASURES)
+        paragraph(f"It passes at step {remedy.step}{result} with {measures}:\n{options}", indent="  ")

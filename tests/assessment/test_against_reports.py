@@ -10,9 +10,9 @@ NUMBERS = (12, 16, 17, 19, 20)
 NO_MEASURES = dict.fromkeys(("digging_ban", "condition_statement", "inline_inspection", "weld_evidence", "strength_uc"))
 
 
-def printed(value, digits=3):
+def printed(value):
     """Equal to a printed figure, give or take one in its last digit: the reports compute on rounded rates."""
-    return pytest.approx(float(value), rel=0, abs=10.0 ** (int(f"{float(value):e}".split("e")[1]) - digits + 1))
+    return pytest.approx(float(value), rel=0, abs=10.0 ** (int(f"{float(value):e}".split("e")[1]) - 2))
 
 
 @pytest.fixture(scope="module")
@@ -105,5 +105,6 @@ def test_hwbp_table_3_4_through_the_scale_factors():
     egig = shipped_tables()["frequencies"].filter(source="egig", diameter_class="all")
     for row in expected("egig_by_diameter_cause.csv"):
         rate = egig.filter(cause=row["cause"], leak_size=row["leak_size"])["frequency"].item() / 1000
-        misprint = 10 if (row["cause"], row["leak_size"]) == ("corrosion", "hole") else 1  # erratum E1
-        assert rate * scale[row["diameter_class"]] * misprint == printed(row["printed_per_m_year"], digits=2)
+        misprint = 10 if row["erratum"] == "E1" else 1
+        table = float(row["printed_per_m_year"])  # two digits, from rates that were rounded to one or two
+        assert rate * scale[row["diameter_class"]] * misprint == pytest.approx(table, rel=0.05, abs=0)

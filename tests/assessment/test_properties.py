@@ -111,6 +111,8 @@ def test_an_empty_cell_never_helps(register, base, name):
     among = ~(crossings["strength_uc"] > 1).fill_null(False) if name == "strength_uc" else True
     if name not in (*MEASURES, *RESULTS):
         among = crossings["medium"] == "gas_transmission"
+    if name == "sf_inner_creeping":  # and creeping paths stand in for this factor
+        among = ~crossings["crossing_id"].is_in(register["crossing_paths"]["crossing_id"].implode())
     assert_never_better(run(register, pl.lit(None).alias(name)), base, among)
 
 

@@ -2,8 +2,9 @@ import datetime
 
 import openpyxl
 import pytest
-from assessment_support import as_csv, loaded, register_in, shipped_tables
+from assessment_support import as_csv, loaded, register_in, shipped_tables, with_source
 from crossing_register import synthetic_register
+from summary_support import WATER, typed
 
 from faalkans.assessment import assess
 from faalkans.assessment.template import write_template
@@ -18,8 +19,8 @@ ROW = {
 PATHS = "crossing_id,zone,leak,mechanism,p_dike_damaged,p_dike_intact\n"
 
 
-def assessments(register):
-    tables = register.tables | shipped_tables()
+def assessments(register, sources=None):
+    tables = register.tables | (sources or shipped_tables())
     names = ("crossings", "crossing_paths", "frequencies", "sources")
     return assess(*(tables[name] for name in names), Method()).tables["assessments"]
 
@@ -66,14 +67,14 @@ def test_dutch_files_own_words_and_a_recipe(tmp_path):
         "source.toml": 'synthetic = true\n[crossings]\nfiles = "lijst*"\ncolumns = { id = "Nr" }\n'
         'units = { diameter = "inch" }\n[codes.material]\npe = ["zwart"]\n',
         "lijst.csv": "Nr;medium;material;diameter;dike_type;norm;sf_inner;digging_ban\n"
-        "1;water;zwart;4;regional;1:300;1,25;ja\n2;District heating;GRP;4;primary;3000;;nee\n",
+        "1;water;zwart;4;regional;1:300;1,25;ja\n2;District heating;Bamboo;4;primary;3000;;nee\n",
     }
     result = loaded(tmp_path, files)
     assert not of_severity(result.findings, "warning")
     names = ("medium", "material", "diameter_mm", "norm", "sf_inner", "digging_ban", "synthetic", "problem")
     assert result.tables["crossings"].select(names).rows() == [
         ("water", "pe", 101.6, 1 / 300, 1.25, True, True, None),
-        ("district_heating", "grp", 101.6, 1 / 3000, None, False, True, None),
+        ("district_heating", "bamboo", 101.6, 1 / 3000, None, False, True, None),
     ]
 
 
@@ -91,6 +92,16 @@ def test_dutch_files_own_words_and_a_recipe(tmp_path):
 )
 def test_refusals(tmp_path, files, said):
     assert said in errors(loaded(tmp_path, {"crossings.csv": as_csv([ROW])} | files))
+
+
+def test_a_sources_own_material_goes_before_a_built_in_word(tmp_path):
+    summary = "material,incidents,exposure\npe,10,1000\npe100,70,1000\n"
+    tables = with_source(typed(tmp_path, summary, WATER + '[codes.material]\npe100 = ["PE 100"]\n'))
+    rows = [
+        ROW | {"id": source, "medium": "water", "material": "PE100", "source": source} for source in ("own", "ustore")
+    ]
+    result = assessments(loaded(tmp_path / "crossings", {"crossings.csv": as_csv(rows)}), tables)
+    assert result["frequency"].to_list() == [0.07, 0.02]
 
 
 def test_an_unknown_key_is_refused_and_an_unread_file_is_named(tmp_path):

@@ -57,7 +57,7 @@ def test_diameter_scales_at_their_edges():
 
 
 def test_a_setting_changes_the_result():
-    row = verdict(tkp(19), hot_tap_reduction=1, regional_norm_factor=0.1, crossing_length_m=200)
+    row = verdict(tkp(19), hot_tap_reduction=1, budget_share=0.005, crossing_length_m=200)
     assert row["p_additional"] == close(((1.61 + 8) * PER_M * SCALE_19 + GROUND) * METRES_19)
     assert (row["p_required"], row["p_step2"]) == (1e-7, close(87.1 * PER_M * 200))
 

@@ -17,7 +17,7 @@ _DIGITS = 12
 
 def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
     """The crossings in order of id, numbered by `n`, with the facts that the steps ask about."""
-    pipes = crossings.sort("crossing_id").with_row_index("n")
+    pipes = crossings.sort("crossing_id").with_row_index("n").with_columns(material=_material(frequencies, sources))
     limit = method.max_unity_check
     parallel = holds(pl.col("kind") == PARALLEL)
     lengths = {OUTER: method.outer_length_m, CENTRAL: method.central_length_m, INNER: method.inner_length_m}
@@ -60,6 +60,15 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
         .then(float(method.parallel_length_m))
         .otherwise(zones.clip(lower_bound=method.crossing_length_m)),
     )
+
+
+def _material(frequencies: pl.DataFrame, sources: pl.DataFrame) -> pl.Expr:
+    """The register's own word if the crossing's source has such a material, else the standard one."""
+    serving = dict(sources.filter("serves_medium").select("medium", "source").rows())
+    source = pl.coalesce("source", pl.col("medium").replace(serving))
+    of_sources = frequencies.select(pl.concat_str("source", "material", separator="/")).to_series().unique()
+    is_own = pl.concat_str(source, "own_material", separator="/").is_in(of_sources.implode())
+    return pl.when(is_own).then("own_material").otherwise("material")
 
 
 def _contradictions(frequencies: pl.DataFrame, sources: pl.DataFrame) -> list[tuple[pl.Expr, pl.Expr]]:

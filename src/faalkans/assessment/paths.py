@@ -50,12 +50,14 @@ def with_needs(pipes: pl.DataFrame, given_paths: pl.DataFrame) -> pl.DataFrame:
 
 def of(pipes: pl.DataFrame, given_paths: pl.DataFrame, method: Method) -> pl.DataFrame:
     """Every path of these pipes, in order. An empty probability of no repair or of the intact dike is left empty."""
-    own = given_paths.join(pipes, on="n", how="semi")
+    own = given_paths.filter(pl.col("n").is_in(pipes["n"].implode()))
     derived = _derived(pipes.filter(~pl.col("has_paths") & ~pl.col("no_crater")), method)
-    return pl.concat([own, derived], how="diagonal").sort("n", "zone", "leak", "mechanism")
+    return pl.concat([own, derived], how="diagonal").sort("n", maintain_order=True)
 
 
 def _derived(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """The paths in order of zone, leak and mechanism, which spares a sort on text."""
+
     def slope(name: str) -> pl.Expr:
         applies = ~pl.col("sheet_pile") & holds(pl.col(name).is_finite())
         return pl.when(applies).then(mechanisms.macro_instability(pl.col(name), method))
@@ -83,7 +85,9 @@ def _derived(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
 
     water = pipes.filter("water")
     crater_leak = pl.when("water").then(pl.lit(GAPING)).otherwise(pl.lit(CRATER))
-    return pl.concat(
-        [path(pipes, zone, crater_leak, mechanism, probability) for zone, mechanism, probability in crater]
-        + [path(water, zone, pl.lit(CREEPING), *mechanism) for zone in ZONES for mechanism in creeping]
-    )
+    paths = {(zone, GAPING, name): path(pipes, zone, crater_leak, name, chance) for zone, name, chance in crater}
+    for zone in ZONES:
+        paths |= {
+            (zone, CREEPING, name): path(water, zone, pl.lit(CREEPING), name, chance) for name, chance in creeping
+        }
+    return pl.concat(paths[key] for key in sorted(paths))

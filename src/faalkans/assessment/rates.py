@@ -43,11 +43,11 @@ class Rates:
 
 def compute(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> Rates:
     pipes, chosen = _with_cells(pipes, frequencies, sources, method)
-    transmission_sources = set(sources.filter(medium=GAS_TRANSMISSION)["source"])
+    splits = terms.transmission_splits(frequencies)
     groups, cells = [], []
     for cell in chosen.iter_rows(named=True):
-        by_cause = cell["source"] in transmission_sources
-        group = terms.by_cause(cell, frequencies, method) if by_cause else terms.single(cell)
+        by_cause = cell["medium"] == GAS_TRANSMISSION
+        group = terms.by_cause(cell, splits, method) if by_cause else terms.single(cell)
         groups.append((cell["cell"], group.scaled, group.class_scale, bool(group.cells)))
         cells += [term | {"cell": cell["cell"], "role": "rate"} for term in group.cells]
         if group.class_scale is not None:

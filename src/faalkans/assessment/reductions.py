@@ -34,12 +34,12 @@ def step2_rules(method: Method) -> list[Rule]:
 
 def step3_rules(method: Method) -> list[Rule]:
     """The first rule that applies counts."""
-    wall = f"wall over {method.thick_wall_above_mm:g} mm"
+    wall = f"wall > {method.thick_wall_above_mm:g} mm"
     ban = pl.col("digging_ban") & pl.col("thick_wall")
     inspected = pl.col("condition_statement") & pl.col("inline_inspection") & pl.col("thick_wall")
     return [
         Rule("external_interference", ban, method.digging_ban_thick_wall_reduction, f"digging ban, {wall}"),
-        Rule("corrosion", inspected, method.inspected_thick_wall_reduction, f"condition statement, inspection, {wall}"),
+        Rule("corrosion", inspected, method.inspected_thick_wall_reduction, f"statement, inspection, {wall}"),
         *step2_rules(method),
         *_weld_rules(
             pl.col("weld_evidence") == "mechanised_ultrasound", method.weld_rupture_ultrasound_reduction, method

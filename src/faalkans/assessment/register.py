@@ -14,7 +14,7 @@ from faalkans.assessment.register_config import RegisterFiles, open_register
 from faalkans.columns import Table
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.input_file import InputFile
-from faalkans.reading import StandardTable
+from faalkans.reading import StandardTable, TextTable
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS
 from faalkans.stages import Result
@@ -54,13 +54,18 @@ def load_register(files: Sequence[InputFile]) -> Result:
     return Result(tables, findings)
 
 
-def checked_crossings(table: StandardTable) -> StandardTable:
-    """A register's rows after the checks that the general reader cannot make."""
-    table = _with_own_words(_with_own_words(table, "medium"), "material")
-    unreadable_kind = pl.col("row").is_in(table.problems.filter(column="kind")["row"].implode())
+def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
+    """A register's rows as the general reader reads them, with `own_material` and the checks that it cannot make."""
+    read = _with_own_words(_with_own_words(reading.standardise(text, table, recipe, codes), "medium"), "material")
+    # The reader takes pe100 for pe, but a source may have it as a material of its own.
+    header = read.headers.get("material")
+    word = _as_code(pl.col(header)) if header and header in text.frame else pl.lit(None, pl.String)
+    rows = read.frame.join(text.frame.select("row", own_material=word), on="row", how="left", maintain_order="left")
+    own_material = pl.when(pl.col("own_material") != pl.col("material")).then("own_material")
+    unreadable_kind = pl.col("row").is_in(read.problems.filter(column="kind")["row"].implode())
     kind = pl.when(~unreadable_kind).then(pl.col("kind").fill_null(CROSSING))
     return _with_problem(
-        replace(table, frame=table.frame.with_columns(kind=kind)),
+        replace(read, frame=rows.with_columns(own_material=own_material, kind=kind)),
         "trajectory",
         pl.col("trajectory").str.contains(_DATE),
         words.LOOKS_LIKE_A_DATE,
@@ -68,9 +73,9 @@ def checked_crossings(table: StandardTable) -> StandardTable:
     )
 
 
-def _checked_paths(table: StandardTable) -> StandardTable:
+def _standard_paths(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
     return _with_problem(
-        table,
+        reading.standardise(text, table, recipe, codes),
         "p_dike_intact",
         pl.col("p_dike_intact") > pl.col("p_dike_damaged"),
         words.INTACT_ABOVE_DAMAGED,
@@ -78,12 +83,15 @@ def _checked_paths(table: StandardTable) -> StandardTable:
     )
 
 
+def _as_code(text: pl.Expr) -> pl.Expr:
+    return text.str.strip_chars().str.to_lowercase().str.replace_all(r"[\s-]+", "_")
+
+
 def _with_own_words(table: StandardTable, name: str) -> StandardTable:
     """A word that the reader does not know may be a source's own. The assessment finds out whether it is."""
     unknown = (pl.col("column") == name) & pl.col("value").is_not_null()
-    word = pl.col("value").str.strip_chars().str.to_lowercase().str.replace_all(r"[\s-]+", "_")
-    words = table.problems.filter(unknown).select("row", own_word=word)
-    frame = table.frame.join(words, on="row", how="left", maintain_order="left")
+    typed = table.problems.filter(unknown).select("row", own_word=_as_code(pl.col("value")))
+    frame = table.frame.join(typed, on="row", how="left", maintain_order="left")
     about_them = ("unmapped_codes", table.headers.get(name))
     return replace(
         table,
@@ -105,24 +113,24 @@ def _read(
 ) -> pl.DataFrame:
     """The rows of all the files, with `file` (its place in `files`), `row` and `problem`. Adds to the findings."""
     is_paths = table is PATHS_FILE
-    extra = {"row": pl.Int64(), "file": pl.Int64(), "problem": pl.String()}
+    standardise = _standard_paths if is_paths else standard_crossings
+    extra = {"row": pl.Int64(), "file": pl.Int64(), "problem": pl.String(), "own_material": pl.String()}
     parts = [pl.DataFrame(schema={**frames.schema(table), **extra})]
     for number, file in enumerate(files):
         try:
-            standard = reading.read_table(file, table, recipe, codes)
+            standard = standardise(reading.read_text(file, table, recipe), table, recipe, codes)
             reading.refuse_near_headers(standard, table, recipe)
         except Refused as refused:
             findings += refused.findings
             continue
-        standard = _checked_paths(standard) if is_paths else checked_crossings(standard)
         findings += standard.findings + standard.problem_findings("warning", consequence="The crossing is incomplete.")
         column = worded(words.PATHS_COLUMN) if is_paths else pl.col("column")
         notes = standard.problems.with_columns(
             problem=mend(column, pl.col("value"), pl.format("{} {}", "problem", "remedy"))
         )
         rows = standard.frame.join(_problems_by(notes, "row"), on="row", how="left", maintain_order="left")
-        parts.append(rows.with_columns(file=pl.lit(number)).select(parts[0].columns).cast(parts[0].schema))
-    rows = pl.concat(parts)
+        parts.append(rows.with_columns(file=pl.lit(number)))
+    rows = pl.concat(parts, how="diagonal_relaxed")
     return _with_repeated_paths(rows) if is_paths else rows
 
 

@@ -4,6 +4,7 @@ This works on the few cells that were chosen, never on crossings.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +13,14 @@ import polars as pl
 from faalkans import poisson
 from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.settings import Method
+from faalkans.vocabulary import GAS_TRANSMISSION
 
 Cell = dict[str, Any]
 """A row of `frequencies`."""
 Split = dict[tuple[str, str], Cell]
 """The cells of one group of pipes, by cause and leak size."""
+Splits = defaultdict[tuple[str, str, str], Split]
+"""By source, material and diameter class."""
 
 MECHANICAL_DEFECT = "mechanical_defect"
 _LEFT_OUT = "other"
@@ -37,17 +41,25 @@ def single(chosen: Cell) -> Terms:
     return Terms([_weighted(chosen) | {"frequency": chosen["frequency_used"]}])
 
 
-def by_cause(chosen: Cell, frequencies: pl.DataFrame, method: Method) -> Terms:
-    """The terms for a gas transmission pipe, given the cell of its diameter class."""
+def transmission_splits(frequencies: pl.DataFrame) -> Splits:
+    """The cells of the gas transmission sources. Where two breakdowns have the same cell, the higher one counts."""
     cells = frequencies.filter(
         pl.col("cause") != NON_EXTERNAL,
-        source=chosen["source"],
+        medium=GAS_TRANSMISSION,
         period_kind="span",
         pressure_class=ALL,
         install_period=ALL,
     )
-    own = _split(cells, chosen["material"], chosen["diameter_class"])
-    overall = next(filter(_has_causes, (_split(cells, material, ALL) for material in ("steel", ALL))), None)
+    splits: Splits = defaultdict(dict)
+    for cell in cells.sort("frequency", "breakdown").iter_rows(named=True):
+        splits[cell["source"], cell["material"], cell["diameter_class"]][cell["cause"], cell["leak_size"]] = cell
+    return splits
+
+
+def by_cause(chosen: Cell, splits: Splits, method: Method) -> Terms:
+    """The terms for a gas transmission pipe, given the cell of its diameter class."""
+    own = splits[chosen["source"], chosen["material"], chosen["diameter_class"]]
+    overall = next(filter(_has_causes, (splits[chosen["source"], material, ALL] for material in ("steel", ALL))), None)
     if chosen["diameter_class"] == ALL:
         return Terms(_counted(overall or own, method), scaled=True)
     if _has_causes(own) or overall is None:
@@ -55,12 +67,6 @@ def by_cause(chosen: Cell, frequencies: pl.DataFrame, method: Method) -> Terms:
     terms = _counted(overall, method)
     total = math.fsum(term["frequency"] for term in terms)
     return Terms(terms, scaled=True, class_scale=chosen["frequency_used"] / total if terms else None)
-
-
-def _split(cells: pl.DataFrame, material: str, diameter_class: str) -> Split:
-    """Where two breakdowns have the same cell, the higher frequency counts."""
-    group = cells.filter(material=material, diameter_class=diameter_class).sort("frequency", "breakdown")
-    return {(cell["cause"], cell["leak_size"]): cell for cell in group.iter_rows(named=True)}
 
 
 def _has_causes(split: Split) -> bool:

@@ -11,9 +11,10 @@ import polars as pl
 from faalkans import reading
 from faalkans.assessment import mending
 from faalkans.assessment.engine import Workings, work_out
-from faalkans.assessment.register import checked_crossings, nearest_id
+from faalkans.assessment.register import nearest_id, standard_crossings
 from faalkans.findings import Refused, did_you_mean, refusal
 from faalkans.input_file import InputFile
+from faalkans.reading.recipe import Recipe
 from faalkans.settings import Method
 from faalkans.tables.assessments import PASS
 from faalkans.tables.crossings import INPUTS, REGISTER_FILE
@@ -69,11 +70,12 @@ class Case:
             {name: [cell.strip() or None] for name, cell in cells.items()}, dict.fromkeys(cells, pl.String)
         )
         typed = reading.TextTable(_OPTION, text.with_columns(row=pl.lit(1, pl.Int64)), list(cells), separator=";")
-        read = checked_crossings(reading.standardise(typed, replace(REGISTER_FILE, columns=tuple(columns))))
+        read = standard_crossings(typed, replace(REGISTER_FILE, columns=tuple(columns)), Recipe(), {})
         if problems := read.problem_findings("error"):
             raise Refused(*(replace(problem, row=None) for problem in problems))
         problem = pl.lit(mending.without(self.crossing["problem"].item(), list(cells)), pl.String)
-        return replace(self, crossing=self.crossing.with_columns(*read.frame.select(list(cells)), problem=problem))
+        changed = read.frame.select(*cells, *["own_material"] * ("material" in cells))
+        return replace(self, crossing=self.crossing.with_columns(*changed, problem=problem))
 
 
 @dataclass(frozen=True)

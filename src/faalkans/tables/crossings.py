@@ -109,12 +109,16 @@ CROSSINGS = Table(
     (
         CROSSING_ID,
         *(replace(column, required=False) for column in INPUTS),
+        Column(
+            "own_material", "text",
+            "The register's word, where it was read as another material. It counts if the source has such a material.",
+        ),
         Column("synthetic", "flag", "Whether the register is made-up data.", required=True),
         _ROW,
         Column("problem", "text", "What must be mended in the row or its paths before it can be assessed."),
     ),
     key=("crossing_id",),
-)
+)  # fmt: skip
 CROSSING_PATHS = Table(
     "crossing_paths",
     "One row per path that a paths file gives: its inputs, null where they are empty or unreadable.",

@@ -1,0 +1,99 @@
+import pytest
+from assessment_support import GAS_MAIN, WATER_MAIN, shipped_tables, table_of, tkp
+from support import faalkans
+
+from faalkans.assessment.what_if import Case, smallest_remedies
+from faalkans.tables.crossings import CROSSINGS
+from faalkans.warehouse.stored import InMemory
+
+
+def explained(workspace, crossing_id, *cells):
+    result = faalkans(workspace, "explain", crossing_id, *(part for cell in cells for part in ("--set", cell)))
+    return result.exit_code, " ".join(result.output.split()), result.output.splitlines()
+
+
+def case_of(row, **method):
+    crossings = table_of([row | {"crossing_id": "A", "synthetic": False}], CROSSINGS)
+    return Case.of(InMemory(1, shipped_tables() | {"crossings": crossings}, {"method": method}), "a")
+
+
+def test_one_screen_with_everything_the_verdict_rests_on(published):
+    status, text, lines = explained(published, "TKP-19")
+    assert status == 0 and len(lines) <= 40 and max(map(len, lines)) <= 120
+    for said in (
+        "pass at step 3 (release 1)", "2.00e-7 a year", "sf_inner 0.75 < 1.16", "6.28e-6", "3.92e-8",
+        "3.33e-8 to 4.78e-8", "1,386,000 km-years", "external_interference all 59", "0.1 0.01 digging ban",
+        "11-17in: 26 incidents", "95.4", "Tussenklappenpolder's", "The digging ban is enforced.",
+        "a factor of 8.67",  # (2e-7 - 1.82e-8 of ground movement) / 2.10e-8
+    ):  # fmt: skip
+        assert said in text
+
+
+@pytest.mark.parametrize(
+    ("cells", "said"),
+    [
+        (
+            ["digging_ban="],
+            ("fail at step 3", "As published: pass at step 3, p_additional 3.92e-8", "--set digging_ban=yes"),
+        ),
+        (["head_m=", "p_anchor="], ("incomplete", "need p_anchor", "need head_m")),
+        (["crater_in_crest=nee"], ("incomplete", "contradicts")),
+        (["norm=1:100", "inner_m=30,5"], ("2.00e-6 a year", "inner 30.5 m", "For outer and central these")),
+        (["medium=water", "sf_inner_creeping=1.2"], ("a printed rate", "creeping", "No measure on the pipe suffices")),
+        (["dike_type=primary", "kind=parallel"], ("skipped", "needs a paths file")),
+    ],
+)
+def test_trying_other_inputs(published, cells, said):
+    status, text, _ = explained(published, "TKP-19", *cells)
+    assert status == 0 and [each for each in said if each not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "said"),
+    [
+        (("TKP19",), 1, "Did you mean 'TKP-19'?"),
+        (("TKP-19", "p_ancor=0"), 1, "Did you mean 'p_anchor'?"),
+        (("TKP-19", "p_overflow=2"), 1, "--set, column 'p_overflow', value '2'"),
+        (("TKP-19", "norm="), 1, "column 'norm'"),
+        (("TKP-19", "digging_ban"), 2, "COLUMN=VALUE"),
+    ],
+)
+def test_bad_input(published, arguments, status, said):
+    found, text, _ = explained(published, *arguments)
+    assert (found, said in text) == (status, True)
+
+
+def test_it_uses_the_settings_of_the_release():
+    assert case_of(tkp(19), budget_share=0.001, since_removed=1).work_out().pipes["verdict"].item() == "fail"
+
+
+def test_set_mends_the_cell_that_it_names():
+    case = case_of(tkp(19) | {"norm": None, "problem": "Mend norm (row 2, empty): x.\nMend wall_mm (row 2, empty): y."})
+    half, whole = (
+        case.with_cells(cells).work_out().pipes for cells in ({"norm": "1000"}, {"norm": "1000", "wall_mm": "13"})
+    )
+    assert (half["note"].item(), whole["verdict"].item()) == ("Mend wall_mm (row 2, empty): y.", "pass")
+
+
+@pytest.mark.parametrize(
+    ("row", "sets", "needs_works"),
+    [
+        # At most 14 of the weighted incidents may remain: a digging ban leaves 6.3 without inspection.
+        ({"digging_ban": None, "inline_inspection": None}, [{"digging_ban"}], False),
+        ({"digging_ban": None, "weld_evidence": None}, [{"digging_ban", "weld_evidence"}], False),
+        ({"strength_uc": 1.3}, [{"strength_uc"}], False),
+        ({"equivalent_crossings": 100.0}, [{"crater_in_crest", "p_overflow"}], True),
+        ({"equivalent_crossings": 1e6}, [], None),
+    ],
+)
+def test_the_smallest_set_of_measures(row, sets, needs_works):
+    remedies = smallest_remedies(case_of(tkp(19) | row))
+    assert [(set(remedy.changes), remedy.needs_works) for remedy in remedies] == [(each, needs_works) for each in sets]
+
+
+def test_other_media_have_no_reductions_to_offer():
+    assert smallest_remedies(case_of(WATER_MAIN | {"sf_inner_creeping": 1.0, "critical_head_m": 1.0})) == []
+    (remedy,) = smallest_remedies(
+        case_of(GAS_MAIN | {"crater_in_crest": False, "critical_head_m": 5.0, "sf_inner": 0.6})
+    )
+    assert (remedy.changes, remedy.step) == ({"sheet_pile_uc": 1}, 1)
