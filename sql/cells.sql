@@ -63,7 +63,13 @@ yearly_counts as (
 
 period_counts as (
     select
-        c.* exclude (every_period, year, incidents),
+        c.breakdown,
+        c.material,
+        c.diameter_class,
+        c.pressure_class,
+        c.install_period,
+        c.cause,
+        c.leak_size,
         p.period_start,
         p.period_end,
         sum(c.incidents)::bigint as incidents
@@ -121,9 +127,10 @@ pipe_groups as (
         sum(e.length_km)::double / min(p.years) as mean_length_km,
         sum(e.exposure)::double as exposure
     from yearly_exposures as e
-    inner join breakdowns as b on
-        e.by_material = b.by_material and e.diameter_set is not distinct from b.diameter_set
-        and e.by_pressure = b.by_pressure and e.by_install = b.by_install
+    inner join breakdowns as b
+        on
+            e.by_material = b.by_material and e.diameter_set is not distinct from b.diameter_set
+            and e.by_pressure = b.by_pressure and e.by_install = b.by_install
     inner join periods as p on e.year between p.period_start and p.period_end
     where
         (b.every_period or p.period_kind = 'span')
@@ -145,11 +152,12 @@ unplaced as (
         sum(case when g.exposure is null or 'unknown' in (c.cause, c.leak_size) then c.incidents else 0 end)
         / sum(c.incidents) as without_cell
     from period_counts as c
-    left join pipe_groups as g on
-        c.breakdown = g.breakdown and c.period_start = g.period_start and c.period_end = g.period_end
-        and c.material = g.material and c.diameter_class = g.diameter_class
-        and c.pressure_class = g.pressure_class and c.install_period = g.install_period
-    group by c.breakdown, c.period_start, c.period_end, rollup(c.material)
+    left join pipe_groups as g
+        on
+            c.breakdown = g.breakdown and c.period_start = g.period_start and c.period_end = g.period_end
+            and c.material = g.material and c.diameter_class = g.diameter_class
+            and c.pressure_class = g.pressure_class and c.install_period = g.install_period
+    group by c.breakdown, c.period_start, c.period_end, rollup (c.material)
 ),
 
 grid as (
@@ -170,14 +178,16 @@ counted as (
             else greatest(overall.without_cell, own.without_cell, 0)
         end as unknown_share
     from grid as g
-    left join period_counts as c on
-        g.breakdown = c.breakdown and g.period_start = c.period_start and g.period_end = c.period_end
-        and g.material = c.material and g.diameter_class = c.diameter_class
-        and g.pressure_class = c.pressure_class and g.install_period = c.install_period
-        and g.cause = c.cause and g.leak_size = c.leak_size
-    left join unplaced as overall on
-        g.breakdown = overall.breakdown and g.period_start = overall.period_start
-        and g.period_end = overall.period_end and overall.is_overall
+    left join period_counts as c
+        on
+            g.breakdown = c.breakdown and g.period_start = c.period_start and g.period_end = c.period_end
+            and g.material = c.material and g.diameter_class = c.diameter_class
+            and g.pressure_class = c.pressure_class and g.install_period = c.install_period
+            and g.cause = c.cause and g.leak_size = c.leak_size
+    left join unplaced as overall
+        on
+            g.breakdown = overall.breakdown and g.period_start = overall.period_start
+            and g.period_end = overall.period_end and overall.is_overall
     left join unplaced as own on
         g.breakdown = own.breakdown and g.period_start = own.period_start and g.period_end = own.period_end
         and g.material = own.material

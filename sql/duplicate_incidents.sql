@@ -1,4 +1,5 @@
 -- One row per incident that a later row replaces, or that shares its id with another incident of its file.
+-- noqa: disable=RF06
 with described as (
     select
         *,

@@ -25,7 +25,12 @@ completed as (
 
 yearly as (
     select
-        * exclude (year, laid, length_km),
+        operator,
+        material,
+        band,
+        pressure_class,
+        install_period,
+        completeness,
         year,
         length_km,
         'observed' as basis
@@ -33,9 +38,15 @@ yearly as (
     where year is not null
     union all
     select
-        completed.* exclude (year, laid, length_km),
+        completed.operator,
+        completed.material,
+        completed.band,
+        completed.pressure_class,
+        completed.install_period,
+        completed.completeness,
         years.year,
-        completed.length_km * case when completed.laid = years.year then $first_year_share else 1 end as length_km,
+        completed.length_km
+        * case when completed.laid = years.year then $first_year_share else 1 end as length_km,  -- noqa: RF02
         'reconstructed' as basis
     from completed
     inner join years on coalesce(completed.laid, 0) <= years.year

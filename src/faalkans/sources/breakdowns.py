@@ -37,7 +37,8 @@ class Finest:
 
 def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Finding]]:
     """The dimensions to split by, and what there is to say of the others."""
-    dimensions, findings = [], []
+    dimensions: list[str] = []
+    findings: list[Finding] = []
     for dimension in ("material", *config.diameter_sets, "pressure", "install_period", "cause", "leak_size"):
         of_pipe = dimension not in ("cause", "leak_size")
         incidents = _unknown_share(finest.counts, "incidents", finest.is_known(dimension))
@@ -131,13 +132,13 @@ def _unknown_share(frame: pl.DataFrame, amount: str, known: pl.Expr) -> float:
 
 def _word(dimension: str) -> str:
     name, _, own = dimension.partition(":")
-    return f"diameter class of the set '{own}'" if own else _WORDS.get(name, name)
+    return f"diameter class ({own})" if own else _WORDS.get(name, name)
 
 
 def _unsplit(dimension: str, in_incidents: bool, in_lengths: bool) -> Finding:
     word, key = _word(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
     if in_incidents == in_lengths:
-        return Finding("note", "not_split", f"Not split by {word}: the files do not give it.")
+        return Finding("note", "not_split", f"Not split by {word}: no column with it is read.")
     has, lacks = ("incidents", "lengths") if in_incidents else ("lengths", "incidents")
     remedy = f'If the {lacks} have it, name the column under [{lacks}], as columns = {{ {key} = "..." }}.'
     if key == "diameter" and in_incidents:

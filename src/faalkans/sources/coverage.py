@@ -1,6 +1,6 @@
 """Which incidents have exposure, and which exposure has incidents."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
@@ -9,13 +9,14 @@ from faalkans.findings import Finding, Refused, did_you_mean
 from faalkans.input_file import InputFile
 from faalkans.sources.config import Source
 from faalkans.sources.operators import NOBODY
-from faalkans.stages import Stage
+from faalkans.sources.outcomes import Files
 from faalkans.text import counted
 
-Files = Sequence[tuple[InputFile, Stage]]
 ON = ("operator", "year")
 
 _LISTED = 10
+_MOST_OF_A_YEAR = 0.8
+_CHANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,11 @@ class Coverage:
             exposed, tallies = (each.with_columns(operator=pl.lit(NOBODY)) for each in (exposed, tallies))
         elif exposed["operator"].n_unique() == 1:
             tallies = tallies.with_columns(operator=pl.lit(exposed["operator"][0]))
+        days = (pl.col("first_date").min(), pl.col("last_date").max())
         return (
             exposed.group_by(ON)
             .agg(pl.col("length_km", "exposure").sum().cast(pl.Float64))
-            .join(tallies.group_by(ON).agg(pl.col("incidents").sum()), on=ON, how="left")
+            .join(tallies.group_by(ON).agg(pl.col("incidents").sum(), *days), on=ON, how="left")
             .with_columns(
                 pl.col("incidents").fill_null(0),
                 pl.col("operator").replace_strict(self.names, default=None, return_dtype=pl.String),
@@ -111,6 +113,21 @@ def without_incidents(operator_years: pl.DataFrame) -> Iterator[Finding]:
         yield Finding("warning", "length_without_incidents", message, remedy)
 
 
+def partial_years(operator_years: pl.DataFrame) -> Iterator[Finding]:
+    """Incidents that start late or stop early in a year whose completeness does not say so."""
+    days = (pl.col("last_date") - pl.col("first_date")).dt.total_days()
+    share, count = days / 365 * pl.col("length_km") / pl.col("exposure"), pl.col("incidents")
+    # At most the chance that so many incidents, spread evenly, all fall within such a share of the time.
+    chance = count * share.pow(count - 1)
+    for each in operator_years.filter(days > 0, share < _MOST_OF_A_YEAR, chance < _CHANCE).head(_LISTED).to_dicts():
+        message = (
+            f"The incidents of {each['operator'] or 'the source'} in {each['year']} run from {each['first_date']} to "
+            f"{each['last_date']} only. If the rest of the year is missing, frequencies are too low."
+        )
+        remedy = "Deliver the whole year, give its lengths a completeness, or leave the year out."
+        yield Finding("warning", "partial_year", message, remedy)
+
+
 def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:
     first, last = source.config.years or (years.sort()[0], years.sort()[-1])
     if missing := set(range(first, last + 1)) - set(years):
@@ -120,7 +137,8 @@ def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:
 
 def _unnamed_lengths(lengths: Files) -> Iterator[Finding]:
     for file, stage in lengths:
-        rows = stage.table("pipes").filter(pl.col("operator") == NOBODY)["row"].unique().sort()
+        pipes = pl.read_parquet(stage.path("pipes"), columns=["row", "operator"], glob=False)
+        rows = pipes.filter(pl.col("operator") == NOBODY)["row"].unique().sort()
         if len(rows):
             message = f"Length without an operator, in {counted(len(rows), 'row')}: no incident can be matched to it."
             remedy = "Fill in the operator on every row, or put match = false under [operators] in source.toml."

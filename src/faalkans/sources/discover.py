@@ -99,7 +99,7 @@ def _unclaimed(source: Source, data: Sequence[InputFile]) -> Iterator[Finding]:
 def _near_misses(source: Source) -> Iterator[Finding]:
     """A name of the user's own is allowed, but one that is nearly a standard name is likely a slip."""
     config = source.config
-    names = [("medium", config.medium, MEDIA)]
+    names: list[tuple[str, str, Sequence[str]]] = [("medium", config.medium, MEDIA)]
     names += [
         (f"codes.{column}", value, INCIDENTS[column].choices)
         for column in CODED

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from faalkans import frames, sql
 from faalkans.findings import Finding
-from faalkans.input_file import InputFile
+from faalkans.sources.labels import as_text
+from faalkans.sources.outcomes import Files
 from faalkans.stages import Stage
 from faalkans.text import counted
 
-Files = Sequence[tuple[InputFile, Stage]]
 Keys = NDArray[np.uint64]
 
 _YEAR_BITS = np.uint64(12)
@@ -72,7 +72,7 @@ def _scan(stage: Stage, place: int) -> pl.LazyFrame:
 
 def _with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
     wanted = pl.col("key").is_in(pl.Series(keys).implode())
-    return pl.concat(_scan(stage, place).filter(wanted).collect() for place, stage in stages.items())
+    return pl.concat(as_text(_scan(stage, place).filter(wanted)).collect() for place, stage in stages.items())
 
 
 def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:

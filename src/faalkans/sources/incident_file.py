@@ -10,6 +10,7 @@ from faalkans.findings import Finding, refusal
 from faalkans.input_file import InputFile
 from faalkans.sources import outcomes
 from faalkans.sources.config import SourceConfig
+from faalkans.sources.labels import as_text
 from faalkans.sources.pipe_groups import GROUP, with_groups
 from faalkans.stages import Result
 from faalkans.tables.extracts import INCIDENTS
@@ -34,6 +35,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
             f"Headers that are not in use: {', '.join(standard.unused_headers) or 'none'}.",
             file=file.name,
         )
+    reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
     rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
     undated = pl.col("year").is_null()
     problems = outcomes.empty_cells(standard, rows.filter(undated), dated_by[0], "The incident has no date or year.")
@@ -55,7 +57,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         "year",
         "date",
         *GROUP,
-        pl.col("cause", "leak_size").fill_null(UNKNOWN),
+        pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
     )
     keys = frames.query(sql.read("incident_keys"), {"incidents": incidents.select("operator", "id", "year")})
     tables = {"incidents": incidents.hstack(keys), "counts": count(incidents), "tallies": tally(incidents)}
@@ -63,7 +65,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:
-    return incidents.group_by("year", *DETAILS, maintain_order=True).agg(incidents=pl.len().cast(pl.Int64))
+    return as_text(incidents.group_by("year", *DETAILS).agg(incidents=pl.len().cast(pl.Int64)).sort("year", *DETAILS))
 
 
 def tally(incidents: pl.DataFrame) -> pl.DataFrame:
@@ -74,7 +76,7 @@ def tally(incidents: pl.DataFrame) -> pl.DataFrame:
         first_date=pl.col("date").min(),
         last_date=pl.col("date").max(),
     )
-    return tallies.sort("operator", "year")
+    return as_text(tallies).sort("operator", "year")
 
 
 def _without_replacement_pipes(

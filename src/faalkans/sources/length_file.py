@@ -25,11 +25,19 @@ _LONG_PIPE_KM = 10
 
 def load(file: InputFile, config: SourceConfig) -> Result:
     """Tables `lengths` (sums; `year` is null for an inventory) and `pipes` (the rows, to find repeats by)."""
+    result = _summed(file, config)
+    if not config.lengths.allow_repeats:
+        result.findings += repeated_lengths.within_file(file, result.tables["pipes"], config)
+    return result
+
+
+def _summed(file: InputFile, config: SourceConfig) -> Result:
     if config.lengths.spread:
         standard = spread.read(file, config, config.lengths.spread)
     else:
         standard = reading.read_table(file, LENGTHS, config.lengths, config.codes)
         standard = replace(standard, frame=with_groups(standard.frame, config))
+    reading.refuse_near_headers(standard, LENGTHS, config.lengths)
     if config.lengths.year_from_name and "year" not in standard.present:
         rows = standard.frame.with_columns(year=pl.lit(_year_in_name(file), pl.Int32))
         standard = replace(standard, frame=rows, present=standard.present | {"year"})
@@ -58,8 +66,6 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     result.tables["account"] = result.tables["account"].with_columns(without_exposure=_unregistered(kept, standard))
     if "year" not in standard.present:
         result.findings += _inventory_doubts(standard, pipes)
-    if not config.lengths.allow_repeats:
-        result.findings += repeated_lengths.within_file(file, pipes, config)
     return result
 
 

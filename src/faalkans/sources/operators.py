@@ -6,6 +6,7 @@ import polars as pl
 
 from faalkans.findings import Finding, did_you_mean
 from faalkans.sources.config import Operators, Source
+from faalkans.sources.labels import mapped
 from faalkans.stages import Stage
 
 NOBODY = ""
@@ -18,19 +19,21 @@ def key_of(name: str | int, operators: Operators) -> str:
     return next((_plain(own) for own, others in operators.same.items() if plain in map(_plain, others)), plain)
 
 
-def with_keys(rows: pl.DataFrame, operators: Operators) -> pl.DataFrame:
-    """The rows with the key in `operator`, and the file's spelling in `operator_name`."""
-    names = rows["operator"].unique().drop_nulls()
-    keys = pl.Series([key_of(name, operators) for name in names], dtype=pl.String)
-    key = pl.col("operator").replace_strict(names, keys, default=NOBODY, return_dtype=pl.String)
-    return rows.with_columns(operator=key, operator_name="operator")
+def with_keys(rows: pl.DataFrame, operators: Operators) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows with the key in `operator`, and each key with its spellings in `operator_name`."""
+    names = rows["operator"].unique().drop_nulls().sort()
+    keys = [key_of(name, operators) for name in names]
+    spellings = pl.DataFrame({"operator": pl.Series(keys, dtype=pl.String), "operator_name": names})
+    return rows.with_columns(operator=mapped(names, keys, NOBODY)), spellings
 
 
 def is_left_out(operators: Operators) -> pl.Expr:
     """Whether source.toml leaves a row's operator out, altogether or in the row's year."""
-    left_out = pl.col("operator").is_in([key_of(name, operators) for name in operators.leave_out] or [None])
-    for name, years in operators.leave_out_years.items():
-        left_out |= (pl.col("operator") == key_of(name, operators)) & pl.col("year").is_in(years or [None])
+    left_out = pl.lit(False)
+    for name in operators.leave_out:
+        left_out |= pl.col("operator") == key_of(name, operators)
+    for operator, year in left_out_years(operators).rows():
+        left_out |= (pl.col("operator") == operator) & (pl.col("year") == year)
     return left_out.fill_null(False)
 
 
@@ -41,7 +44,7 @@ def left_out_years(operators: Operators) -> pl.DataFrame:
 
 def display_names(stages: Sequence[Stage]) -> dict[str, str]:
     """For each key, one of the spellings in these files."""
-    spellings = pl.concat(stage.table("operators") for stage in stages).drop_nulls()
+    spellings = pl.concat(stage.table("operators") for stage in stages)
     return dict(spellings.group_by("operator").agg(pl.col("operator_name").min()).sort("operator").rows())
 
 

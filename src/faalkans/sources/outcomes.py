@@ -1,15 +1,21 @@
 """What becomes of each row of one file: kept, filtered or rejected."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
 
 from faalkans.findings import Finding, Severity
+from faalkans.input_file import InputFile
 from faalkans.reading import StandardTable
+from faalkans.reading.codes import UNMAPPED
 from faalkans.sources import operators
 from faalkans.sources.config import SourceConfig
-from faalkans.stages import Result
+from faalkans.stages import Result, Stage
 from faalkans.text import counted
+
+Files = Sequence[tuple[InputFile, Stage]]
+"""The files of one role, in order, each with its stage."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,7 @@ def screen(
     rows: pl.DataFrame,
     config: SourceConfig,
     *,
-    vital: list[str],
+    vital: Sequence[str],
     unreadable: pl.Expr,
     outside: pl.Expr,
 ) -> Screened:
@@ -33,23 +39,24 @@ def screen(
     A row is filtered when it is `outside` the source's years or its operator is left out, and else rejected when
     it is `unreadable`. Problems in the `vital` columns explain that; any other problem makes a detail unknown.
     """
-    rows = operators.with_keys(rows, config.operators)
+    rows, spellings = operators.with_keys(rows, config.operators)
     filtered = operators.is_left_out(config.operators) | outside.fill_null(False)
-    if config.operators.leave_out or config.operators.leave_out_years:
-        faults = [] if "operator" in standard.present else [_cannot_leave_out(standard)]
-    else:
-        faults = []
+    leaves_out = config.operators.leave_out or config.operators.leave_out_years
+    faults = [_cannot_leave_out(standard)] if leaves_out and "operator" not in standard.present else []
     marked = rows.with_columns(filtered=filtered, rejected=~filtered & unreadable)
     kept = marked.filter(~pl.col("filtered"), ~pl.col("rejected")).drop("filtered", "rejected")
     # Lengths spread over columns have several entries per row, and the account is in rows.
     rejected = marked.filter("rejected")["row"].unique()
-    considered = marked.filter(~pl.col("filtered"))["row"].n_unique()
+    considered = marked["row"].filter(~marked["filtered"]).set_sorted().n_unique()
 
     refused = len(rejected) > config.tolerance * considered
     severity: Severity = "error" if refused else "warning"
     is_vital = pl.col("column").is_in(vital)
     fatal = standard.problems.filter(is_vital, pl.col("row").is_in(rejected.implode()))
-    minor = standard.problems.filter(~is_vital).join(kept.select("row"), on="row", how="semi", maintain_order="left")
+    # The reader has listed the unmapped codes already.
+    minor = standard.problems.filter(~is_vital, pl.col("problem") != UNMAPPED)
+    if minor.height:
+        minor = minor.join(kept.select("row"), on="row", how="semi", maintain_order="left")
     findings = [
         *standard.findings,
         *faults,
@@ -63,7 +70,7 @@ def screen(
     tables = {
         "account": pl.DataFrame(account),
         "columns": pl.DataFrame({"name": sorted(standard.present)}, {"name": pl.String}),
-        "operators": rows.select("operator", "operator_name").unique().sort("operator", "operator_name"),
+        "operators": spellings,
     }
     return Screened(kept, Result(tables, findings))
 

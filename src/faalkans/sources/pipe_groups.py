@@ -12,12 +12,19 @@ from faalkans import frames
 from faalkans.classes import Class, holds_sql
 from faalkans.columns import UNKNOWN
 from faalkans.sources.config import SourceConfig
+from faalkans.sources.labels import mapped
 
 GROUP = ("material", "band", "pressure_class", "install_period")
 """The columns of a group of pipes. Each is null where unknown."""
 
 _JOINT = "|"
 _CLASSES = pl.Schema({"label": pl.String, "lower": pl.Float64, "upper": pl.Float64, "rule": pl.String})
+_BANDS = pl.Schema(
+    {
+        "band": pl.String, "diameter_set": pl.String, "diameter_class": pl.String,
+        "diameter_from_mm": pl.Float64, "diameter_to_mm": pl.Float64, "diameter_rule": pl.String,
+    }
+)  # fmt: skip
 
 
 def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
@@ -25,13 +32,18 @@ def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
     diameters = rows["diameter_mm"].unique().drop_nulls()
     diameters = diameters.filter(diameters > 0)
     pressures = rows["pressure_bar"].unique().drop_nulls()
+    materials = rows["material"].unique().drop_nulls()
     years = rows["install_year"].unique().drop_nulls()
     decades = [f"{year // 10 * 10}-{year // 10 * 10 + 9}" for year in years]
+    *parts, pressure_classes = _labels(
+        [*((diameters, members) for members in config.diameter_sets.values()), (pressures, config.pressure_classes)]
+    )
+    bands = [_JOINT.join(label or "" for label in labels) for labels in zip(*parts, strict=True)]
     return rows.with_columns(
-        material=pl.when(pl.col("material") != UNKNOWN).then("material"),
-        band=_mapped(diameters, _bands(diameters, config)),
-        pressure_class=_mapped(pressures, _labels(pressures, config.pressure_classes)),
-        install_period=_mapped(years, decades),
+        material=mapped(materials, [None if each == UNKNOWN else each for each in materials]),
+        band=mapped(diameters, bands),
+        pressure_class=mapped(pressures, pressure_classes),
+        install_period=mapped(years, decades),
     )
 
 
@@ -63,29 +75,23 @@ def band_classes(bands: Iterable[str], config: SourceConfig) -> pl.DataFrame:
         for each in members
         if each.label == label
     ]
-    names = ("band", "diameter_set", "diameter_class", "diameter_from_mm", "diameter_to_mm", "diameter_rule")
-    schema = dict(zip(names, (pl.String, pl.String, *_CLASSES.dtypes()), strict=True))
-    return pl.DataFrame(rows, schema, orient="row")
+    return pl.DataFrame(rows, _BANDS, orient="row")
 
 
 def class_frame(classes: Iterable[Class]) -> pl.DataFrame:
     return pl.DataFrame([(each.label, each.lower, each.upper, each.rule) for each in classes], _CLASSES, orient="row")
 
 
-def _bands(diameters: pl.Series, config: SourceConfig) -> list[str]:
-    parts = [_labels(diameters, members) for members in config.diameter_sets.values()]
-    return [_JOINT.join(label or "" for label in labels) for labels in zip(*parts, strict=True)]
-
-
-def _labels(values: pl.Series, classes: Sequence[Class]) -> list[str | None]:
-    if values.is_empty():
-        return []
+def _labels(questions: Sequence[tuple[pl.Series, Sequence[Class]]]) -> list[list[str | None]]:
+    """For each pair of values and classes, the class of each value."""
+    given = pl.concat(values.to_frame("value").with_columns(part=part) for part, (values, _) in enumerate(questions))
+    if given.is_empty():
+        return [[] for _ in questions]
+    classes = pl.concat(class_frame(members).with_columns(part=part) for part, (_, members) in enumerate(questions))
     holds = holds_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
-    text = f"select min(classes.label) from given left join classes on {holds} group by place order by place"
-    given = values.to_frame("value").with_row_index("place")
-    return frames.query(text, {"given": given, "classes": class_frame(classes)}).to_series().to_list()
-
-
-def _mapped(values: pl.Series, labels: Sequence[str | None]) -> pl.Expr:
-    new = pl.Series(labels, dtype=pl.String)
-    return pl.col(values.name).replace_strict(values, new, default=None, return_dtype=pl.String)
+    text = (
+        f"select part, min(label) filter ({holds}) as label from given inner join classes using (part) "
+        "group by part, place order by place"
+    )
+    found = frames.query(text, {"given": given.with_row_index("place"), "classes": classes})
+    return [found.filter(part=part)["label"].to_list() for part in range(len(questions))]

@@ -6,7 +6,7 @@ repeated row of a yearly table, a repeated block and a second copy of a network 
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import combinations
 
 import polars as pl
@@ -15,6 +15,7 @@ from faalkans import reading
 from faalkans.findings import Finding
 from faalkans.input_file import InputFile
 from faalkans.sources.config import SourceConfig
+from faalkans.sources.outcomes import Files
 from faalkans.stages import Stage
 from faalkans.tables.extracts import LENGTHS
 from faalkans.text import counted
@@ -43,10 +44,11 @@ def within_file(file: InputFile, pipes: pl.DataFrame, config: SourceConfig) -> l
     rows = pipes.select(
         "row",
         yearly=pl.col("year").is_not_null(),
-        delivery=pl.struct(_DELIVERY).hash(),
-        kind=pl.struct(PIPE).hash(),
-        content=pl.struct(*PIPE, "length_km").hash(),
+        delivery=pipes.select(_DELIVERY).hash_rows(),
+        kind=pipes.select(PIPE).hash_rows(),
+        length_km="length_km",
     )
+    rows = rows.with_columns(content=rows.select("kind", "length_km").hash_rows()).drop("length_km")
     if config.lengths.spread:
         whole_row = pl.col("content").sort().implode().hash()
         rows = rows.group_by("row", maintain_order=True).agg(
@@ -92,7 +94,7 @@ def _is_table(rows: pl.DataFrame) -> bool:
 
 def _with_other_columns(rows: pl.DataFrame, file: InputFile, config: SourceConfig) -> pl.DataFrame:
     """Rows that differ in a column that is not read, such as a region or a pipe's number, are no copies."""
-    text = reading.read_text(file, LENGTHS, config.lengths, header_pattern=".*").frame
+    text = reading.read_every_column(file, LENGTHS, config.lengths).frame
     others = text.select("row", other=pl.struct(pl.exclude("row")).hash())
     both = rows.join(others, on="row", maintain_order="left")
     return both.with_columns(content=pl.struct("content", "other").hash())
@@ -111,9 +113,9 @@ def _restated(file: InputFile, rows: pl.DataFrame) -> list[Finding]:
     return [Finding("warning", "lengths_added", message, remedy, file.name, again["row"][0])]
 
 
-def between_files(stages: Sequence[tuple[InputFile, Stage]], config: SourceConfig) -> Iterator[Finding]:
+def between_files(stages: Files, config: SourceConfig) -> Iterator[Finding]:
     """A finding for each file that repeats an earlier one."""
-    reported = set()
+    reported: set[int] = set()
     for earlier, later in _pairs(stages, config):
         (first, first_stage), (second, second_stage) = stages[earlier], stages[later]
         if later in reported:
@@ -124,11 +126,12 @@ def between_files(stages: Sequence[tuple[InputFile, Stage]], config: SourceConfi
         else:
             finding = None if config.lengths.allow_repeats else _overlap(first, first_stage, second, second_stage)
         if finding:
-            reported |= {later} if finding.severity == "error" else set()
+            if finding.severity == "error":
+                reported.add(later)
             yield finding
 
 
-def _pairs(stages: Sequence[tuple[InputFile, Stage]], config: SourceConfig) -> list[tuple[int, int]]:
+def _pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
     """The pairs of files that both have length for some operator in some year."""
     places = defaultdict(list)
     for place, (_, stage) in enumerate(stages):

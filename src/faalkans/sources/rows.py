@@ -1,6 +1,5 @@
 """A source of row-level files: from its incidents and lengths to its cells."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import duckdb
@@ -23,11 +22,10 @@ from faalkans.sources import (
     shares,
 )
 from faalkans.sources.config import Role, Source
+from faalkans.sources.outcomes import Files
 from faalkans.stages import Cache, Result, Stage
 from faalkans.tables.frequencies import CELLS
 from faalkans.tables.rows import EXPOSURES, FILE_ACCOUNTS, INCIDENT_COUNTS, OPERATOR_YEARS, ROW_ACCOUNTS
-
-Files = Sequence[tuple[InputFile, Stage]]
 
 _LOADERS = {"incidents": incident_file.load, "lengths": length_file.load, "diameter_shares": shares.load}
 _ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares")
@@ -44,7 +42,7 @@ def load_file(source: Source, role: Role, file: InputFile, method: Method, cache
 
 def load_rows(source: Source, method: Method, cache: Cache) -> Result:
     """The source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
-    files = {
+    files: dict[Role, Files] = {
         role: [(file, load_file(source, role, file, method, cache)) for file in source.files[role]] for role in _ROLES
     }
     result = Result(findings=[finding for role in _ROLES for _, stage in files[role] for finding in stage.findings])
@@ -60,7 +58,7 @@ def load_rows(source: Source, method: Method, cache: Cache) -> Result:
 
 
 def _tables(
-    source: Source, method: Method, files: dict[Role, list[tuple[InputFile, Stage]]], findings: list[Finding]
+    source: Source, method: Method, files: dict[Role, Files], findings: list[Finding]
 ) -> dict[str, pl.DataFrame]:
     """The tables. What there is to say on the way is added to `findings`."""
     incidents, lengths = files["incidents"], files["lengths"]
@@ -76,7 +74,7 @@ def _tables(
 
     counts, tallies, dropped = _counted(incidents, repeats.rows, covered, findings)
     operator_years = covered.operator_years(tallies)
-    findings += coverage.without_incidents(operator_years)
+    findings += [*coverage.without_incidents(operator_years), *coverage.partial_years(operator_years)]
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
     finest = breakdowns.Finest(counts, exposures, pipe_groups.band_classes(bands, source.config))
     dimensions, remarks = breakdowns.supported(finest, source.config)
@@ -127,7 +125,7 @@ def _counted(
         if repeats.height or uncovered.height:
             rows = stage.table("incidents").join(repeats, on="row", how="anti")
             uncovered = covered.uncovered(incident_file.tally(rows))
-            rows = rows.join(uncovered, on=coverage.ON, how="anti")
+            rows = rows.join(uncovered.cast({"operator": pl.Categorical}), on=coverage.ON, how="anti")
             own_counts, own_tallies = incident_file.count(rows), incident_file.tally(rows)
             findings += covered.without_exposure(file, uncovered)
         counts.append(own_counts)
@@ -156,7 +154,7 @@ def _published(
     return classed.group_by(keys).agg(pl.col(amounts).sum()).with_columns(pl.col(pl.String).fill_null(UNKNOWN))
 
 
-def _accounts(files: dict[Role, list[tuple[InputFile, Stage]]], dropped: list[dict[str, int]]) -> pl.DataFrame:
+def _accounts(files: dict[Role, Files], dropped: list[dict[str, int]]) -> pl.DataFrame:
     rows = [
         {"role": role, "file_number": place + 1, "file": file.name, "duplicate": 0, "without_exposure": 0}
         | stage.table("account").row(0, named=True)

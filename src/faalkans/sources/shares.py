@@ -1,6 +1,6 @@
 """The distribution of diameters per material, which shares out lengths that have no diameter."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import polars as pl
 
@@ -8,8 +8,9 @@ from faalkans import classes, reading
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.input_file import InputFile
 from faalkans.sources.config import SourceConfig
+from faalkans.sources.outcomes import Files
 from faalkans.sources.pipe_groups import bands_of_classes
-from faalkans.stages import Result, Stage
+from faalkans.stages import Result
 from faalkans.tables.extracts import DIAMETER_SHARES
 
 SCHEMA = pl.Schema({"material": pl.String, "band": pl.String, "share": pl.Float64})
@@ -39,7 +40,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     return Result({"shares": pl.concat(shares), "account": account}, findings)
 
 
-def combine(stages: Sequence[tuple[InputFile, Stage]]) -> pl.DataFrame:
+def combine(stages: Files) -> pl.DataFrame:
     """The shares of all files. A material may be in only one."""
     seen: dict[str, InputFile] = {}
     for file, stage in stages:

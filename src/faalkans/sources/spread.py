@@ -5,14 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
-import numpy as np
 import polars as pl
 
 from faalkans import classes, frames, reading
 from faalkans.columns import UNKNOWN
 from faalkans.findings import Finding, Refused, did_you_mean, refusal
 from faalkans.input_file import InputFile
-from faalkans.reading import StandardTable
+from faalkans.reading import StandardTable, filters
 from faalkans.sources import pipe_groups
 from faalkans.sources.config import SourceConfig, Spread
 from faalkans.tables.extracts import LENGTHS
@@ -20,6 +19,7 @@ from faalkans.vocabulary import MATERIALS
 
 _COLUMNS = {column.key: column.name for column in LENGTHS.columns}
 _LENGTH = "length of a spread column"
+_PLACE = "place of a spread column"
 _FOUR_DIGITS = r"\d{4}"
 
 
@@ -39,26 +39,36 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
         raise _fault(file, f"No header fits '{spread.header}'.", remedy)
     meanings = _meanings(file, config, spread, [match.groupdict() for match in matches.values()])
 
-    others = [name for name in text.frame.columns if not pattern.fullmatch(name)]
-    cells = text.frame.select(*others, pl.concat_list(list(matches)).alias(_LENGTH))
-    cells = cells.explode(_LENGTH).with_columns(pl.col(_LENGTH).str.strip_chars().replace("", None).fill_null("0"))
-    recipe = config.lengths.model_copy(update={"columns": config.lengths.columns | {"length": _LENGTH}})
+    wide, filter_findings = filters.apply(text, config.lengths)
+    cells = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
+    named = config.lengths.columns | {"length": _LENGTH}
+    recipe = config.lengths.model_copy(update={"columns": named, "keep": {}, "drop": {}})
     headers = [*(header for header in text.headers if not pattern.fullmatch(header)), _LENGTH]
-    standard = reading.standardise(replace(text, frame=cells, headers=headers), LENGTHS, recipe, config.codes)
+    reshaped = replace(text, frame=cells.drop(_PLACE), headers=headers)
+    standard = reading.standardise(reshaped, LENGTHS, recipe, config.codes)
 
-    # Filters remove whole rows, so an entry's place still tells its column.
-    column_of = np.arange(standard.frame.height) % len(matches)
-    rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[column_of])
-    unread = rows.with_columns(header=pl.Series(list(matches))[column_of]).filter(pl.col("length_km").is_null())
+    rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[cells[_PLACE]])
+    unread = rows.with_columns(header=pl.Series(list(matches))[cells[_PLACE]]).filter(pl.col("length_km").is_null())
     return replace(
         standard,
         frame=rows,
         present=standard.present | {_COLUMNS[name] for name in pattern.groupindex},
         problems=_with_headers(standard.problems, unread),
         rows_read=text.frame.height,
-        filtered=standard.filtered // len(matches),
-        findings=standard.findings + _not_added(file, spread, standard.unused_headers),
+        filtered=text.frame.height - wide.height,
+        findings=[*standard.findings, *filter_findings, *_not_added(file, spread, standard.unused_headers)],
     )
+
+
+def _one_per_length(wide: pl.DataFrame, headers: list[str], others: list[str]) -> pl.DataFrame:
+    """Most cells are empty or 0. Only a row's first is kept regardless, so that the row stays in the account."""
+    length = pl.col(_LENGTH).str.strip_chars().replace("", None).fill_null("0")
+    parts = (
+        wide.lazy().select(*others, pl.col(header).alias(_LENGTH), pl.lit(place).alias(_PLACE))
+        for place, header in enumerate(headers)
+    )
+    cells = pl.concat(parts).with_columns(length).filter((pl.col(_LENGTH) != "0") | (pl.col(_PLACE) == 0))
+    return cells.sort("row", _PLACE).collect()
 
 
 def _pattern(spread: Spread, words: Callable[[str], str]) -> re.Pattern[str]:
@@ -108,7 +118,7 @@ def _typed(
             labels = {each for each in getattr(spread, name).values() if isinstance(each, str)} - {UNKNOWN}
             known = classes_of(sorted(labels), config) if labels else {}
             by_label = pl.Series([known.get(str(each)) for each in values[name]], dtype=pl.String)
-            columns = columns.with_columns(pl.coalesce(by_label, group).alias(group))
+            columns = columns.with_columns(pl.coalesce(by_label.cast(pl.Categorical), group).alias(group))
             said.append(group)
     return columns.select(said)
 
