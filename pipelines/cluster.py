@@ -71,7 +71,7 @@ def loading_job(plan_file: str) -> dg.JobDefinition:
     files = tuple(InputFile(**file | {"path": Path(file["path"])}) for file in plan["files"])
     build = Build(Inputs(files), Settings.model_validate(plan["settings"]), Cache(Path(plan["cache"])))
 
-    @dg.job(executor_def=dask_executor, resource_defs={"io_manager": dg.fs_io_manager})
+    @dg.job(executor_def=dask_executor, resource_defs={"io_manager": dg.FilesystemIOManager()})
     def load_on_cluster() -> None:
         for number, name in enumerate(build.inputs.source_names()):
             parsed = [step() for step in _file_steps(build, name, number)]

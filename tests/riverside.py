@@ -23,7 +23,9 @@ BEFORE, AFTER = 9.9e-3, 1.055e-2
 
 
 def create(folder, settings=""):
-    paths = [f"R-1,{zone},{leak},piping,1,1" for zone in ("outer", "central", "inner") for leak in ("gaping", "creeping")]
+    paths = [
+        f"R-1,{zone},{leak},piping,1,1" for zone in ("outer", "central", "inner") for leak in ("gaping", "creeping")
+    ]
     write(
         folder,
         {
@@ -31,7 +33,7 @@ def create(folder, settings=""):
             "raw_data/riverside/source.toml": 'medium = "water"\ntitle = "Synthetic test data"\nsynthetic = true\n',
             "raw_data/crossings/crossings.csv": (
                 "id,medium,material,diameter_mm,dike_type,norm,budget_share,equivalent_crossings,central_m\n"
-                "R-1,water,pvc,110,primary,1/100,1,1,35\n"
+                "R-1,water,pvc,110,primary,1/10,0.1,1,35\n"
             ),
             "raw_data/crossings/paths.csv": "\n".join(
                 ["crossing_id,zone,leak,mechanism,p_no_repair,p_dike_damaged", *paths, ""]

@@ -18,7 +18,9 @@ def test_whatever_notepad_saves(tmp_path, encoding):
 
 def test_every_wrong_key_is_named_with_its_line(tmp_path):
     with pytest.raises(Refused) as refused:
-        load(tmp_path, "[method]\n# window_years = 3\nwindow_years = 1\nconfidance = 0.9\n[serve]\npoll_seconds = 'x'\n")
+        load(
+            tmp_path, "[method]\n# window_years = 3\nwindow_years = 1\nconfidance = 0.9\n[serve]\npoll_seconds = 'x'\n"
+        )
     assert {(each.row, each.column, each.value) for each in refused.value.findings} == {
         (3, "method.window_years", "1"),
         (4, "method.confidance", None),

@@ -16,7 +16,9 @@ from faalkans.text import decode_notepad
 class Section(BaseModel):
     """A table in a TOML file. An unknown key is refused: a misspelt setting would be ignored silently."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, use_attribute_docstrings=True
+    )
 
     @field_validator("*", mode="before")
     @classmethod

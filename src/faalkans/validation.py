@@ -33,7 +33,7 @@ def _broken(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
     try:
         frames.row_schema(table).validate(frame, lazy=True)
     except SchemaErrors as errors:
-        cases = errors.failure_cases.unique(["column", "check"], keep="first", maintain_order=True)
+        cases = errors.failure_cases.unique("column", keep="first", maintain_order=True)
         return [
             Finding(
                 "error",

@@ -1,0 +1,1 @@
+"""Speed and memory against baselines, on seeded synthetic data: `python run.py benchmark`."""

@@ -1,0 +1,63 @@
+"""Timing a process, and finding its peak memory."""
+
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import polars as pl
+import psutil
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def python(*arguments: str | Path) -> Run:
+    """Run Python to its end. Memory is the highest resident size, looked at every 20 ms."""
+    peak, ended = 0, threading.Event()
+
+    def watch(process: psutil.Process) -> None:
+        nonlocal peak
+        with suppress(psutil.Error):
+            while not ended.wait(0.02):
+                peak = max(peak, process.memory_info().rss)
+
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
+        start = time.perf_counter()
+        process = psutil.Popen([sys.executable, *arguments], stdout=log, stderr=subprocess.STDOUT)
+        threading.Thread(target=watch, args=(process,), daemon=True).start()
+        process.communicate()
+        seconds = time.perf_counter() - start
+        ended.set()
+        log.seek(0)
+        output = log.read()
+    if process.returncode:
+        raise SystemExit(f"{arguments} ended with {process.returncode}:\n{output}")
+    return Run(seconds, peak / 1e9, output)
+
+
+def faalkans(workspace: Path, *arguments: str | Path) -> Run:
+    return python("-m", "faalkans", "--workspace", workspace, *arguments)
+
+
+def baseline(name: str, folder: Path) -> tuple[Run, pl.DataFrame]:
+    """A baseline's run, with the time of its work alone, and its result."""
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch, "result.parquet")
+        run = python("-m", "benchmarks.baselines", name, folder, target)
+        return replace(run, seconds=float(run.output.split()[-1])), pl.read_parquet(target.read_bytes())
+
+
+def median(measure: Callable[[], Run], repeats: int) -> Run:
+    """The run of median time, with the highest memory of all."""
+    runs = sorted((measure() for _ in range(repeats)), key=lambda run: run.seconds)
+    return replace(runs[len(runs) // 2], gigabytes=max(run.gigabytes for run in runs))

@@ -1,0 +1,74 @@
+"""A real Dask cluster of two worker processes, on loopback."""
+
+import logging
+import shutil
+import threading
+import time
+
+import psutil
+import pytest
+import riverside
+from distributed import Client, LocalCluster
+from support import faalkans as run
+from support import write
+
+from faalkans.warehouse.stored import read_release
+from faalkans.workspace import Workspace
+
+
+def on_cluster(folder, address, seconds):
+    write(
+        folder, {"faalkans.toml": f'{riverside.SETTINGS}[cluster]\naddress = "{address}"\nwait_seconds = {seconds}\n'}
+    )
+
+
+def tables(folder):
+    return read_release(Workspace(folder)).manifest.tables
+
+
+def lose_workers(cluster, client, how_many):
+    """Kill worker processes for good, as soon as one is at work."""
+
+    def kill():
+        while not any(client.processing().values()):
+            time.sleep(0.01)
+        busy = {worker for worker, tasks in client.processing().items() if tasks}
+        for nanny in sorted(cluster.workers.values(), key=lambda nanny: nanny.worker_address not in busy)[:how_many]:
+            nanny.process.on_exit = None  # or its nanny would start it again
+            psutil.Process(nanny.pid).kill()
+
+    thread = threading.Thread(target=kill, daemon=True)
+    thread.start()
+    return thread
+
+
+def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing_wrong(small, tmp_path, monkeypatch):
+    def fresh(name):
+        return shutil.copytree(small, tmp_path / name, ignore=shutil.ignore_patterns("warehouse"))
+
+    # Only this process is patched: the refreshes below succeed only if the workers have done the loading.
+    monkeypatch.setattr("faalkans.build.load_rows", lambda *_: pytest.fail("loaded outside the cluster"))
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        for name, lost in (("whole", 0), ("one lost", 1)):
+            folder = fresh(name)
+            on_cluster(folder, cluster.scheduler_address, 60)
+            killer = lose_workers(cluster, client, lost)
+            result = run(folder, "refresh")
+            killer.join()
+            assert result.exit_code == 0, result.output
+            assert tables(folder) == tables(small)
+            assert len(client.nthreads()) == 2 - lost
+
+        riverside.deliver(small)
+        on_cluster(small, cluster.scheduler_address, 2)
+        lose_workers(cluster, client, 1)
+        result = run(small, "refresh")
+        assert (result.exit_code, "had no worker" in result.output) == (1, True), result.output
+
+    result = run(small, "refresh")
+    assert (result.exit_code, "cannot be reached" in result.output) == (1, True), result.output
+    assert riverside.ask(small, "select max(release) from releases") == [(1,)]
