@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import dagster as dg
 
 from faalkans.assets.loading import source_key
-from faalkans.assets.results import ROWS_VALID, check_specs, data_version, materialized
+from faalkans.assets.results import ROWS_VALID, Materialized, check_specs, data_version, materialized
 from faalkans.build import Build
 from faalkans.checks.gate import SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
@@ -27,7 +27,7 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
         kinds={"duckdb"},
         check_specs=check_specs("frequencies", checks),
     )
-    def frequencies(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
+    def frequencies(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         with refresh.step("Computing frequencies"):
             stage = refresh.build.frequencies()
         findings = list(stage.findings)
@@ -53,7 +53,7 @@ def _from_frequencies(
         description=TABLES[name].grain,
         check_specs=check_specs(name, ROWS_VALID),
     )
-    def derived(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
+    def derived(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         with refresh.step(title):
             stage = compute(refresh.build)
         return materialized(stage, name, ROWS_VALID, stage.findings, **_version(refresh.build.frequencies()))

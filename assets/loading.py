@@ -5,7 +5,7 @@ import re
 import dagster as dg
 
 from faalkans import digests
-from faalkans.assets.results import ROWS_VALID, check_results, check_specs, materialized
+from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, materialized
 from faalkans.refresh import Refresh
 from faalkans.tables.crossings import CROSSINGS
 from faalkans.tables.frequencies import CELLS
@@ -28,7 +28,7 @@ def source_asset(name: str) -> dg.AssetsDefinition:
         kinds={"polars"},
         check_specs=check_specs(key, ROWS_VALID),
     )
-    def source(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
+    def source(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         if name not in refresh.build.inputs.source_names():  # removed since the graph was loaded
             return dg.MaterializeResult(metadata={"dagster/row_count": 0}, check_results=check_results(ROWS_VALID, []))
         with refresh.step(f"Loading {name}"):
@@ -44,7 +44,7 @@ def source_asset(name: str) -> dg.AssetsDefinition:
     kinds={"polars"},
     check_specs=check_specs("crossings", ROWS_VALID),
 )
-def crossings(refresh: dg.ResourceParam[Refresh]) -> dg.MaterializeResult:
+def crossings(refresh: dg.ResourceParam[Refresh]) -> Materialized:
     with refresh.step("Loading the crossing register"):
         stage = refresh.build.register()
     return materialized(stage, CROSSINGS.name, ROWS_VALID, stage.findings)

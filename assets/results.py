@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
+from typing import Any, TypeAlias
 
 import dagster as dg
 import polars as pl
@@ -11,6 +12,9 @@ from faalkans.findings import Finding
 from faalkans.stages import Stage
 
 ROWS_VALID = {"rows_valid": "Every file can be read, and every row meets its column definitions (pandera)."}
+
+# Dagster does not recognise MaterializeResult[None] as the return type of an asset with checks.
+Materialized: TypeAlias = dg.MaterializeResult  # type: ignore[type-arg]
 
 _PREVIEW_ROWS = 10
 _LISTED_FINDINGS = 50
@@ -39,7 +43,7 @@ def _check_result(name: str, findings: list[Finding]) -> dg.AssetCheckResult:
     )
 
 
-def describe(findings: Iterable[Finding]) -> dg.MetadataValue[object]:
+def describe(findings: Iterable[Finding]) -> dg.JsonMetadataValue:
     """As JSON, which the UI shows as text: Markdown would render what users wrote."""
     return dg.MetadataValue.json([f"{each.severity}: {each}" for each in islice(findings, _LISTED_FINDINGS)])
 
@@ -50,8 +54,8 @@ def data_version(stage: Stage) -> str:
 
 def materialized(
     stage: Stage, table: str, checks: Iterable[str], findings: Iterable[Finding], **metadata: str
-) -> dg.MaterializeResult:
-    shown: dict[str, object] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
+) -> Materialized:
+    shown: dict[str, Any] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
     if table in stage.rows:
         shown |= {"dagster/row_count": stage.rows[table], "preview": _preview(stage, table)}
     return dg.MaterializeResult(

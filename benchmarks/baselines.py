@@ -21,7 +21,7 @@ _PIPE = ["material", "diameter_class", "decade"]
 
 
 def pandas_script(folder: Path) -> pl.DataFrame:
-    """Read, check, de-duplicate, class and group, as a competent analyst would: typed, vectorised, no loops over rows."""
+    """Read, check, de-duplicate, class and group, as a competent analyst would: typed and on whole columns."""
     codes = {"material": deliveries.MATERIALS, "cause": deliveries.CAUSES, "leak_size": deliveries.LEAK_SIZES}
     types = {name: pd.CategoricalDtype(values) for name, values in codes.items()}
     types["operator"] = pd.CategoricalDtype(deliveries.OPERATORS)

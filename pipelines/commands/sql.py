@@ -1,6 +1,7 @@
 """`faalkans sql`."""
 
 import re
+import sys
 from pathlib import Path
 
 import click
@@ -9,6 +10,7 @@ import duckdb
 from faalkans.findings import refusal
 from faalkans.pipelines import output
 from faalkans.pipelines.options import format_option, open_workspace, release_option, workspace_option
+from faalkans.text import decode_notepad
 from faalkans.warehouse.connection import open_release
 
 _MOST_ROWS = 1000
@@ -26,7 +28,7 @@ def command(query: str, release: int | None, form: str, folder: Path | None) -> 
     "show tables" lists the tables, and "describe frequencies" a table's columns.
     """
     workspace = open_workspace(folder)
-    text = click.get_text_stream("stdin", encoding="utf-8-sig").read() if query == "-" else query
+    text = decode_notepad(sys.stdin.buffer.read()) if query == "-" else query
     with open_release(workspace, release) as connection:
         try:
             result = connection.execute(_only_query(connection, text))

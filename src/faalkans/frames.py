@@ -79,4 +79,5 @@ def engine(frames: Mapping[str, pl.DataFrame] | None = None) -> duckdb.DuckDBPyC
 def query(text: str, frames: Mapping[str, pl.DataFrame], parameters: Mapping[str, Any] | None = None) -> pl.DataFrame:
     """The result of one query over the frames."""
     with engine(frames) as connection:
-        return connection.sql(text, params=parameters).pl()
+        result: pl.DataFrame = connection.sql(text, params=parameters).pl()
+    return result

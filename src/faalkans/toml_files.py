@@ -16,9 +16,7 @@ from faalkans.text import decode_notepad
 class Section(BaseModel):
     """A table in a TOML file. An unknown key is refused: a misspelt setting would be ignored silently."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, validate_default=True, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
 
     @field_validator("*", mode="before")
     @classmethod
@@ -80,7 +78,7 @@ def _keys_in(content: Any, location: Sequence[int | str]) -> list[str]:
             keys.append(str(step))
         elif not (isinstance(content, list) and isinstance(step, int)):
             continue
-        content = content[step]  # type: ignore[index]
+        content = content[step]
     return keys
 
 

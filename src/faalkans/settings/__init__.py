@@ -1,6 +1,6 @@
 """The keys of faalkans.toml. Every one is optional."""
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from faalkans import toml_files
 from faalkans.input_file import InputFile
@@ -18,6 +18,9 @@ DEFAULT_REGISTERS = {WATER: "ustore", GAS_DISTRIBUTION: "nestor", GAS_TRANSMISSI
 
 class Method(TrendMethod, TankMethod, CrossingMethod, FrequencyMethod):
     """Every number of the method."""
+
+    # A default of 10 must become 10.0, as a given 10 does, or equal settings would have different checksums.
+    model_config = ConfigDict(validate_default=True)
 
     def of_frequencies(self) -> dict[str, object]:
         """The part that sources depend on: a change to the rest does not read them again."""
