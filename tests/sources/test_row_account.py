@@ -86,6 +86,11 @@ def test_incidents_that_count_without_the_same_name(toml, operator):
     assert total(load(toml, incidents=EACH_ONCE + f"{operator},2020\n", lengths=LENGTHS)) == (5, 220)
 
 
+def test_an_export_without_any_incident_is_held():
+    result = load(incidents=csv("operator,year"), lengths=LENGTHS)
+    assert (total(result), found(result, "no_incidents_count")[0].severity) == ((0, 220), "hold")
+
+
 def test_operators_are_pooled_when_one_side_names_none():
     result = load(incidents=csv("year", "2020", "2021"), lengths=LENGTHS)
     assert result.tables["operator_years"].select("operator", "incidents", "exposure").rows() == [(None, 1, 110)] * 2

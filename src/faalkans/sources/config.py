@@ -31,7 +31,9 @@ class Classes(Section):
 
     @field_validator("diameter")
     @classmethod
-    def _diameters(cls, given: list[str] | dict[str, list[str]]) -> list[str] | dict[str, list[str]]:
+    def _diameters(cls, given: list[str] | dict[str, list[str]] | None) -> list[str] | dict[str, list[str]] | None:
+        if given is None:
+            return None
         sets = given if isinstance(given, dict) else {"own": given}
         if not sets or not all(sets.values()):
             raise ValueError("A set of classes needs at least one class")
@@ -43,8 +45,8 @@ class Classes(Section):
 
     @field_validator("pressure")
     @classmethod
-    def _pressures(cls, given: list[str]) -> list[str]:
-        if not class_sets.pressure_classes(given):
+    def _pressures(cls, given: list[str] | None) -> list[str] | None:
+        if given is not None and not class_sets.pressure_classes(given):
             raise ValueError("A set of classes needs at least one class")
         return given
 
@@ -136,8 +138,8 @@ class SourceConfig(Section):
 
     @field_validator("years")
     @classmethod
-    def _years(cls, years: tuple[int, int]) -> tuple[int, int]:
-        if not 1800 <= years[0] <= years[1] <= 2200:
+    def _years(cls, years: tuple[int, int] | None) -> tuple[int, int] | None:
+        if years and not 1800 <= years[0] <= years[1] <= 2200:
             raise ValueError("Give the first and then the last year, in four digits, as [2012, 2024]")
         return years
 

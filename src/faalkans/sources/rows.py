@@ -131,15 +131,19 @@ def _counted(
         counts.append(own_counts)
         tallies.append(own_tallies)
         dropped.append({"duplicate": repeats.height, "without_exposure": int(uncovered["incidents"].sum())})
-    if not any(each.height for each in counts) and any(
-        stage.table("account")["rows_read"][0] for _, stage in incidents
-    ):
-        message = "Not one of the incidents counts, so every frequency would be 0."
-        remedy = (
-            "Check 'years', 'keep', 'drop' and [operators] in source.toml, and the years and operators of the files."
-        )
-        raise Refused(Finding("error", "no_incidents_count", message, remedy))
+    if not any(each.height for each in counts):
+        findings.append(_no_incidents(incidents))
     return pl.concat(counts), pl.concat(tallies), dropped
+
+
+def _no_incidents(incidents: Files) -> Finding:
+    """A network may really have had none. But if the files have rows, a rule or a name is wrong."""
+    message = "No incident counts, so every frequency would be 0."
+    if any(stage.table("account")["rows_read"][0] for _, stage in incidents):
+        remedy = "Check 'years', 'keep', 'drop' and [operators] in source.toml against the files."
+        raise Refused(Finding("error", "no_incidents_count", message, remedy))
+    name = incidents[0][0].name
+    return Finding("hold", "no_incidents_count", message, "Check the export.", name, key=f"no_incidents:{name}")
 
 
 def _published(
