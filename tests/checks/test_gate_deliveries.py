@@ -7,7 +7,8 @@ import pytest
 from gate_support import delivered, delivery, files, release, scaled
 from support import PROJECT, REAL, faalkans, needs_real_data, write
 
-from faalkans.checks.gate import RELEASE_CHECKS
+from faalkans.checks.gate import RELEASE_CHECKS, within_sources
+from faalkans.settings.gate import Gate
 
 INCIDENTS, LENGTHS = delivery(2021)
 LAST_YEAR = INCIDENTS.filter(year=2021)
@@ -37,20 +38,26 @@ RESTATEMENTS = {
 
 
 @pytest.fixture(scope="module")
-def previous(tmp_path_factory):
-    first, stopping = delivered(tmp_path_factory.mktemp("first"), *delivery(2020))
+def desk(tmp_path_factory):
+    """One folder for all deliveries, so that a file that two tests share is parsed once."""
+    return tmp_path_factory.mktemp("deliveries")
+
+
+@pytest.fixture(scope="module")
+def previous(desk):
+    first, stopping = delivered(desk, *delivery(2020))
     assert stopping == []
     return first
 
 
-def test_an_ordinary_year_with_late_corrections_passes(tmp_path, previous):
-    assert delivered(tmp_path, INCIDENTS.slice(5), scaled(LENGTHS, 1.02), previous)[1] == []
+def test_an_ordinary_year_with_late_corrections_passes(desk, previous):
+    assert delivered(desk, INCIDENTS.slice(5), scaled(LENGTHS, 1.02), previous)[1] == []
 
 
 @pytest.mark.parametrize("slip", SLIPS)
-def test_a_slip_is_stopped_on_a_first_and_on_a_later_delivery(tmp_path, previous, slip):
+def test_a_slip_is_stopped_on_a_first_and_on_a_later_delivery(desk, previous, slip):
     incidents, lengths, code = SLIPS[slip]
-    stopping = delivered(tmp_path, incidents, lengths, previous)[1]
+    stopping = delivered(desk, incidents, lengths, previous)[1]
     # A first delivery meets every check but those against the last release.
     first = {each.code for each in stopping} - set(RELEASE_CHECKS)
     assert code in first if code else first
@@ -58,15 +65,15 @@ def test_a_slip_is_stopped_on_a_first_and_on_a_later_delivery(tmp_path, previous
 
 
 @pytest.mark.parametrize("medium", ["gas_distribution", "district_heating"])
-def test_metres_are_stopped_where_the_rate_alone_is_plausible(tmp_path, medium):
+def test_metres_are_stopped_where_the_rate_alone_is_plausible(desk, medium):
     one = INCIDENTS.filter(operator="West"), scaled(LENGTHS.filter(operator="West"), 1000)
-    assert "operator_too_long" in {each.code for each in delivered(tmp_path, *one, medium=medium)[1]}
+    assert "operator_too_long" in {each.code for each in delivered(desk, *one, medium=medium)[1]}
 
 
 @pytest.mark.parametrize("slip", RESTATEMENTS)
-def test_a_restated_past_is_held(tmp_path, previous, slip):
+def test_a_restated_past_is_held(desk, previous, slip):
     incidents, lengths, code, named = RESTATEMENTS[slip]
-    (finding,) = (each for each in delivered(tmp_path, incidents, lengths, previous)[1] if each.code == code)
+    (finding,) = (each for each in delivered(desk, incidents, lengths, previous)[1] if each.code == code)
     assert f"{named}: from" in finding.message and "release 1" in finding.message
 
 
@@ -75,8 +82,11 @@ def test_a_restated_past_is_held(tmp_path, previous, slip):
 def test_real_sources_pass_unaided(tmp_path, name):
     folder = shutil.copytree(REAL / name, tmp_path / name)
     shutil.copy(PROJECT / "examples" / name / "source.toml", folder)
-    _, findings = release(folder, 1)
+    tables, findings = release(folder, 1)
     assert [str(each) for each in findings if each.severity in ("error", "hold")] == []
+    years = tables.table("operator_years")
+    cuts = pl.concat(years.filter(pl.col("year") <= last).with_columns(source=pl.lit(last)) for last in years["year"])
+    assert within_sources(cuts, Gate()) == []
 
 
 def test_a_refresh_is_held_until_accepted_and_the_hold_does_not_return(workspace):
@@ -85,7 +95,6 @@ def test_a_refresh_is_held_until_accepted_and_the_hold_does_not_return(workspace
     held = faalkans(workspace, "refresh")
     assert held.exit_code == 3 and "'West'" in held.output
     assert faalkans(workspace, "refresh", "--accept", "West had a quiet year").exit_code == 0
-    write(folder, files(INCIDENTS.remove(operator="West", year=2020), LENGTHS))
-    assert faalkans(workspace, "refresh").exit_code == 0
-    write(folder, files(INCIDENTS.remove(operator="West", year=2020), scaled(LENGTHS, 2)))
-    assert faalkans(workspace, "refresh").exit_code == 3
+    write(folder, files(INCIDENTS.remove(operator="West", year=2020), scaled(LENGTHS, 1.15)))
+    held = faalkans(workspace, "refresh")
+    assert held.exit_code == 3 and held.output.count("HOLD") == 1 and "are higher now" in held.output

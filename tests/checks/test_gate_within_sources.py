@@ -49,6 +49,18 @@ def test_a_thin_year_is_under_half_and_beyond_chance(counts, held):
     assert codes(operator(counts)) == ["few_incidents"] * held
 
 
+WINTERS = [100, 150, 85, 125, 160, 90, 130, 105, 145, 95, 120]
+
+
+@pytest.mark.parametrize(
+    ("counts", "held"),
+    [([*WINTERS, 54], 0), ([*WINTERS, 30], 1), ([115] * 11 + [54], 1), ([115] * 10 + [50, 50], 2)],
+)
+def test_a_mild_year_passes_only_where_ordinary_years_vary_that_much(counts, held):
+    assert codes(operator(counts)) == ["few_incidents"] * held
+    assert "few_incidents" in codes(operator(counts), max_year_spread=0)
+
+
 def test_most_years_missing_are_all_held():
     assert codes(operator([100, 0, 0, 0, 0])) == ["few_incidents"] * 4
 

@@ -128,7 +128,7 @@ def test_years_sum_to_the_span_only_when_all_are_there(tmp_path):
         ("year", 2020, 1, 100, 100),
         ("year", 2021, 5, 300, 300),
     ]
-    result = load(typed(tmp_path, head + "2019,2019,1,100\n2021,2021,5,300\n", config))
+    result = load(typed(tmp_path, "year,incidents,exposure\n2019,1,100\n2021,5,300\n", config))
     assert [(each.severity, each.code) for each in result.findings] == [("warning", "summary_no_span")]
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 import polars as pl
-from scipy.special import betainc
+from scipy.special import betainc, chdtrc
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import Case, amount, groups, years
@@ -98,8 +98,27 @@ def _thin_years(table: pl.DataFrame, gate: Gate) -> Check:
         .filter(pl.col("len") > 1)
         .with_columns(together=True)
     )
-    cases = _with_chance(pl.concat([each, together], how="diagonal"))
+    cases = _with_chance(_with_dispersion(pl.concat([each, together], how="diagonal"), gate))
     return Check(cases, {"share": (gate.min_year_share, None), "chance": (gate.chance, None)}, _thin)
+
+
+def _with_dispersion(cases: pl.DataFrame, gate: Gate) -> pl.DataFrame:
+    """How many times more than Poisson counts a series varies: mild and hard winters do that. 1 unless it is shown.
+
+    The thin years have no say in it, or two gaps would excuse each other.
+    """
+    count, exposure = pl.col("incidents"), pl.col("exposure")
+    ordinary = count >= gate.min_year_share * pl.col("predicted")
+    fitted = exposure * count.filter(ordinary).sum() / exposure.filter(ordinary).sum()
+    series = (*_OPERATOR, "together")
+    cases = cases.with_columns(
+        pearson=((count - fitted) ** 2 / fitted).filter(ordinary).sum().over(series),
+        freedom=(ordinary.sum().cast(pl.Float64) - 1).over(series),
+    )
+    shown = pl.Series(chdtrc(cases["freedom"].to_numpy(), cases["pearson"].to_numpy()) < gate.chance)
+    most = 1 + gate.max_year_spread**2 * pl.col("predicted")
+    estimate = pl.min_horizontal(pl.col("pearson") / pl.col("freedom"), most)
+    return cases.with_columns(dispersion=pl.when(pl.lit(shown), pl.col("freedom") > 0).then(estimate).otherwise(1))
 
 
 def _thin(failing: pl.DataFrame) -> Iterator[Finding]:
@@ -124,7 +143,7 @@ def _silent_operators(operators: pl.DataFrame, gate: Gate) -> Check:
     )
     cases = operators.filter(pl.len().over("source") > 1).with_columns(others).with_columns(predicted=_PREDICTED)
     limits = {"share": (gate.min_operator_share, None), "chance": (gate.chance, None)}
-    return Check(_with_chance(cases), limits, _silent)
+    return Check(_with_chance(cases.with_columns(dispersion=1)), limits, _silent)
 
 
 def _silent(failing: pl.DataFrame) -> Iterator[Finding]:
@@ -146,10 +165,11 @@ def _with_chance(cases: pl.DataFrame) -> pl.DataFrame:
     """The share of the predicted count that was seen, and the chance that some case of the source is this low.
 
     Given the sum of two Poisson counts, each is binomial; so the prediction's own counting error is allowed for.
-    The chance of one case is multiplied by the number of cases (Bonferroni).
+    Counts that vary more weigh as fewer (quasi-Poisson). The chance of one case is multiplied by their number.
     """
     cases = cases.filter(pl.col("predicted") > 0)
-    seen, others, predicted = (cases[name].to_numpy() for name in ("incidents", "other_incidents", "predicted"))
+    counts = cases.select(pl.col("incidents", "other_incidents", "predicted") / pl.col("dispersion"))
+    seen, others, predicted = (column.to_numpy() for column in counts)
     tail = pl.Series(betainc(others, seen + 1, others / (others + predicted)), dtype=pl.Float64)
     return cases.with_columns(share=seen / predicted, chance=pl.lit(tail) * pl.len().over("source"))
 

@@ -51,6 +51,8 @@ class Gate(Section):
     """The share by which an operator's length may change in a year."""
     min_year_share: float = Field(0.5, ge=0, le=1)
     """An operator-year with less than this share of what its other years predict is held, unless chance explains it."""
+    max_year_spread: float = Field(0.2, ge=0)
+    """The most that ordinary years are taken to vary beyond Poisson chance, as a share of their mean."""
     min_operator_share: float = Field(0.02, ge=0, le=1)
     """An operator with less than this share of what the other operators predict is held, unless chance explains it."""
     chance: float = Field(0.01, gt=0, lt=1)

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
 from typing import Any
 
 from faalkans import classes, reading
@@ -53,6 +52,10 @@ def same_exposure(first: float, second: float) -> bool:
 
 def _read_file(file: InputFile, config: SourceConfig, typed: Typed) -> None:
     table = reading.read_table(file, SUMMARY, config.summary, config.codes)
+    # An export of `frequencies` may be handed back in, with the columns that are computed.
+    strange = [header for header in table.unused_headers if header.lower() not in ("release", *FREQUENCIES.names)]
+    table = replace(table, unused_headers=strange)
+    reading.refuse_near_headers(table, SUMMARY, config.summary)
     findings = [*table.findings, *table.problem_findings("error"), *_file_faults(table)]
     typed.findings += findings
     if of_severity(findings, "error"):
@@ -80,17 +83,9 @@ def _file_faults(table: reading.StandardTable) -> Iterator[Finding]:
     if not table.present & {"incidents", "frequency", "exposure", "mean_length_km", "population"}:
         remedy = "Name the columns 'incidents' and 'exposure', or 'frequency', or map yours under [summary] columns."
         yield Finding("error", "summary_columns", "This table has no column with figures.", remedy, name)
-    absent = [column for column in SUMMARY.names if column not in table.present]
     for header in table.unused_headers:
-        # An export of `frequencies` may be handed back in, with the columns that are computed.
-        if header.lower() in ("release", *FREQUENCIES.names):
-            continue
-        if near := get_close_matches(header.lower(), absent, n=1, cutoff=0.65):
-            remedy = f"Did you mean '{near[0]}'? Rename it, map it under [summary] columns, or remove it."
-            yield Finding("error", "summary_header", "This column would not be read.", remedy, name, column=header)
-        else:
-            remedy = "If it splits the table or holds figures, map it under [summary] columns."
-            yield Finding("warning", "summary_header", "This column is not read.", remedy, name, column=header)
+        remedy = "If it splits the table or holds figures, map it under [summary] columns."
+        yield Finding("warning", "summary_header", "This column is not read.", remedy, name, column=header)
 
 
 def _figure(row: Row, table: reading.StandardTable, config: SourceConfig) -> Figure:
@@ -149,11 +144,11 @@ def parse_labels(dimension: str, labels: list[str]) -> list[classes.Class]:
 
 
 def _period(at: Figure, row: Row, years: Period) -> Period:
-    start, end = row["period_start"], row["period_end"]
+    start, end = row["period_start"] or row["year"], row["period_end"] or row["year"]
     if start is None and end is None:
         return years
     if start is None or end is None or start > end:
-        remedy = "Give period_start and period_end, the earlier one first; for a single year, the same in both."
+        remedy = "Give period_start and period_end, the earlier one first; for a single year, a column 'year' will do."
         raise Refused(at.error("summary_period", "This is no period.", remedy, "period_end", end))
     if years and not years[0] <= start <= end <= years[1]:
         message = f"The period {start}-{end} is not within the years of the source, {years[0]}-{years[1]}."

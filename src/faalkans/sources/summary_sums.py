@@ -12,6 +12,7 @@ from faalkans.sources.summary_breakdowns import DiameterSets, breakdown_name, di
 from faalkans.sources.summary_figure import Cell, Figure, Period, Split
 
 _EXTERNAL = "external_interference"
+_SUM_OF = "Sum of "
 _WEAKEST_BASIS_FIRST = ("apportioned", "reconstructed", "observed")
 
 
@@ -132,7 +133,7 @@ def _sums_by(table: list[Figure], split: Split, *, non_external: bool = False) -
 
 
 def _sum(cell: Cell, rows: list[Figure], pipes: list[Figure]) -> Figure:
-    references = sorted({each.reference for each in rows if each.reference})
+    references = sorted({each.reference.removeprefix(_SUM_OF) for each in rows if each.reference})
     bases = {each.basis for each in pipes}
     return Figure(
         cell,
@@ -142,7 +143,7 @@ def _sum(cell: Cell, rows: list[Figure], pipes: list[Figure]) -> Figure:
         exposure=math.fsum(each.exposure or 0 for each in pipes) or None,
         mean_length_km=_mean_length(cell, pipes),
         basis=next((basis for basis in _WEAKEST_BASIS_FIRST if basis in bases), None),
-        reference=f"Sum of {'; '.join(references)}" if references else None,
+        reference=_SUM_OF + "; ".join(references) if references else None,
     )
 
 

@@ -13,6 +13,7 @@ SUMMARY = Table(
         Column("breakdown", "text", "A name for the split that the row belongs to; derived when absent."),
         Column("period_start", "year", "The first year of the period; by default that of 'years' in source.toml."),
         Column("period_end", "year", "The last year of the period, included."),
+        Column("year", "year", "The period, where it is a single year."),
         Column("material", "code", "The material, or 'all'.", choices=(ALL, *MATERIALS), extensible=True),
         Column("diameter_class", "text", "A class such as <125, 125-200, >200 (mm) or 5-17in, or 'all'."),
         Column("pressure_class", "text", "A class in bar such as <=0.2, 0.2-1 or >8, or 'all'."),
