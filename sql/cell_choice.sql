@@ -28,11 +28,11 @@ spans as (
         -- A cell without incidents counts at its upper bound.
         case when incidents = 0 then frequency_upper else frequency end as frequency_used,
         coalesce(diameter_to_mm, 'infinity'::double) as diameter_top,
-        bool_or(cause not in ('all', 'non_external')) over (
-            partition by source, material, diameter_class, pressure_class, install_period
-        ) as has_causes
+        bool_or(cause not in ('all', 'non_external')) over same_pipes as has_causes,
+        bool_or(cause not in ('all', 'non_external') and leak_size <> 'all') over same_pipes as has_leak_sizes
     from frequencies
     where period_kind = 'span'
+    window same_pipes as (partition by source, material, diameter_class, pressure_class, install_period)
 ),
 
 classes as (
@@ -116,6 +116,9 @@ ranked_cells as (
                 diameter_top - diameter_from_mm asc,
                 diameter_from_mm desc,
                 pressure_to_bar - pressure_from_bar asc,
+                -- Steel goes before all materials, unless these are the same pipes and split in more detail.
+                case when medium = 'gas_transmission' then round(exposure, 3) end asc,
+                medium = 'gas_transmission' and has_leak_sizes desc,
                 material = 'all' asc,
                 incidents is null asc,
                 frequency_used desc,

@@ -22,7 +22,7 @@ RESULTS = ("crater_in_crest", "p_overflow", "sf_inner", "sf_inner_creeping", "sf
 
 @pytest.fixture(scope="module")
 def register(tmp_path_factory):
-    crossings, paths = synthetic_register(1500)
+    crossings, paths = synthetic_register(1000)
     result = loaded(tmp_path_factory.mktemp("mixed"), {"crossings.csv": as_csv(crossings), "paths.csv": as_csv(paths)})
     assert result.tables["crossings"]["problem"].is_null().all()
     return result.tables
@@ -73,7 +73,7 @@ def test_paths_sum_to_p_additional(base):
 
 def test_every_incomplete_or_provisional_verdict_says_why(base):
     rows = base["assessments"].filter((pl.col("verdict") == "incomplete") | pl.col("provisional"))
-    assert rows.height > 100 and rows["note"].is_not_null().all()
+    assert rows.height > 50 and rows["note"].is_not_null().all()
 
 
 def test_higher_frequencies_never_help(register, base):

@@ -16,13 +16,13 @@ ROW = {
     "id": "A", "medium": "gas_distribution", "material": "pe", "diameter_mm": 110, "pressure_bar": 0.1,
     "dike_type": "regional", "norm": "1/1000",
 }  # fmt: skip
+INPUTS = ("crossings", "crossing_paths", "frequencies", "sources")
 PATHS = "crossing_id,zone,leak,mechanism,p_dike_damaged,p_dike_intact\n"
 
 
 def assessments(register, sources=None):
     tables = register.tables | (sources or shipped_tables())
-    names = ("crossings", "crossing_paths", "frequencies", "sources")
-    return assess(*(tables[name] for name in names), Method()).tables["assessments"]
+    return assess(*(tables[name] for name in INPUTS), Method()).tables["assessments"]
 
 
 def errors(result):
@@ -52,6 +52,13 @@ def test_ten_broken_rows_of_a_thousand(tmp_path):
     assert rest.height == 990 and rest.equals(whole.join(rest, on="crossing_id", how="semi", maintain_order="left"))
     for place, ((column, value), note) in enumerate(zip(faults, broken["note"], strict=True)):
         assert note.startswith(f"Mend {column} (row {place * 100 + 2}, " + (f"value '{value}'" if value else "empty"))
+
+
+def test_a_misspelt_material_is_a_warning_too(tmp_path):
+    rows = [ROW | {"id": number, "material": "pvx"} for number in range(7)]
+    tables = loaded(tmp_path, {"crossings.csv": as_csv(rows)}).tables | shipped_tables()
+    first, *_, last = assess(*(tables[name] for name in INPUTS), Method()).findings
+    assert "Mend material (row 2, value 'pvx')" in first.message and "2 more crossings" in last.message
 
 
 def test_a_row_without_id_stays(tmp_path):

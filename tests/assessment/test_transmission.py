@@ -28,9 +28,8 @@ def test_tripled_counts_triple_all_but_ground_movement(tmp_path):
     assert row["p_additional"] == close((3 * (0.59 + 0.52 + 0.2 + 0.3) * PER_M * SCALE_19 + GROUND) * METRES_19)
 
 
-@pytest.mark.parametrize(
-    ("change", "counted", "ground"),
-    [
+def test_taking_a_measure_away():
+    cases = [
         ({}, 0.59 + 0.52 + 0.5, GROUND),
         ({"digging_ban": None}, 59 + 0.52 + 0.5, GROUND),
         ({"condition_statement": False}, 0.59 + 52 + 0.5, GROUND),
@@ -39,10 +38,9 @@ def test_tripled_counts_triple_all_but_ground_movement(tmp_path):
         ({"weld_evidence": "mechanised_ultrasound"}, 0.59 + 0.52 + 0.2 + 0.6, GROUND),
         ({"weld_evidence": "none"}, 0.59 + 0.52 + 37, GROUND),
         ({"strength_uc": None}, 0.59 + 0.52 + 0.5 + 31, 0),
-    ],
-)
-def test_taking_a_measure_away(change, counted, ground):
-    assert verdict(tkp(19) | change)["p_additional"] == close((counted * PER_M * SCALE_19 + ground) * METRES_19)
+    ]
+    found = [row["p_additional"] for row in verdicts(*(tkp(19) | change for change, _, _ in cases))]
+    assert found == close([(counted * PER_M * SCALE_19 + ground) * METRES_19 for _, counted, ground in cases])
 
 
 def test_diameter_scales_at_their_edges():
@@ -102,3 +100,16 @@ def test_a_source_that_splits_by_diameter_needs_no_scale(tmp_path):
     large, small = verdicts(OWN_19, OWN_19 | {"diameter_mm": 300.0}, tables=with_source(typed(tmp_path, summary, OWN)))
     assert large["p_step2"] == close(0.1 * 20 / 2e6 * 100)
     assert small["p_step2"] == close(3.68888 / 1e6 * 100)  # no incidents: the upper bound, not 0
+
+
+@pytest.mark.parametrize(("plastic_km_years", "defects_per_km_year"), [(0, 0.1 * 4 / 1000), (9000, 0.1 * 20 / 1000)])
+def test_leak_sizes_of_all_materials_are_used_only_if_all_is_steel(tmp_path, plastic_km_years, defects_per_km_year):
+    everything = 1000 + plastic_km_years
+    summary = (
+        "material,diameter_class,cause,leak_size,incidents,exposure\n"
+        "steel,>=17in,all,all,20,1000\nsteel,>=17in,mechanical_defect,all,20,1000\n"
+        f"all,>=17in,mechanical_defect,hole,4,{everything}\nall,>=17in,mechanical_defect,pinhole,16,{everything}\n"
+        f"all,>=17in,all,all,20,{everything}\n"
+    )
+    row = verdict(OWN_19, tables=with_source(typed(tmp_path, summary, OWN)))
+    assert row["p_additional"] == close((defects_per_km_year / 1000 + GROUND) * METRES_19)

@@ -1,4 +1,4 @@
-"""Fay and Feuer's gamma interval (Statistics in Medicine 16, 1997) for a weighted sum of Poisson counts."""
+"""Fay and Feuer's gamma interval (1997) for a weighted sum of Poisson counts."""
 
 import numpy as np
 from scipy.special import gammaincinv

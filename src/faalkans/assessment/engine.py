@@ -7,9 +7,14 @@ import polars as pl
 from faalkans import frames
 from faalkans.assessment import inputs, notes, paths, probabilities, rates, step1, trajectories, verdicts
 from faalkans.columns import Table
+from faalkans.findings import Finding
 from faalkans.settings import Method
 from faalkans.stages import Result
 from faalkans.tables.assessments import ASSESSMENT_CELLS, ASSESSMENT_PATHS, ASSESSMENTS, TRAJECTORIES
+from faalkans.text import counted
+from faalkans.workspace import CROSSINGS, RAW_DATA
+
+_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -57,7 +62,16 @@ def assess(
         ASSESSMENT_CELLS.name: _in_order(cells, ASSESSMENT_CELLS),
         TRAJECTORIES.name: frames.conform(trajectories.compute(pipes), TRAJECTORIES),
     }
-    return Result(tables)
+    return Result(tables, _warnings(pipes))
+
+
+def _warnings(pipes: pl.DataFrame) -> list[Finding]:
+    """The faults that reading a single cell cannot reveal."""
+    faulty = pipes.select("crossing_id", "contradictions").drop_nulls()
+    messages = [f"Crossing {each} is incomplete. {text}" for each, text in faulty.head(_MOST_WARNINGS).rows()]
+    if rest := faulty.height - len(messages):
+        messages.append(f"The notes of {counted(rest, 'more crossing')} name such a fault.")
+    return [Finding("warning", "contradicting_cells", text, file=f"{RAW_DATA}/{CROSSINGS}") for text in messages]
 
 
 def _in_order(rows: pl.DataFrame, table: Table) -> pl.DataFrame:

@@ -35,7 +35,7 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
             .alias(f"{zone}_length")
             for zone in ZONES
         ),
-        problem=joined([(given("problem"), pl.col("problem")), *_contradictions(frequencies, sources)], "\n"),
+        contradictions=joined(_contradictions(frequencies, sources), "\n"),
         parallel=parallel,
         regional=holds(pl.col("dike_type") == REGIONAL),
         water=holds(pl.col("medium") == WATER),
@@ -55,7 +55,8 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
     )
     zones = pl.col("outer_length") + pl.col("central_length") + pl.col("inner_length")
     return pipes.with_columns(
-        sound=~given("problem"),
+        problem=joined(((given(name), pl.col(name)) for name in ("problem", "contradictions")), "\n"),
+        sound=~given("problem") & ~given("contradictions"),
         step2_length=pl.when("parallel")
         .then(float(method.parallel_length_m))
         .otherwise(zones.clip(lower_bound=method.crossing_length_m)),
