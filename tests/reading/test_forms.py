@@ -136,7 +136,8 @@ def test_rows_are_numbered_as_a_spreadsheet_numbers_them(tmp_path, save):
 
 def test_a_dutch_register(tmp_path):
     text = (
-        "Kenmerk;Medium;Materiaal;Diameter (inch);Wanddikte in mm;Dijktype;Norm;Soort;Zone;Graafverbod;SF binnen verweekt\n"
+        "Kenmerk;Medium;Materiaal;Diameter (inch);Wanddikte in mm;Dijktype;Norm;Soort;Zone;"
+        "Graafverbod;SF binnen verweekt\n"
         "7.0;Gastransport;Staal;12;7,1;Regionale kering;1:1.000;Parallel;Binnendijks;ja;n.v.t.\n"
     )
     row = read(tmp_path, text, REGISTER_FILE).frame.row(0, named=True)

@@ -133,6 +133,10 @@ def test_a_data_row_is_never_taken_for_a_total(tmp_path, text):
     assert lengths(tmp_path, text) == [1, 2, 4]
 
 
+def test_a_total_without_a_label_may_repeat_the_year(tmp_path):
+    assert lengths(tmp_path, "year;material;length_km\n2020;pe;1\n2020;pvc;2\n2020;steel;4\n2020;;7\n") == [1, 2, 4]
+
+
 def test_a_last_row_that_happens_to_be_the_sum_stays_if_it_describes_pipes(tmp_path):
     assert lengths(tmp_path, "material;length_km\npe;1\npvc;2\nsteel;3\n") == [1, 2, 3]
     assert lengths(tmp_path, "diameter_mm;length_km\n110;1\n160;2\n200;3\n") == [1, 2, 3]

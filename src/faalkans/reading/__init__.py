@@ -19,4 +19,4 @@ def read_table(
     file: InputFile, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
 ) -> StandardTable:
     """The file as the table's typed columns. A fault of the whole file raises `Refused`."""
-    return standardise(read_text(file, table, recipe), table, recipe, codes)
+    return standardise(read_text(file, table, recipe, compact=True), table, recipe, codes)

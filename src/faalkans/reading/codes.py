@@ -26,7 +26,7 @@ class Vocabulary:
         lists = word_list("values")
         own = codes.get(column.name, {})
         self.own = _own_words(column, own, file)
-        self.words = {
+        self.words: dict[str, str] = {
             word(spelling): value
             for value, spellings in (*lists.get(column.name, {}).items(), *lists["any"].items())
             if value in column.choices
@@ -85,8 +85,8 @@ class Vocabulary:
         )
         remedy = (
             f"Say in source.toml what each means: {', '.join(self.column.choices)}"
-            f"{', or a name of your own' if self.column.extensible else ''}. Check these lines, fill in any <value> and "
-            "add them. Where a value has a line already, add the words to that line."
+            f"{', or a name of your own' if self.column.extensible else ''}. Check these lines, fill in any <value> "
+            "and add them. Where a value has a line already, add the words to that line."
         )
         lines = [remedy, f"[codes.{self.column.name}]", *self.lines_to_add(texts)]
         message = " ".join([message, *self.doubts_about(texts)])

@@ -11,6 +11,7 @@ from faalkans.columns import Column
 from faalkans.findings import Finding, refusal
 from faalkans.frames import DTYPES
 from faalkans.reading import cell_text, codes, dates, norms, numbers, texts
+from faalkans.reading.distinct import factorise, texts_in
 from faalkans.reading.headers import Binding
 from faalkans.reading.parsed import Ambiguous, Parsed, one_by_one
 from faalkans.reading.recipe import Codes, Recipe
@@ -27,7 +28,6 @@ _EXAMPLES = {
     "norm": "Write the return period, such as 1000, or give the cell the format Text and write 1/1000.",
     "text": "Give the column the format Text and enter the value again, or export the table anew.",
 }
-_SAMPLE = 1000
 
 
 @dataclass
@@ -44,13 +44,20 @@ class ColumnReader:
     def read(self, binding: Binding) -> tuple[pl.Series, pl.DataFrame]:
         """The column's values, and its problems."""
         column, cells = binding.column, self._cells(binding)
-        if column.kind == "text":
-            parsed = self._read_text(cells, column)
-            values, faulty = parsed.values, parsed.problems.is_not_null()
-            if column.required:
-                faulty |= values.is_null()
-            return values, self._problems(binding, cells, faulty, parsed.problems.filter(faulty))
-        distinct, index = _distinct(_without_time(cells, column))
+        distinct, index = factorise(cells)
+        if (dated := _without_time(distinct, column)) is not distinct:
+            distinct, among_dates = factorise(dated)
+            index = among_dates.gather(index)
+        parsed = self._read_text(distinct, column) if column.kind == "text" else self._typed(distinct, index, binding)
+        values, problems = parsed.values, parsed.problems
+        faulty = values.is_null() if column.required else problems.is_not_null()
+        if not faulty.any():
+            return values.gather(index), pl.DataFrame(schema=PROBLEMS)
+        rows = faulty.gather(index)
+        return values.gather(index), self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
+
+    def _typed(self, distinct: pl.Series, index: pl.Series, binding: Binding) -> Parsed:
+        column = binding.column
         cleaned = self._cleaned(distinct, column)
         try:
             parsed = _within_limits(self._parse(cleaned, binding), column)
@@ -60,21 +67,19 @@ class ColumnReader:
                 "ambiguous", doubt.message, doubt.remedy,
                 file=self.text.file.name, row=row, column=binding.headers[0], value=doubt.value,
             ) from None  # fmt: skip
-        values, problems = parsed.values.cast(DTYPES[column.kind]), _explain_errors(cleaned, parsed.problems)
+        values = parsed.values.cast(DTYPES[column.kind])
         if column.not_applicable:
-            values = values.scatter(_is_word(cell_text.trimmed(distinct), "not_applicable").arg_true(), math.inf)
-        faulty = values.is_null() if column.required else problems.is_not_null()
-        if not faulty.any():
-            return values.gather(index), pl.DataFrame(schema=PROBLEMS)
-        rows = faulty.gather(index)
-        return values.gather(index), self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
+            values = values.set(_is_word(cell_text.trimmed(distinct), "not_applicable"), math.inf)
+        return Parsed(values, _explain_errors(cleaned, parsed.problems))
 
     def _cells(self, binding: Binding) -> pl.Series:
         """Of several headers, the first that is filled."""
         *first, last = (self.frame[header] for header in binding.headers)
         for cells in reversed(first):
-            trimmed = cell_text.trimmed(cells)
-            last = last.zip_with(self._is_missing(trimmed) | _is_word(trimmed, "empty", "not_applicable"), cells)
+            distinct, index = factorise(cells)
+            trimmed = cell_text.trimmed(distinct)
+            empty = self._is_missing(trimmed) | _is_word(trimmed, "empty", "not_applicable")
+            last = last.zip_with(empty.gather(index), cells)
         return last
 
     def _is_missing(self, trimmed: pl.Series) -> pl.Series:
@@ -96,10 +101,9 @@ class ColumnReader:
         problems = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
         if plain.all():
             return Parsed(cells, problems)
-        distinct, index = _distinct(cells.set(plain, None))
-        cleaned = distinct.set(self._is_missing(cell_text.trimmed(distinct)), None)
-        parsed = texts.parse(cleaned, column, typed_file=self.text.separator is None)
-        return Parsed(cells.zip_with(plain, parsed.values.gather(index)), parsed.problems.gather(index))
+        rest = cells.set(plain | self._is_missing(cell_text.trimmed(cells)), None)
+        parsed = texts.parse(rest, column, typed_file=self.text.separator is None)
+        return Parsed(cells.zip_with(plain, parsed.values), parsed.problems)
 
     def _parse(self, cleaned: pl.Series, binding: Binding) -> Parsed:
         column = binding.column
@@ -137,7 +141,7 @@ class ColumnReader:
 
     def _texts_of(self, *kinds: str) -> list[pl.Series]:
         return [
-            cell_text.trimmed(_without_time(self.text.frame[header], binding.column).unique().drop_nulls())
+            cell_text.trimmed(_without_time(texts_in(self.text.frame[header]), binding.column).unique().drop_nulls())
             for binding in self.bindings.values()
             if binding.column.kind in kinds
             for header in binding.headers
@@ -154,7 +158,11 @@ class ColumnReader:
     def _problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
         column = binding.column
         problems = pl.DataFrame(
-            {ROW: self.frame[ROW].filter(faulty), "value": cell_text.shown(cells.filter(faulty)), "problem": why}
+            {
+                ROW: self.frame[ROW].filter(faulty),
+                "value": cell_text.shown(cells.filter(faulty).cast(pl.String)),
+                "problem": why,
+            }
         )
         remedy = _EXAMPLES.get(column.kind, "")
         if column.kind == "code":
@@ -182,17 +190,6 @@ class ColumnReader:
         )
 
 
-def _distinct(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """The distinct texts in order of appearance and then a null, and for each cell its place among them."""
-    sample = cells.head(10 * _SAMPLE)
-    if len(sample) > _SAMPLE and 10 * sample.n_unique() > 9 * len(sample):
-        # Nearly all differ, as surveyed lengths do, so finding the few repeats costs more than it saves.
-        return cells, pl.int_range(len(cells), dtype=pl.UInt32, eager=True)
-    distinct = cells.unique(maintain_order=True).drop_nulls()
-    index = cells.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32).fill_null(len(distinct))
-    return distinct.extend_constant(None, 1) if cells.has_nulls() else distinct, index
-
-
 def _without_time(cells: pl.Series, column: Column) -> pl.Series:
     """Without their times, millions of moments are a few thousand dates."""
     if column.kind not in ("date", "year") or not cells.str.contains(":", literal=True).any():
@@ -208,6 +205,8 @@ def _is_word(trimmed: pl.Series, *kinds: str) -> pl.Series:
 
 
 def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
+    if problems.null_count() == len(problems):
+        return problems
     errors = cleaned.str.contains(cell_text.EXCEL_ERROR).fill_null(False) & problems.is_not_null()
     return problems.set(errors, cell_text.ERROR_PROBLEM)
 

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -15,7 +15,8 @@ from pyarrow import csv as arrow_csv
 from faalkans.findings import Finding, Refused, refusal
 from faalkans.input_file import InputFile
 from faalkans.reading import decoding, limits, totals
-from faalkans.reading.grid import BATCH_ROWS, Grid, batch, numbered
+from faalkans.reading.distinct import texts_in
+from faalkans.reading.grid import BATCH_ROWS, Grid, Request, batch, numbered
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
 from faalkans.text import counted
@@ -24,6 +25,7 @@ from faalkans.text import counted
 _SEPARATORS = (";", "\t", ",", "|")
 _EXCEL_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|<head|<meta|\[?\s*\{\s*")', re.IGNORECASE)
+_CODED = pa.dictionary(pa.int32(), pa.string())
 _HEAD_BYTES = 2 * 2**20
 _BLOCK_BYTES = 8 * 2**20
 
@@ -74,13 +76,14 @@ class _Text(Grid):
     data: bytes
     ends: list[int]
 
-    def body(self, header_row: int, descriptive: Collection[int]) -> Iterator[pl.DataFrame]:
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
+        header_row = request.header_row
         width, start = len(self.head[header_row - 1]), self.ends[header_row - 1]
         quoted = self.data.find(b'"') >= 0
         if quoted:
             self._check_quotes(batch([self.head[header_row - 1]], header_row), width)
         row = header_row
-        for cells in self._batches(header_row, start, width, quoted):
+        for cells in self._batches(request, start, width, quoted):
             if quoted:
                 self._check_quotes(cells, width)
             row = cells[ROW][-1]
@@ -89,12 +92,12 @@ class _Text(Grid):
         if last_line.count('"') % 2 and re.search(f'{re.escape(self.separator)}"[^"]+$', last_line):
             raise self._cut_off(row)
 
-    def _batches(self, header_row: int, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
-        done = header_row
+    def _batches(self, request: Request, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
+        done = header_row = request.header_row
         # Arrow takes a quotation mark after a space for text.
         if not (quoted and self.data.find(f'{self.separator} "'.encode(), start, start + _BLOCK_BYTES) >= 0):
             with suppress(pa.ArrowInvalid):
-                for cells in self._regular_rows(start, width, quoted):
+                for cells in self._regular_rows(request, start, width, quoted):
                     if cells.height:
                         yield numbered(cells, done + 1)
                         done += cells.height
@@ -104,14 +107,14 @@ class _Text(Grid):
             yield batch(rows, done + 1)
             done += len(rows)
 
-    def _regular_rows(self, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
+    def _regular_rows(self, request: Request, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
         names = [str(n) for n in range(width)]
         with arrow_csv.open_csv(
             pa.BufferReader(pa.py_buffer(self.data).slice(start)),
             arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
             arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=quoted, ignore_empty_lines=False),
             arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
+                column_types={name: _CODED if int(name) in request.repetitive else pa.string() for name in names},
                 null_values=[""],
                 strings_can_be_null=True,
                 check_utf8=False,
@@ -157,7 +160,9 @@ class _Text(Grid):
     def _check_quotes(self, cells: pl.DataFrame, width: int) -> None:
         """Refuses a cell of several lines that holds the separators of a whole row: it swallowed that row."""
         for position, name in enumerate(cells.columns[:-1]):
-            broken = cells.select(ROW, name).filter(pl.col(name).str.contains(r"[\r\n]."))
+            if not texts_in(cells[name]).str.contains(r"[\r\n].").any():
+                continue
+            broken = cells.select(ROW, pl.col(name).cast(pl.String)).filter(pl.col(name).str.contains(r"[\r\n]."))
             first = pl.col(name).str.extract(r"^([^\r\n]*)").str.count_matches(self.separator, literal=True)
             whole = pl.col(name).str.count_matches(self.separator, literal=True)
             swallowed = broken.filter(first >= width - 1 - position, whole >= width - 1)

@@ -5,6 +5,7 @@ import polars as pl
 from faalkans.findings import Finding
 from faalkans.reading import headers
 from faalkans.reading.cell_text import shown, trimmed, value_counts, with_counts, word
+from faalkans.reading.distinct import factorise
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import TextTable
 from faalkans.text import counted
@@ -16,14 +17,15 @@ def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted, values in rules.items():
             header = headers.find(wanted, text.headers)[0]
-            cells = text.frame[header].fill_null("")
-            distinct = cells.unique()
-            keys = pl.Series([word(each) for each in shown(trimmed(distinct))], dtype=pl.String)
-            matches = cells.is_in(distinct.filter(keys.is_in([word(str(each)) for each in values])).implode())
+            cells = text.frame[header]
+            texts, index = factorise(cells)
+            distinct = shown(trimmed(texts)).fill_null("")
+            keys = pl.Series([word(each) for each in distinct], dtype=pl.String)
+            matches = keys.is_in([word(str(each)) for each in values]).gather(index)
             passes = matches if setting == "keep" else ~matches
             stays = passes if stays is None else stays & passes
             if not passes.all():
-                left_out = cells.filter(~passes)
+                left_out = cells.filter(~passes).cast(pl.String)
                 message = (
                     f"'{setting}' leaves out {counted(len(left_out), 'row')}: {with_counts(value_counts(left_out))}."
                 )

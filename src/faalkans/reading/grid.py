@@ -13,6 +13,17 @@ from faalkans.reading.results import ROW
 BATCH_ROWS = 100_000
 
 
+@dataclass(frozen=True)
+class Request:
+    """How the rows are wanted. Columns are given by position."""
+
+    header_row: int
+    descriptive: Collection[int]
+    """Where a cell merged over several rows holds for each. A merged material does, but a length must count once."""
+    repetitive: Collection[int]
+    """Where few values repeat. These columns may come as Categorical, which is quicker and smaller."""
+
+
 @dataclass(kw_only=True)
 class Grid(ABC):
     head: list[list[str]]
@@ -23,11 +34,10 @@ class Grid(ABC):
     findings: list[Finding] = field(default_factory=list)
 
     @abstractmethod
-    def body(self, header_row: int, descriptive: Collection[int]) -> Iterator[pl.DataFrame]:
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
         """The rows below the header, a batch at a time: `row`, and String columns named by position from "0".
 
-        An empty cell is null. A cell merged over several rows is repeated in the `descriptive` columns only:
-        a merged material holds for each row, but a merged length must count once.
+        An empty cell is null.
         """
 
 

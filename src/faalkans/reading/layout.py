@@ -121,7 +121,7 @@ def _check_rows_above(file: InputFile, layout: Layout) -> None:
         raise refusal(
             "header_row",
             "The headers seem to be in this row, but the rows above it look like a table too.",
-            f"Put one table in a file. If the rows above are titles, set header_row = {layout.header_row} in source.toml.",
+            f"Put one table in a file. If those rows are titles, set header_row = {layout.header_row} in source.toml.",
             file=file.name,
             row=layout.header_row,
         )

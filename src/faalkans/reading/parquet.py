@@ -1,6 +1,6 @@
 """Parquet files, as text like every other format."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from faalkans.findings import refusal
 from faalkans.input_file import InputFile
 from faalkans.reading import limits
 from faalkans.reading.cell_text import TYPED
-from faalkans.reading.grid import BATCH_ROWS, Grid, numbered
+from faalkans.reading.grid import BATCH_ROWS, Grid, Request, numbered
 
 
 def open_table(file: InputFile) -> Grid:
@@ -36,7 +36,7 @@ def _opened(file: InputFile) -> Iterator[parquet.ParquetFile]:
 class _Parquet(Grid):
     file: InputFile
 
-    def body(self, header_row: int, descriptive: Collection[int]) -> Iterator[pl.DataFrame]:
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
         row = 2
         with _opened(self.file) as table:
             for block in table.iter_batches(BATCH_ROWS):

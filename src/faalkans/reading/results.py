@@ -21,7 +21,7 @@ class TextTable:
 
     file: InputFile
     frame: pl.DataFrame
-    """`row` as a spreadsheet numbers it, and a String column for each header that was read."""
+    """`row` as a spreadsheet numbers it, and a column of text for each header that was read."""
     headers: list[str]
     """Every header of the file, trimmed, also those that were not read."""
     findings: list[Finding] = field(default_factory=list)

@@ -10,20 +10,29 @@ from faalkans.findings import Finding, Refused
 from faalkans.input_file import InputFile
 from faalkans.reading import formats, headers, limits, totals
 from faalkans.reading.cell_text import PADDING
+from faalkans.reading.distinct import per_text
+from faalkans.reading.grid import Request
 from faalkans.reading.layout import Layout, locate
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, TextTable
 from faalkans.text import counted
+from faalkans.workspace import SOURCE_FILE
 
 _FOOT_ROWS = 10
 
 
 def read_text(
-    file: InputFile, table: Table, recipe: Recipe | None = None, *, header_pattern: str | None = None
+    file: InputFile,
+    table: Table,
+    recipe: Recipe | None = None,
+    *,
+    header_pattern: str | None = None,
+    compact: bool = False,
 ) -> TextTable:
     """The columns that the table and the recipe need, and those whose whole header matches `header_pattern`.
 
-    With a pattern, the caller is about to reshape the table, so no column is required yet.
+    With a pattern, the caller is about to reshape the table, so no column is required yet. With `compact`,
+    columns of few values may be Categorical instead of String.
     """
     recipe = recipe or Recipe()
     _refuse_open_questions(file, recipe)
@@ -38,7 +47,7 @@ def read_text(
                 raise Refused(Finding("error", "duplicate_header", message, "Rename or remove one.", file.name))
             columns[header] = Column(header, "number", "A value of a table that is spread over many columns.")
     filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
-    return _text_table(file, layout, table, columns, filters)
+    return _text_table(file, layout, table, columns, filters, compact)
 
 
 def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = None) -> TextTable:
@@ -48,44 +57,51 @@ def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = Non
     single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
     found = headers.candidates(single, table, recipe)
     columns = {header: table[name] for name, each in found.items() for header in each}
-    return _text_table(file, layout, table, columns, single)
+    return _text_table(file, layout, table, columns, single, compact=False)
 
 
 def _refuse_open_questions(file: InputFile, recipe: Recipe) -> None:
-    if recipe.undecided:
-        raise Refused(
-            *(
-                Finding(
-                    "error",
-                    "undecided",
-                    f"source.toml leaves a question open. {question}",
-                    f"In source.toml, do as the comments above the line 'undecided.{key}' say. Then delete that line.",
-                    file.name,
-                )
-                for key, question in recipe.undecided.items()
-            )
-        )
+    remedy = "Do as the comments above this key say, and then delete its line."
+    source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
+    findings = [
+        Finding("error", "undecided", f"A question is open. {question}", remedy, source_file, column=f"undecided.{key}")
+        for key, question in recipe.undecided.items()
+    ]
+    if findings:
+        raise Refused(*findings)
 
 
 def _text_table(
-    file: InputFile, layout: Layout, table: Table, columns: Mapping[str, Column], others: list[str]
+    file: InputFile, layout: Layout, table: Table, columns: Mapping[str, Column], others: list[str], compact: bool
 ) -> TextTable:
     position = {header: str(layout.headers.index(header)) for header in (*columns, *others)}
     by_position = {position[header]: column for header, column in columns.items()}
     descriptive = {int(name) for name, column in by_position.items() if totals.is_descriptive(column)}
-    parts = [pl.DataFrame(schema={ROW: pl.Int64} | dict.fromkeys(position, pl.String))]
+    descriptive |= {int(position[header]) for header in others}
+    # Rows that are single things come by the million. Tables of amounts stay text, which their checks of totals need.
+    repetitive = {
+        header: pl.Categorical()
+        for header, name in position.items()
+        if compact and not totals.has_amounts(table) and int(name) in descriptive and not _is_id(columns.get(header))
+    }
+    request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
+    parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
     skipped: list[int] = []
     foot = pl.DataFrame()
-    for batch in layout.grid.body(layout.header_row, descriptive | {int(position[each]) for each in others}):
-        _check_cell_length(file, batch)
-        cells = _without_empty_rows_and_headers(batch, layout)
-        if len(labelled := totals.labelled_totals(cells, by_position)):
+    for cells in layout.grid.body(request):
+        _check_cell_length(file, cells)
+        if (odd := _odd_rows(cells, layout, by_position)).height:
+            labelled = totals.labelled_totals(odd, by_position)
             skipped.extend(labelled)
-            cells = cells.filter(~pl.col(ROW).is_in(labelled.implode()))
+            cells = cells.filter(~pl.col(ROW).is_in(pl.concat([labelled, _empty_or_header(odd, layout)]).implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
-        foot = pl.concat([foot, cells.tail(_FOOT_ROWS)], how="diagonal").tail(_FOOT_ROWS)
-        parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
+        foot = pl.concat([foot, _as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
+        parts.append(
+            cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())).cast(
+                pl.Schema(repetitive)
+            )
+        )
     frame = pl.concat(parts, how="diagonal")
     for row in reversed(foot.rows(named=True)):
         number = row.pop(ROW)
@@ -106,23 +122,41 @@ def _text_table(
     return TextTable(file, frame, named, findings, layout.header_row, layout.grid.separator, layout.grid.first_year)
 
 
+def _is_id(column: Column | None) -> bool:
+    return column is not None and column.name.endswith("id")
+
+
+def _as_text(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(pl.exclude(ROW).cast(pl.String))
+
+
 def _check_cell_length(file: InputFile, cells: pl.DataFrame) -> None:
-    longest = cells.select(pl.exclude(ROW).str.len_bytes().max().fill_null(0)).row(0)
-    if max(longest) > limits.CELL_BYTES:
-        long = cells.filter(pl.any_horizontal(pl.exclude(ROW).str.len_bytes() > limits.CELL_BYTES))
-        raise limits.long_cell(file, long[ROW][0])
+    for column in cells.drop(ROW):
+        lengths = column.str.len_bytes() if column.dtype == pl.String else column.cat.len_bytes()
+        if (long := lengths > limits.CELL_BYTES).any():
+            raise limits.long_cell(file, cells[ROW].filter(long)[0])
 
 
-def _without_empty_rows_and_headers(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """Files that were pasted together repeat their header."""
+def _odd_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Column]) -> pl.DataFrame:
+    """The rows that may be empty, a header or a total. One telling column mostly shows that there are none."""
+    telling = [name for kind in ("date", "year", "code") for name, column in columns.items() if column.kind == kind]
+    if not telling:
+        return _as_text(cells)
+    name = telling[0]
+    header = pl.col(name).str.strip_chars(PADDING).is_in([layout.headers[int(name)], ""])
+    odd = totals.says_nothing({name: columns[name]}) | header
+    return _as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(odd).to_series())))
+
+
+def _empty_or_header(cells: pl.DataFrame, layout: Layout) -> pl.Series:
+    """The numbers of the rows that are empty or repeat the header, as files do that were pasted together."""
     empty = repeated = cells
-    # Each column leaves fewer rows to look at, and mostly the first leaves none.
     for name, header in zip(cells.columns, layout.headers, strict=False):
         cell = pl.col(name).str.strip_chars(PADDING).fill_null("")
         empty, repeated = empty.filter(cell == ""), repeated.filter(cell == header)
         if empty.is_empty() and repeated.is_empty():
-            return cells
-    return cells.filter(~pl.col(ROW).is_in(pl.concat([empty[ROW], repeated[ROW]]).implode()))
+            break
+    return pl.concat([empty[ROW], repeated[ROW]])
 
 
 def _columns_with_totals(cells: pl.DataFrame, layout: Layout, read: set[str]) -> dict[str, str]:

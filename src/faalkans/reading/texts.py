@@ -22,15 +22,14 @@ def parse(cells: pl.Series, column: Column, *, typed_file: bool) -> Parsed:
     words = word_list("values")["general"]
     empty = [*words["empty"], *words["not_applicable"], ""]
     text = pl.col("text")
-    problem = pl.when(text.str.contains(EXCEL_ERROR)).then(pl.lit(ERROR_PROBLEM))
+    faults = [(text.str.contains(EXCEL_ERROR), ERROR_PROBLEM)]
     if column.name not in _FREE_TEXT:
         changed = text.str.contains(_SHOWN_DATE) | (text.str.contains(_DATE_CELL) & typed_file)
-        problem = (
-            problem.when(text.str.contains(_ROUNDED))
-            .then(pl.lit("Excel has rounded this long number, so it no longer tells rows apart."))
-            .when(changed)
-            .then(pl.lit("Excel has turned this into a date."))
-        )
+        faults += [
+            (text.str.contains(_ROUNDED), "Excel has rounded this long number, so it no longer tells rows apart."),
+            (changed, "Excel has turned this into a date."),
+        ]
+    problem = pl.coalesce(pl.when(faulty).then(pl.lit(why)) for faulty, why in faults)
     if column.name.endswith("id") or column.name == "operator":
         empty += words["unknown"]
     cleaned = shown(trimmed(cells)).str.replace(r"^(\d+)[.,]0+$", "${1}").str.replace_all(r"\s+", " ")

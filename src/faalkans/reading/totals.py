@@ -12,7 +12,7 @@ from faalkans.reading.cell_text import PADDING, quoted, toml_key
 from faalkans.reading.results import ROW
 
 _WORD = r"(?:(?:sub|eind|grand|gran)[ -]?)?(?:totaal|totalen|totals?)(?: generaal)?"
-LABEL = rf"(?i)^\W*(?:(?:{_WORD}|som|sum|eindresultaat)\b.{{0,40}}|.{{1,40}}\s{_WORD}\W*)$"
+LABEL = rf"(?i)^\W*(?:{_WORD}|som|sum|eindresultaat)(?:$|[\s:.(*])|\s{_WORD}\W*$"
 """A cell that may label a total: 'Totaal', 'Total length', 'PVC Totaal'."""
 _PLAIN_LABEL = rf"(?i)^\W*(?:{_WORD}|som|sum)\W*$"
 _REMARK = re.compile(
@@ -30,7 +30,7 @@ def is_remark(cells: Sequence[str | None]) -> bool:
     filled = [cell for cell in cells if cell and cell.strip(PADDING)]
     if not filled:
         return False
-    return bool(re.match(LABEL, filled[0])) or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
+    return bool(re.search(LABEL, filled[0][:200])) or (len(filled) == 1 and bool(_REMARK.match(filled[0])))
 
 
 def is_descriptive(column: Column) -> bool:
@@ -62,9 +62,7 @@ def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Se
     """The numbers of the rows in a batch that have a total's label and describe nothing."""
     if not columns:
         return cells[ROW].clear()
-    # One column at a time leaves few rows after the first, and dates are the quickest to tell.
-    for name in sorted(columns, key=lambda each: columns[each].kind not in ("date", "year")):
-        cells = cells.filter(says_nothing({name: columns[name]}))
+    cells = cells.filter(says_nothing(columns))
     labelled = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL))
     if named := [name for name, column in columns.items() if column.name == "operator"]:
         # 'Total' or 'Total Gas' may be an operator, unless the row lacks all that others say of their pipes.
@@ -76,17 +74,22 @@ def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Se
 
 
 def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table) -> bool:
-    """Whether the last row describes nothing and holds the sum of the rows above it, with or without a label."""
+    """Whether the last row holds the sum of the rows above it, and says less about its pipes than they do."""
     if frame.height < 3 or not has_amounts(table) or any(ALL in column.choices for column in table.columns):
         return False
-    if not frame.tail(1).select(says_nothing(columns)).item():
+    descriptive = [name for name, column in columns.items() if is_descriptive(column)]
+    # A total may repeat the year or the operator. With few rows, a sum is too often a coincidence to go by that.
+    only_gap = frame.height > 3 and any(
+        frame[name][-1] is None and frame[name].null_count() == 1 for name in descriptive
+    )
+    if not only_gap and not frame.tail(1).select(says_nothing(columns)).item():
         return False
     # Numbers, such as an operator's, do describe a row, unless they are summed as well.
     filled = [name for name in columns if re.fullmatch(r"[\d.,\seE]+", frame[name][-1] or "")]
-    last = pl.Series([False] * (frame.height - 1) + [True])
-    sums = [name for name in filled if _is_sum(frame[name], last)]
-    described = any(is_descriptive(columns[name]) and name not in sums for name in filled)
-    return not described and any(not is_descriptive(columns[name]) for name in sums)
+    last = frame[ROW] == frame[ROW][-1]
+    sums = {name for name in filled if _is_sum(frame[name], last)}
+    described = any(name in filled and name not in sums for name in descriptive)
+    return bool(sums.difference(descriptive)) and (only_gap or not described)
 
 
 def _is_sum(cells: pl.Series, totals: pl.Series) -> bool:

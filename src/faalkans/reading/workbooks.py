@@ -5,7 +5,7 @@ import io
 import re
 import subprocess
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,7 +18,7 @@ from faalkans.findings import Refused, refusal
 from faalkans.input_file import InputFile
 from faalkans.reading import limits, workbook_archives
 from faalkans.reading.cell_text import TYPED
-from faalkans.reading.grid import BATCH_ROWS, Grid, batch
+from faalkans.reading.grid import BATCH_ROWS, Grid, Request, batch
 
 _XLS_DATE_MODE = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.*?\x22\x00\x02\x00(.)", re.DOTALL)
 _TRIAL = """
@@ -93,15 +93,15 @@ class _Sheet(Grid):
     cells: CalamineSheet
     xls: bytes | None
 
-    def body(self, header_row: int, descriptive: Collection[int]) -> Iterator[pl.DataFrame]:
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
         with _refusing_damage(self.file):
             rows = _rows(self.cells)
             self._mark_errors(rows)
         for (top, left), (bottom, _) in self.cells.merged_cell_ranges or ():
-            if left in descriptive and top >= header_row:
+            if left in request.descriptive and top >= request.header_row:
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = rows[top][left]
-        for start in range(header_row, len(rows), BATCH_ROWS):
+        for start in range(request.header_row, len(rows), BATCH_ROWS):
             yield batch([list(map(_as_text, row)) for row in rows[start : start + BATCH_ROWS]], start + 1)
 
     def _mark_errors(self, rows: list[list[Any]]) -> None:

@@ -70,8 +70,10 @@ class Delivery:
             return counts.height > 0
         typed = self.typed(header, column)
         share = 0 if column.kind == "code" else _MOSTLY
-        read = typed.filter(pl.col("typed").is_not_null())["count"].sum()
-        return read > 0 and read >= share * (read + typed.filter("problem")["count"].sum())
+        read, unread = (
+            int(typed.filter(rows)["count"].sum()) for rows in (pl.col("typed").is_not_null(), pl.col("problem"))
+        )
+        return read > 0 and read >= share * (read + unread)
 
     def known(self, table: Table) -> dict[str, list[str]]:
         """The headers that the reader finds by itself."""

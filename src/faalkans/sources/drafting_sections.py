@@ -116,8 +116,8 @@ class Section:
         self.mentioned.update(spread)
         advice = (
             f"The lengths seem to be spread over {len(spread)} columns: {', '.join(spread[:12])}"
-            f"{', ...' if len(spread) > 12 else ''}. Describe those headers with lines like these, and leave out columns "
-            "with totals. The steward's guide explains [lengths.spread]."
+            f"{', ...' if len(spread) > 12 else ''}. Describe those headers with lines like these, and leave out "
+            "columns with totals. The steward's guide explains [lengths.spread]."
         )
         options = [
             'units.length = "km"',
@@ -148,7 +148,7 @@ class Section:
             for unit, factor in units.factors(column).items()
             if usual is None or unit in usual
         ]
-        advice = f"The header '{own[0]}' names no unit. A typical value is {_figure(middle)}. Remove the # before the right line."
+        advice = f"'{own[0]}' names no unit. A typical value is {_figure(middle)}. Remove the # before the right line."
         self.ask(f"{column.key}_unit", f"In which unit is '{own[0]}'?", advice, options)
 
     def _other_columns(self) -> None:
@@ -159,26 +159,28 @@ class Section:
                 continue
             counts = self.counts(header)
             values = counts["value"].sort().to_list() if counts.height <= _FILTER_VALUES else []
-            suspect = [value for value in values if hints_at("filters", "values", value)]
-            if suspect or (len(values) > 1 and hints_at("filters", "headers", header)):
-                self._filter(header, counts, suspect)
+            mains, suspect = (
+                [each for each in values if hints_at("filters", kind, each)] for kind in ("mains", "values")
+            )
+            if suspect or (len(values) > 1 and (mains or hints_at("filters", "headers", header))):
+                self._filter(header, counts, *(("keep", mains) if mains else ("drop", suspect)))
             else:
                 unread.append(f"{header} ({self.samples(header)})")
         if unread:
             self.lines += comment(f"Not read: {'; '.join(unread[:40])}{'; ...' if len(unread) > 40 else ''}.")
 
-    def _filter(self, header: str, counts: pl.DataFrame, suspect: list[str]) -> None:
+    def _filter(self, header: str, counts: pl.DataFrame, rule: str, values: list[str]) -> None:
         belongs = {
             "incidents": "Count only real failures of the pipes whose length is delivered: usually mains, without "
             "service lines and cancelled reports.",
             "lengths": "Count only pipes in use whose failures are registered.",
         }.get(self.role, "")
         advice = (
-            f"'{header}' has {with_counts(counts, _FILTER_VALUES)}. {belongs} To leave rows out, list their values "
-            "below and remove the #. If all rows belong, leave it as it is."
+            f"'{header}' has {with_counts(counts, _FILTER_VALUES)}. {belongs} If not all rows belong, "
+            f"list the values to {rule} below and remove the #."
         )
         question = f"Do all rows belong, whatever their '{header}'?"
-        self.ask(word(header), question, advice, [f"drop.{toml_key(header)} = {toml_list(suspect)}"])
+        self.ask(word(header), question, advice, [f"{rule}.{toml_key(header)} = {toml_list(values)}"])
 
     def incidents_per_year(self) -> str:
         name = next((name for name in ("date", "year") if name in self.chosen), None)
