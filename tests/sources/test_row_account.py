@@ -91,6 +91,11 @@ def test_an_export_without_any_incident_is_held():
     assert (total(result), found(result, "no_incidents_count")[0].severity) == ((0, 220), "hold")
 
 
+def test_a_table_of_counts_is_held():
+    result = load(incidents=csv("operator,year,Aantal storingen,Aantal klanten", "North,2020,12,80"), lengths=LENGTHS)
+    assert [each.column for each in result.findings if each.severity == "hold"] == ["Aantal storingen"]
+
+
 def test_operators_are_pooled_when_one_side_names_none():
     result = load(incidents=csv("year", "2020", "2021"), lengths=LENGTHS)
     assert result.tables["operator_years"].select("operator", "incidents", "exposure").rows() == [(None, 1, 110)] * 2

@@ -1,5 +1,6 @@
 """One incidents file, parsed once into what later refreshes need of it."""
 
+import re
 from dataclasses import replace
 
 import polars as pl
@@ -21,6 +22,11 @@ DETAILS = (*GROUP, "cause", "leak_size")
 _PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
 # What people type for "no number", and what is left of a long number that Excel has rounded.
 _NO_ID = r"(?i)^(0+|[-?.x#]+|n\.?/?a\.?|n\.?v\.?t\.?|unknown|onbekend|none|null|geen|\d([.,]\d{1,5})?e\+\d+)$"
+_COUNT_HEADER = re.compile(
+    r"n|count|aantal|((number|no|nr)[ _.]*of|count|aantal|n)?[ _]*(incidents|incidenten|storingen|breaks|failures"
+    r"|leaks|lekken|lekkages|breuken)|(incident|break|failure|leak)[ _]*count",
+    re.IGNORECASE,
+)
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
@@ -61,7 +67,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     )
     keys = frames.query(sql.read("incident_keys"), {"incidents": incidents.select("operator", "id", "year")})
     tables = {"incidents": incidents.hstack(keys), "counts": count(incidents), "tallies": tally(incidents)}
-    return Result(screened.result.tables | tables, screened.result.findings + findings)
+    return Result(screened.result.tables | tables, screened.result.findings + findings + _unread_counts(standard))
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:
@@ -77,6 +83,21 @@ def tally(incidents: pl.DataFrame) -> pl.DataFrame:
         last_date=pl.col("date").max(),
     )
     return as_text(tallies).sort("operator", "year")
+
+
+def _unread_counts(standard: reading.StandardTable) -> list[Finding]:
+    return [
+        Finding(
+            "hold",
+            "incidents_are_counts",
+            "This column looks like a number of incidents, but each row counts as one. Frequencies may be too low.",
+            "Deliver one row per incident, or deliver the counts as a summary in a source of its own.",
+            standard.file.name,
+            column=header,
+            key=f"incidents_are_counts:{standard.file.name}:{header}",
+        )
+        for header in filter(_COUNT_HEADER.fullmatch, standard.unused_headers)
+    ]
 
 
 def _without_replacement_pipes(
