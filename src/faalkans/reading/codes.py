@@ -86,7 +86,7 @@ class Vocabulary:
         remedy = (
             f"Say in source.toml what each means: {', '.join(self.column.choices)}"
             f"{', or a name of your own' if self.column.extensible else ''}. Check these lines, fill in any <value> "
-            "and add them. Where a value has a line already, add the words to that line."
+            "and add them. Where the section or a value is there already, add to it."
         )
         lines = [remedy, f"[codes.{self.column.name}]", *self.lines_to_add(texts)]
         message = " ".join([message, *self.doubts_about(texts)])

@@ -25,7 +25,6 @@ class TextTable:
     headers: list[str]
     """Every header of the file, trimmed, also those that were not read."""
     findings: list[Finding] = field(default_factory=list)
-    header_row: int = 1
     separator: str | None = None
     """None for a workbook or Parquet, where numbers and dates have a type and so only one reading."""
     first_year: Literal[1900, 1904] = 1900

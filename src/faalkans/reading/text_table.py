@@ -35,7 +35,7 @@ def read_text(
     columns of few values may be Categorical instead of String.
     """
     recipe = recipe or Recipe()
-    _refuse_open_questions(file, recipe)
+    _refuse_open_questions(file, table, recipe)
     pattern = re.compile(header_pattern, re.IGNORECASE) if header_pattern else None
     layout = locate(file, formats.open_grids(file, recipe), table, recipe, pattern)
     bindings = headers.bind(file, layout.headers, table, recipe, complete=pattern is None)
@@ -60,11 +60,12 @@ def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = Non
     return _text_table(file, layout, table, columns, single, compact=False)
 
 
-def _refuse_open_questions(file: InputFile, recipe: Recipe) -> None:
+def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
     remedy = "Do as the comments above this key say, and then delete its line."
     source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
+    prefix = f"{table.name}.undecided"
     findings = [
-        Finding("error", "undecided", f"A question is open. {question}", remedy, source_file, column=f"undecided.{key}")
+        Finding("error", "undecided", f"A question is open. {question}", remedy, source_file, column=f"{prefix}.{key}")
         for key, question in recipe.undecided.items()
     ]
     if findings:
@@ -119,7 +120,7 @@ def _text_table(
         message = f"Skipped as totals or remarks: {counted(len(skipped), 'row')} (row {rows})."
         findings.append(Finding("note", "totals_row", message, file=file.name))
     named = [header for header in layout.headers if header]
-    return TextTable(file, frame, named, findings, layout.header_row, layout.grid.separator, layout.grid.first_year)
+    return TextTable(file, frame, named, findings, layout.grid.separator, layout.grid.first_year)
 
 
 def _is_id(column: Column | None) -> bool:
