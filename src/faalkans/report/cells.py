@@ -70,7 +70,8 @@ def is_printed(cell: Row) -> bool:
 
 def marks_of(cell: Row) -> str:
     """The footnote signs that the key of the frequencies explains."""
-    return "*" * is_printed(cell) + "†" * is_weak(cell) + "‡" * (cell["incidents"] is None)
+    marks = {"*": is_printed(cell), "†": is_weak(cell), "‡": cell["incidents"] is None, "~": cell["overdispersed"]}
+    return "".join(mark for mark, applies in marks.items() if applies)
 
 
 def largest_unknown_share(cells: Iterable[Row]) -> float:

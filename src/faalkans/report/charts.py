@@ -6,6 +6,8 @@ from typing import Any
 Chart = dict[str, Any]
 Row = dict[str, Any]
 
+_ROOM_FOR_BOUNDS = 10
+
 
 @dataclass(frozen=True)
 class Dot:
@@ -22,9 +24,18 @@ class Dot:
 
 def dot_panels(panels: dict[str, list[Dot]], axis: str) -> list[Chart]:
     """A chart for each title, all on one scale so that they can be compared."""
-    values = [value for dots in panels.values() for dot in dots for value in (dot.value, dot.lower, dot.upper) if value]
-    extent = [min(values), max(values)] if values else []
+    extent = _extent([dot for dots in panels.values() for dot in dots])
     return [
         {"kind": "dots", "title": title, "axis": axis, "extent": extent, "dots": [vars(dot) for dot in dots]}
         for title, dots in panels.items()
     ]
+
+
+def _extent(dots: list[Dot]) -> list[float]:
+    """The estimates set the scale: the bound of a few metres of pipe would push all of them into a corner."""
+    bounds = [bound for dot in dots for bound in (dot.lower, dot.upper) if bound]
+    values = [dot.value for dot in dots if dot.value] or bounds
+    if not values:
+        return []
+    near = [bound for bound in bounds if min(values) / _ROOM_FOR_BOUNDS <= bound <= max(values) * _ROOM_FOR_BOUNDS]
+    return [min(values + near), max(values + near)]

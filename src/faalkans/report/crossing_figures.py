@@ -25,7 +25,7 @@ _BANDS = (0.01, 0.1, 0.5, 1, 10, 100)
 @dataclass(frozen=True)
 class Register:
     crossings: list[Row]
-    """The assessments, with `status`, `place`, `share` (of the requirement), `inputs`, `paths` and `cells`."""
+    """The assessments, with `status`, `place`, the deciding `p`, its `share` of the requirement, and their details."""
 
     @property
     def counts(self) -> Counter[str]:
@@ -44,13 +44,13 @@ def status_of(verdict: str | None, provisional: bool | None) -> str | None:
 
 
 def register_of(release: Tables, language: Language) -> Register:
-    probability = (
-        pl.when(pl.col("decided_at_step") == 2).then("p_step2").otherwise(pl.coalesce("p_additional", "p_step2"))
-    )
+    at_step_2 = pl.col("decided_at_step") == 2
+    probability = pl.when(at_step_2).then("p_step2").otherwise("p_additional")
+    upper = pl.when(at_step_2).then("p_step2_upper").otherwise("p_additional_upper")
     narrow = (pl.col("verdict") == PASS) & (pl.col("verdict_at_upper") != PASS)
     # A pass at step 1 does not rest on its probability, however high that is.
     share = pl.when(pl.col("decided_at_step") > 1).then(probability / pl.col("p_required"))
-    assessments = release.table("assessments").with_columns(p=probability, share=share, narrow=narrow)
+    assessments = release.table("assessments").with_columns(p=probability, p_upper=upper, share=share, narrow=narrow)
     crossings = assessments.sort("share", descending=True, nulls_last=True, maintain_order=True).to_dicts()
     inputs = {row[_ID]: row for row in release.table("crossings").to_dicts()}
     paths = grouped(_paths(release).to_dicts(), lambda path: path[_ID])
@@ -69,7 +69,7 @@ def register_of(release: Tables, language: Language) -> Register:
 def share_bars(register: Register, language: Language) -> Chart:
     shares = (crossing["share"] for crossing in register.crossings if crossing["share"] is not None)
     counts = Counter(sum(share > edge for edge in _BANDS) for share in shares)
-    edges = [language.percent(edge) for edge in _BANDS]
+    edges = [language.share(edge) for edge in _BANDS]
     labels = [f"≤{edges[0]}", *map(language.between, edges, edges[1:]), f">{edges[-1]}"]
     bars = [
         {"label": label, "count": counts[band], "text": language.whole(counts[band]), "over": band > _BANDS.index(1)}

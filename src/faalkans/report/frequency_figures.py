@@ -31,7 +31,9 @@ class Figure:
         used = {_SIGNS[cell_tools.is_printed(cell), cell_tools.is_weak(cell)] for cell in self.cells}
         bounded = any(cell["frequency_upper"] is not None for cell in self.cells)
         has_zero = any(cell["frequency"] == 0 for cell in self.cells)
-        return [sign for sign in _SIGNS.values() if sign in used] + ["bounds"] * bounded + ["zero"] * has_zero
+        is_cut = any((cell["frequency_upper"] or 0) > self.charts[0]["extent"][-1] for cell in self.cells if bounded)
+        others = {"bounds": bounded, "zero": has_zero, "cut": is_cut, "uneven": any(map(_uneven, self.cells))}
+        return [sign for sign in _SIGNS.values() if sign in used] + [sign for sign, drawn in others.items() if drawn]
 
 
 def figures_of(cells: list[Row], language: Language) -> list[Figure]:
@@ -62,12 +64,16 @@ def _charts(cells: list[Row], language: Language) -> list[Chart]:
     split = cell_tools.split_of(cells[0])
     axis = language.text("frequencies.axis", per=language.word("per", cells[0]["exposure_unit"]))
     if MATERIAL not in split or len(split) == 1:
-        return dot_panels({"": [_dot(cell, name_of(cell, language), language) for cell in cells]}, axis)
+        return dot_panels({"": [_dot(cell, name_of(cell, language) + _uneven(cell), language) for cell in cells]}, axis)
     panels = {
         title: [_dot(cell, name_of(cell, language, without=MATERIAL), language) for cell in some]
-        for title, some in grouped(cells, lambda cell: label_of(cell, MATERIAL, language)).items()
+        for title, some in grouped(cells, lambda cell: label_of(cell, MATERIAL, language) + _uneven(cell)).items()
     }
     return dot_panels(panels, axis)
+
+
+def _uneven(cell: Row) -> str:
+    return " ~" if cell["overdispersed"] else ""
 
 
 def _dot(cell: Row, label: str, language: Language) -> Dot:

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
@@ -10,6 +10,7 @@ LANGUAGES = ("en", "nl")
 NOTHING = "–"
 
 _DECIMALS_FROM = 1e-3
+_NOTES_KEPT = 4096
 _MATCHES = {"number": r"[\d.,e+-]+", "typed": r".*?"}
 _WITHIN_A_SENTENCE = r"(?:(?!\. ).)+?"
 _PLACEHOLDER = re.compile(r"\\\{(\w+)\\\}")
@@ -27,7 +28,7 @@ class Language:
         self._separators = str.maketrans(".,", self.texts["numbers"]["decimal"] + self.texts["numbers"]["thousands"])
         self._translations = [] if code == "en" else _translations(code)
         # A large register repeats its notes thousands of times.
-        self._sentences = cache(self._split)
+        self._sentences = lru_cache(maxsize=_NOTES_KEPT)(self._split)
 
     def text(self, key: str, **values: object) -> str:
         """The text under 'section.name', with its placeholders filled in."""
@@ -76,6 +77,10 @@ class Language:
         digits = 0 if share == 0 or abs(share) >= 10 else 1
         number = f"{100 * share:{'+' if signed else ''},.{digits}f}".removesuffix(".0")
         return self._local(number).replace("-", "−") + "%"
+
+    def share(self, share: float | None) -> str:
+        """A share of a requirement: a percentage up to the whole, and a multiple beyond it."""
+        return self.percent(share) if share is None or share <= 1 else f"{self.number(float(f'{share:.3g}'))}×"
 
     def between(self, lower: str, upper: str) -> str:
         return NOTHING if upper == NOTHING else self.text("numbers.between", lower=lower, upper=upper)

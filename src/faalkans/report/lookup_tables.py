@@ -32,6 +32,10 @@ class LookupTable:
     unknown_share: float
     total: list[Entry] | None = None
 
+    @property
+    def marks(self) -> str:
+        return "".join(entry.marks for _, entries in self.rows for entry in entries if entry)
+
 
 def lookup_tables(source: Row, cells: list[Row], method: Mapping[str, Any], language: Language) -> list[LookupTable]:
     """The tables that a source of pipes can fill, from its cells over its whole span."""

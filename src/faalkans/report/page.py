@@ -5,7 +5,7 @@ import hashlib
 import json
 from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
+from functools import cache, partial
 from importlib.metadata import distribution
 from importlib.resources import files
 from typing import Any
@@ -17,7 +17,6 @@ from markupsafe import Markup
 from faalkans.changes import verdict_changes
 from faalkans.limits_of_use import LIMITS_OF_USE
 from faalkans.report import cells, crossing_figures, searchable
-from faalkans.report.charts import Chart
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
@@ -25,7 +24,7 @@ from faalkans.tables.tanks import SCENARIOS
 from faalkans.warehouse.stored import Tables
 
 _ROWS_WITHOUT_SCRIPTS = 100
-_MOST_IN_A_LIST = 10
+_MOST_IN_A_LIST = 6
 _MOST_CHANGES = 25
 _MOST_IN_A_TABLE = 50
 _OUTCOMES = ("rows_read", "used", "filtered", "duplicate", "without_exposure", "rejected")
@@ -44,9 +43,7 @@ class Publication:
 
 
 def render(release: Tables, previous: Tables | None, publication: Publication, language_code: str = "en") -> str:
-    language = Language(language_code)
-    charts: list[Chart] = []
-    environment = _environment(language, charts)
+    language, environment = Language(language_code), _environment(language_code)
     register = crossing_figures.register_of(release, language)
     body = environment.get_template("body.html").render(
         number=release.number,
@@ -65,7 +62,6 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
     html_of = vars(environment.get_template("crossing.html").module)["crossing_rows"]
     data = {
         "separators": language.texts["numbers"]["decimal"] + language.texts["numbers"]["thousands"],
-        "charts": charts,
         "register": searchable.packed(register, html_of, language) if register.crossings else None,
     }
     scripts = [_read("plotly", "package_data/plotly.min.js"), _static("charts.js") + _static("register.js")]
@@ -90,13 +86,10 @@ def _small_tables(release: Tables) -> dict[str, Any]:
     return {name: frame.to_dicts() for name, frame in frames.items()}
 
 
-def _environment(language: Language, charts: list[Chart]) -> jinja2.Environment:
-    """Everything that a template prints is escaped. A chart that it places is added to `charts`."""
-
-    def place_chart(chart: Chart) -> int:
-        charts.append(chart)
-        return len(charts) - 1
-
+@cache
+def _environment(language_code: str) -> jinja2.Environment:
+    """Everything that a template prints is escaped."""
+    language = Language(language_code)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("faalkans.report"),
         autoescape=True,
@@ -109,6 +102,7 @@ def _environment(language: Language, charts: list[Chart]) -> jinja2.Environment:
         number=language.number,
         scientific=language.scientific,
         percent=language.percent,
+        share=language.share,
         marks=cells.marks_of,
         cell_name=partial(cells.name_of, language=language),
     )
@@ -116,7 +110,6 @@ def _environment(language: Language, charts: list[Chart]) -> jinja2.Environment:
         language=language,
         t=language.text,
         word=language.word,
-        place_chart=place_chart,
         status_of=crossing_figures.status_of,
         largest_unknown_share=cells.largest_unknown_share,
         STATUSES=crossing_figures.STATUSES,

@@ -21,7 +21,7 @@ _TEXTS = ("axis", "required", "step2", "step3", "shown", "found", "none")
 
 def packed(register: Register, html_of: Callable[[Row], str], language: Language) -> dict[str, Any]:
     crossings = register.crossings
-    rendered = [[line.strip() for line in html_of(crossing).split("\n") if line] for crossing in crossings]
+    rendered = [list(filter(None, str(html_of(crossing)).split("\n"))) for crossing in crossings]
     # The commonest lines get the shortest numbers.
     lines = [line for line, _ in Counter(line for some in rendered for line in some).most_common()]
     numbers = {line: number for number, line in enumerate(lines)}

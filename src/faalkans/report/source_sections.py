@@ -17,7 +17,7 @@ from faalkans.warehouse.stored import Tables
 class SourceSection:
     source: Row
     cells: list[Row]
-    """Over its whole span."""
+    """Over its whole span, each with `overdispersed` from the trend of its material."""
     lookups: list[LookupTable]
     figures: list[Figure]
     trends: list[Row]
@@ -43,6 +43,10 @@ class SourceSection:
     def weak_cells(self) -> int:
         return sum(map(cell_tools.is_weak, self.cells))
 
+    @property
+    def cells_without_count(self) -> int:
+        return sum(cell["incidents"] is None for cell in self.cells)
+
     def unknown_share(self, dimension: str) -> float | None:
         """Of the split by this alone, else of that with the material; None if the source does not say."""
         found = next(iter(breakdowns(self.cells, (dimension,), (MATERIAL, dimension))), [])
@@ -52,7 +56,9 @@ class SourceSection:
 def source_sections(release: Tables, language: Language) -> list[SourceSection]:
     """The sources that assessments use come first."""
     method, frequencies = release.settings["method"], release.table("frequencies")
-    spans = grouped(frequencies.filter(period_kind="span").to_dicts(), lambda cell: cell["source"])
+    scatter = release.table("trends").select("source", MATERIAL, "overdispersed")
+    marked = frequencies.filter(period_kind="span").join(scatter, ["source", MATERIAL], "left", maintain_order="left")
+    spans = grouped(marked.to_dicts(), lambda cell: cell["source"])
     trends = trends_by_source(release.table("trends"), frequencies, method["window_years"], language)
     craters = grouped(release.table("leak_shares").to_dicts(), lambda share: share["source"])
     sections = []

@@ -7,12 +7,13 @@ from faalkans.report.cells import DIMENSIONS, MATERIAL, grouped, is_weak, place_
 from faalkans.report.charts import Chart, Row
 from faalkans.report.frequency_figures import tooltip
 from faalkans.report.language import Language
+from faalkans.tables.trends import TOO_LITTLE_DATA
 
 
 def trends_by_source(
     trends: pl.DataFrame, frequencies: pl.DataFrame, window_years: int, language: Language
 ) -> dict[str, list[Row]]:
-    """Each source's trends, every one with its `chart`; None for a material without incidents."""
+    """Each source's trends, every one with its `chart`; None for a material with too little data."""
     unsplit = frequencies.filter(pl.col(name) == ALL for name in DIMENSIONS if name != MATERIAL)
     series = grouped(unsplit.sort("period_start").to_dicts(), lambda cell: (cell["source"], cell[MATERIAL]))
     rows = [
@@ -24,7 +25,7 @@ def trends_by_source(
 
 def _chart(trend: Row, cells: list[Row], window_years: int, language: Language) -> Chart | None:
     years = _of_length(cells, 1)
-    if len(years) < 2 or not any(cell["frequency"] for cell in years):
+    if len(years) < 2 or (trend["verdict"] == TOO_LITTLE_DATA and trend[MATERIAL] != ALL):
         return None
     return {
         "kind": "trend",

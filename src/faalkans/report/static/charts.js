@@ -45,7 +45,7 @@ function powerOfTen(power, plain) {
 }
 
 // The powers of ten around the values; `anchors` are never cut off. A zero has no place here.
-function decadesAround(values, anchors = []) {
+function decadesAround(values, anchors) {
   const powers = (some) => some.filter(Boolean).map(Math.log10);
   const all = powers(values).length ? powers(values) : [0];
   const last = Math.ceil(Math.max(...all) + AXIS_ROOM);
@@ -56,7 +56,7 @@ function decadesAround(values, anchors = []) {
 const extentOf = (dots) => dots.flatMap((dot) => [dot.value, dot.lower, dot.upper]);
 
 function logAxis([first, last], title, width) {
-  const step = Math.ceil((last - first) / Math.max(2, Math.floor(width / 48)));
+  const step = Math.ceil((last - first) / Math.max(2, Math.floor(width / 54)));
   const powers = Array.from({ length: last - first + 1 }, (_, n) => first + n);
   return {
     type: "log",
@@ -85,12 +85,22 @@ function plotRows(element, labels, traces, decades, title) {
   });
 }
 
-// A log axis has no zero. A value left of the axis is an arrow on its edge, and such a bound runs to the edge.
+// A log axis has no zero. A value left of the axis is an arrow on its edge, and so is an upper bound right of it.
 function dotTraces(dots, decades, styleOf) {
-  const edge = 10 ** decades[0];
+  // Just inside the axis: plotly hides a point that rounding puts outside it.
+  const edge = 10 ** (decades[0] + 1e-9), farEdge = 10 ** (decades[1] - 1e-9);
   const placed = dots.map((dot, row) => ({ ...dot, row, ...styleOf(dot) })).filter((dot) => dot.value !== null);
   const bounded = placed.filter((dot) => dot.upper !== null && dot.upper > edge);
+  const cut = bounded.filter((dot) => dot.upper > farEdge);
   return [
+    {
+      mode: "markers",
+      x: cut.map(() => farEdge),
+      y: cut.map((dot) => dot.row),
+      marker: { symbol: "triangle-right", color: GREY, size: 8 },
+      cliponaxis: false,
+      hoverinfo: "skip",
+    },
     {
       mode: "lines",
       x: bounded.flatMap((dot) => [Math.max(dot.lower, edge), dot.upper, null]),
@@ -121,7 +131,7 @@ function drawDots(element, chart) {
     colour: dot.weak ? VERMILION : BLUE,
     hollow: dot.weak,
   });
-  const decades = decadesAround(chart.extent);
+  const decades = decadesAround(chart.extent, chart.extent);
   plotRows(element, chart.dots.map((dot) => dot.label), dotTraces(chart.dots, decades, styleOf), decades, chart.axis);
 }
 
@@ -156,6 +166,7 @@ function drawTrend(element, chart) {
     hovertext: tooltips(points),
     hoverinfo: "text",
   });
+  const thick = { color: BLUE, width: 2.5 };
   const traces = [
     {
       ...along(years),
@@ -174,14 +185,19 @@ function drawTrend(element, chart) {
       },
       cliponaxis: false,
     },
-    { ...along(windows), mode: windows.length > 1 ? "lines" : "markers", line: { color: BLUE, width: 2.5 }, marker: { symbol: "line-ew", size: 20, line: { color: BLUE, width: 2.5 } } },
+    {
+      ...along(windows),
+      mode: windows.length > 1 ? "lines" : "markers",
+      line: thick,
+      marker: { symbol: "line-ew", size: 20, line: thick },
+    },
     ...(fitted ? [{ ...fitted, mode: "lines", line: { color: INK, width: 1.5, dash: "dash" }, hoverinfo: "skip" }] : []),
   ];
   const span = years.at(-1).year - years[0].year;
   plot(element, traces, 220, {
     margin: { l: 8, r: 14, t: 8, b: 26 },
     xaxis: { tickformat: "d", showgrid: false, ticks: "outside", dtick: [1, 2, 5, 10].find((n) => span / n <= 6) },
-    yaxis: { rangemode: "tozero", exponentformat: "E", minexponent: 4, title: axisTitle(chart.axis) },
+    yaxis: { rangemode: "tozero", tickformat: years.some((year) => year.value >= 1e-3) ? "" : ".1e", title: axisTitle(chart.axis) },
   });
 }
 
@@ -201,7 +217,13 @@ function drawBars(element, chart) {
   plot(element, [bars], 54 + 26 * rows.length, {
     margin: { l: 8, r: 44, t: 6, b: 42 },
     xaxis: { title: axisTitle(chart.axis), tickformat: ",d", nticks: 5 },
-    yaxis: { tickvals: rows, ticktext: chart.bars.map((bar) => asText(bar.label)), autorange: "reversed", showgrid: false, ticklabelstandoff: 8 },
+    yaxis: {
+      tickvals: rows,
+      ticktext: chart.bars.map((bar) => asText(bar.label)),
+      autorange: "reversed",
+      showgrid: false,
+      ticklabelstandoff: 8,
+    },
   });
 }
 
@@ -210,7 +232,7 @@ let waiting = [];
 
 function drawNext() {
   const element = waiting.shift();
-  const chart = data.charts[element.dataset.chart];
+  const chart = JSON.parse(element.dataset.chart);
   DRAW[chart.kind](element, chart);
 }
 

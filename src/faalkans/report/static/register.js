@@ -1,6 +1,8 @@
 // Search, sorting and paging of the crossings. The chart shows the rows that the table shows.
 "use strict";
 
+const MOST_TREES_IN_PRINT = 10;
+
 function startRegister(register) {
   const byId = (id) => document.getElementById(id);
   const table = byId("register"), search = byId("search"), filter = byId("filter"), chart = byId("register-chart");
@@ -99,6 +101,7 @@ function startRegister(register) {
 
   let openedForPrint = [];
   window.addEventListener("beforeprint", () => {
+    if (table.tBodies.length > MOST_TREES_IN_PRINT) return;
     openedForPrint = [...table.querySelectorAll("details:not([open])")];
     for (const details of openedForPrint) details.open = true;
   });
