@@ -54,7 +54,7 @@ def lint(tools: Path = SCRIPTS) -> int:
             (PROJECT, "ruff", ["format", "--check"]),
             (PROJECT, "sqlfluff", ["lint", "sql"]),
             (folder, "mypy", ["--config-file", config, "--cache-dir", PROJECT / ".mypy_cache", "faalkans", *scripts]),
-            (folder, "lint-imports", ["--config", config, "--no-cache"]),
+            (folder, "lint-imports", [config, "--no-cache"]),
         ]
         statuses = [subprocess.call([tools / tool, *arguments], cwd=where) for where, tool, arguments in checks]
     return int(any(statuses))

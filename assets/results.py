@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 import polars as pl
@@ -13,8 +13,10 @@ from faalkans.stages import Stage
 
 ROWS_VALID = {"rows_valid": "Every file can be read, and every row meets its column definitions (pandera)."}
 
-# Dagster does not recognise MaterializeResult[None] as the return type of an asset with checks.
-Materialized: TypeAlias = dg.MaterializeResult  # type: ignore[type-arg]
+if TYPE_CHECKING:
+    Materialized = dg.MaterializeResult[None]
+else:  # Dagster takes only the bare class for the return type of an asset with checks
+    Materialized = dg.MaterializeResult
 
 _PREVIEW_ROWS = 10
 _LISTED_FINDINGS = 50

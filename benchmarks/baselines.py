@@ -51,7 +51,7 @@ def duckdb_floor(folder: Path) -> pl.DataFrame:
     """Only read and group: no checks, no de-duplication, no classes."""
     files = [str(path) for path in folder.glob("incidents*.csv")]
     query = "select year(date) as year, material, diameter_mm, count(*) as incidents from read_csv($files) group by all"
-    return duckdb.sql(query, params={"files": files}).pl()
+    return pl.DataFrame(duckdb.execute(query, {"files": files}).fetchall(), orient="row")
 
 
 def scipy_loop(release: Path) -> pl.DataFrame:

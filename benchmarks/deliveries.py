@@ -1,5 +1,6 @@
 """Seeded, synthetic deliveries of any size."""
 
+from collections.abc import Sequence
 from itertools import product
 from pathlib import Path
 
@@ -77,5 +78,5 @@ def _incidents(year: int, count: int) -> pl.DataFrame:
     )
 
 
-def _pick(values: list[object] | list[str] | list[int], count: int, rng: np.random.Generator) -> pl.Series:
+def _pick(values: Sequence[object], count: int, rng: np.random.Generator) -> pl.Series:
     return pl.Series(values).gather(rng.integers(0, len(values), count))

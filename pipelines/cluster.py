@@ -22,7 +22,7 @@ from faalkans.inputs import Inputs
 from faalkans.pipelines.job import NO_TELEMETRY, QUIET
 from faalkans.settings import Settings
 from faalkans.sources.discover import open_source
-from faalkans.sources.rows import load_file
+from faalkans.sources.rows.load import load_file
 from faalkans.stages import Cache
 from faalkans.workspace import SETTINGS_FILE
 

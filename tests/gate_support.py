@@ -8,7 +8,7 @@ from support import write
 from faalkans import frequencies
 from faalkans.checks import gate, tables
 from faalkans.settings import Settings
-from faalkans.sources.rows import load_rows
+from faalkans.sources.rows.load import load_rows
 from faalkans.stages import Cache
 from faalkans.warehouse.stored import InMemory
 

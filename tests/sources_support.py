@@ -9,7 +9,7 @@ from support import write
 from faalkans.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.sources.discover import open_source
-from faalkans.sources.rows import load_rows
+from faalkans.sources.rows.load import load_rows
 from faalkans.stages import Cache
 
 WATER = 'medium = "water"\n'

@@ -9,7 +9,7 @@ from faalkans import frequencies
 from faalkans.input_file import InputFile
 from faalkans.settings import Settings
 from faalkans.sources.discover import open_source
-from faalkans.sources.summary import load_summary
+from faalkans.sources.summary.load import load_summary
 
 SHIPPED = ("egig", "facts", "kiwa", "nestor", "occ", "shell", "ustore")
 WATER = 'medium = "water"\nyears = [2011, 2020]\n'

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
+from faalkans.drafting.folder import add_source
 from faalkans.pipelines import output
 from faalkans.pipelines.options import open_workspace, workspace_option
-from faalkans.sources.drafting import add_source
 from faalkans.text import counted
 from faalkans.workspace import SOURCE_FILE
 

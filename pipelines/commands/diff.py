@@ -8,16 +8,17 @@ from typing import Any
 import click
 import polars as pl
 
-from faalkans import cell_changes as cells
-from faalkans.change_list import change_list
-from faalkans.changes import verdict_changes
+from faalkans.changes import cells
+from faalkans.changes.listing import change_list
+from faalkans.changes.others import Change, other_changes
+from faalkans.changes.verdicts import verdict_changes
 from faalkans.columns import ALL
-from faalkans.other_changes import Change, other_changes
 from faalkans.pipelines import output
 from faalkans.pipelines.options import format_option, open_workspace, workspace_option
+from faalkans.tables.protocol import Tables
 from faalkans.tables.trends import TOO_LITTLE_DATA
 from faalkans.text import counted
-from faalkans.warehouse.stored import StoredRelease, Tables, read_release, release_numbers
+from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
 
 _MOST_ROWS = 10
 _MOST_IN_A_LINE = 4

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import click
 
-from faalkans import export
-from faalkans.export_package import DESCRIPTOR, Format, write_package
-from faalkans.export_workbook import write_workbook
+from faalkans.export import contents
+from faalkans.export.package import DESCRIPTOR, Format, write_package
+from faalkans.export.workbook import write_workbook
 from faalkans.pipelines import output
 from faalkans.pipelines.options import open_workspace, release_option, workspace_option
 from faalkans.text import counted
@@ -37,7 +37,7 @@ def command(path: Path, release: int | None, form: Format | None, dutch: bool, f
         raise click.UsageError("--dutch is for CSV only.")
 
     workspace = open_workspace(folder)
-    content = export.gather(workspace, read_release(workspace, release))
+    content = contents.gather(workspace, read_release(workspace, release))
     wrote = f"Wrote the {counted(len(content.tables), 'table')} of release {content.release.number}"
     if suffix == ".xlsx":
         remarks = write_workbook(workspace, content, path)

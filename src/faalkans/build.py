@@ -9,7 +9,7 @@ from functools import cached_property
 
 import polars as pl
 
-from faalkans import assessment, frames, frequencies, tanks, trends
+from faalkans import assessment, frames, frequencies, trends
 from faalkans.assessment.register import load_register
 from faalkans.checks import gate
 from faalkans.checks import tables as table_checks
@@ -19,11 +19,12 @@ from faalkans.inputs import Inputs
 from faalkans.settings import Settings
 from faalkans.sources.config import Source
 from faalkans.sources.discover import open_source
-from faalkans.sources.rows import load_rows
-from faalkans.sources.summary import load_summary
+from faalkans.sources.rows.load import load_rows
+from faalkans.sources.summary.load import load_summary
 from faalkans.stages import Cache, Result, Stage
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.frequencies import CELLS
+from faalkans.tanks import risk
 from faalkans.validation import validated
 from faalkans.workspace import CROSSINGS
 
@@ -109,7 +110,7 @@ class Build:
         return self._from_frequencies(
             "tank_risks",
             _contents(files),
-            lambda cells: tanks.assess_tanks(
+            lambda cells: risk.assess_tanks(
                 files, cells.table("frequencies"), cells.table("sources"), self.settings.method
             ),
         )

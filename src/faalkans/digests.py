@@ -5,8 +5,7 @@ import json
 from functools import cache
 from pathlib import Path
 
-import faalkans
-import faalkans.sql
+from faalkans import sql
 
 
 def of_file(path: Path) -> str:
@@ -23,8 +22,7 @@ def of_values(*values: object) -> str:
 def of_code() -> str:
     """Changes with any file that can change a result: the library, its word lists and the SQL."""
     digest = hashlib.sha256()
-    for package in (faalkans, faalkans.sql):
-        folder = Path(str(package.__file__)).parent
+    for folder in (Path(__file__).parent, Path(sql.__file__).parent):
         for path in sorted(_code_files(folder), key=Path.as_posix):
             digest.update(path.relative_to(folder).as_posix().encode() + b"\0" + path.read_bytes())
     return digest.hexdigest()

@@ -53,7 +53,7 @@ def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
         }
     if outcome.status != "published" or outcome.previous is None or outcome.release is None:
         return None
-    from faalkans.changes import verdict_changes
+    from faalkans.changes.verdicts import verdict_changes
 
     changes = verdict_changes(outcome.previous, outcome.release)
     if changes.is_empty():

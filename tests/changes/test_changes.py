@@ -2,10 +2,10 @@ import polars as pl
 import pytest
 from cells_support import cell, frequencies, rows_of, sources, yearly
 
-from faalkans.cell_changes import cell_changes, new_years
-from faalkans.change_list import change_list
-from faalkans.changes import verdict_changes
-from faalkans.other_changes import Change, other_changes
+from faalkans.changes.cells import cell_changes, new_years
+from faalkans.changes.listing import change_list
+from faalkans.changes.others import Change, other_changes
+from faalkans.changes.verdicts import verdict_changes
 from faalkans.pipelines.commands.diff import print_changes
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import TABLES

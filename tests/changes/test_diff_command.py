@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 from support import faalkans, write
 
-from faalkans.changes import verdict_changes
-from faalkans.other_changes import changed_product
+from faalkans.changes.others import changed_product
+from faalkans.changes.verdicts import verdict_changes
 from faalkans.warehouse.stored import InMemory, read_release
 from faalkans.workspace import Workspace
 

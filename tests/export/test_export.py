@@ -9,9 +9,10 @@ import polars as pl
 import pytest
 from support import faalkans, write
 
-from faalkans import export, export_workbook
-from faalkans.export_package import write_package
-from faalkans.export_workbook import write_workbook
+from faalkans.export import contents
+from faalkans.export import workbook as export_workbook
+from faalkans.export.package import write_package
+from faalkans.export.workbook import write_workbook
 from faalkans.limits_of_use import LIMITS_OF_USE
 from faalkans.tables.catalogue import TABLES
 from faalkans.warehouse.stored import read_release
@@ -28,7 +29,7 @@ def home(published):
 
 @pytest.fixture(scope="module")
 def content(home):
-    return export.gather(home, read_release(home))
+    return contents.gather(home, read_release(home))
 
 
 @pytest.fixture(scope="module")

@@ -29,7 +29,10 @@ def test_the_main_job_ends_on_one_screen_without_log_noise(tmp_path):
     assert "Published release 1." in lines
     for crossing in expected("tussenklappenpolder.csv"):
         (line,) = (line for line in lines if line.startswith(crossing["crossing_id"]))
-        assert crossing["p_additional"] in line and "2.00e-7" in line and "pass" in line
+        probability, _, _, _, required = line.split()[-5:]
+        # One unit in the last printed digit: SSWN computes with rounded rates.
+        assert float(probability) == pytest.approx(float(crossing["p_additional"]), rel=0.004, abs=0)
+        assert (line.split()[1], required) == ("pass", "2.00e-7")
     assert not list(home.iterdir()), "a telemetry id would be written here"
 
 

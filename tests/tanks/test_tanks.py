@@ -7,12 +7,13 @@ from pydantic import ValidationError
 from support import PROJECT, expected, write
 
 import faalkans
-from faalkans import frames, tank_model
+from faalkans import frames
 from faalkans.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.settings.tank import TankMethod
 from faalkans.tables.tanks import TANK_RISKS, TANKS
-from faalkans.tanks import assess_tanks
+from faalkans.tanks import model
+from faalkans.tanks.risk import assess_tanks
 
 PLAIN = {
     "wall": "single",
@@ -149,13 +150,13 @@ def test_table_7_other_causes(assess):
 def test_the_soil_model_is_about_twice_what_shell_saw():
     seen = 42 / (2600 * 3)
     for life in (10, 15):  # soil of 10 to 50 ohm m
-        assert 2 <= tank_model.soil_frequency(life, Method()) / seen < 2.7
+        assert 2 <= model.soil_frequency(life, Method()) / seen < 2.7
 
 
 def test_the_soil_model_by_hand():
     # Ages 35 to 40 hold 1, 0.98, ... 0.9 of their tanks, which sum to 5.7; the 35 younger ages are whole.
-    assert tank_model.soil_frequency(35, Method()) == pytest.approx(0.02 * 5.7 / 40.7)
-    assert tank_model.soil_frequency(40, Method()) == 0
+    assert model.soil_frequency(35, Method()) == pytest.approx(0.02 * 5.7 / 40.7)
+    assert model.soil_frequency(40, Method()) == 0
 
 
 def test_a_class_of_soil_holds_its_lower_edge(assess):
@@ -285,9 +286,9 @@ def test_every_setting_reaches_the_risk(name):
         tanks = tanks.join(pl.DataFrame({column: values}), how="cross")
 
     def risks(method):
-        scenarios = tank_model.scenarios(dict.fromkeys(tank_model.registers(method), 1e-4), method)
+        scenarios = model.scenarios(dict.fromkeys(model.registers(method), 1e-4), method)
         amounts = {scenario: frequency * litres for scenario, (frequency, litres) in scenarios.items()}
-        return tank_model.with_defaults(tanks, method).select(**amounts)
+        return model.with_defaults(tanks, method).select(**amounts)
 
     default = getattr(Method(), name)
     other = tuple(2 * each for each in default) if isinstance(default, tuple) else default / 2

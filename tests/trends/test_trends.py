@@ -11,7 +11,7 @@ from faalkans.frequencies import compute
 from faalkans.input_file import InputFile
 from faalkans.settings import Method, Settings
 from faalkans.sources.discover import open_source
-from faalkans.sources.rows import load_rows
+from faalkans.sources.rows.load import load_rows
 from faalkans.stages import Cache
 from faalkans.tables.trends import TRENDS
 

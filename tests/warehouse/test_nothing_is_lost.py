@@ -105,7 +105,7 @@ def test_a_disk_that_fills_up_inside_duckdb(small):
     limited = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)); import faalkans.__main__"
     result = subprocess.run([sys.executable, "-c", limited, "refresh"], cwd=small, capture_output=True, text=True)
     assert result.returncode == 1
-    assert "database could not be written" in result.stderr
+    assert "database could not be written" in " ".join(result.stderr.split())
     assert "Traceback" not in result.stderr
     assert shown(small) == OLD
     assert_recovers(small)

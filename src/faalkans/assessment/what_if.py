@@ -18,7 +18,7 @@ from faalkans.reading.recipe import Recipe
 from faalkans.settings import Method
 from faalkans.tables.assessments import PASS
 from faalkans.tables.crossings import INPUTS, REGISTER_FILE
-from faalkans.warehouse.stored import Tables
+from faalkans.tables.protocol import Tables
 
 _OPTION = InputFile("--set", Path(), "", 0)
 

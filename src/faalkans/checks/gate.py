@@ -6,7 +6,7 @@ from faalkans.checks import operators, restatements, successions
 from faalkans.checks.expectations import judge
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
-from faalkans.warehouse.stored import Tables
+from faalkans.tables.protocol import Tables
 
 SOURCE_CHECKS = {
     "length_jump": "No operator's length jumps from one year to the next.",

@@ -11,7 +11,7 @@ from faalkans.columns import ALL, UNKNOWN
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables.frequencies import CELL_DIMENSIONS
-from faalkans.warehouse.stored import Tables
+from faalkans.tables.protocol import Tables
 
 _FIGURES = ("incidents", "exposure", "frequency")
 _SOURCE_TOTAL = "all past years"

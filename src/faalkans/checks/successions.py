@@ -11,8 +11,8 @@ from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.frequencies import CELL_DIMENSIONS
+from faalkans.tables.protocol import Tables
 from faalkans.text import counted
-from faalkans.warehouse.stored import Tables
 
 _PIPE = ("medium", "material", "diameter_mm", "pressure_bar", "install_year", "use_install_year", "source")
 """The columns of the register that choose a crossing's cells."""

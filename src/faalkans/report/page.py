@@ -14,14 +14,14 @@ import jinja2
 import polars as pl
 from markupsafe import Markup
 
-from faalkans.changes import verdict_changes
+from faalkans.changes.verdicts import verdict_changes
 from faalkans.limits_of_use import LIMITS_OF_USE
 from faalkans.report import cells, crossing_figures, searchable
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
+from faalkans.tables.protocol import Tables
 from faalkans.tables.tanks import SCENARIOS
-from faalkans.warehouse.stored import Tables
 
 _ROWS_WITHOUT_SCRIPTS = 100
 _MOST_IN_A_LIST = 6

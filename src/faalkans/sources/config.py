@@ -11,7 +11,7 @@ from faalkans.columns import ALL, NON_EXTERNAL
 from faalkans.findings import did_you_mean
 from faalkans.input_file import InputFile
 from faalkans.reading.recipe import Codes, Recipe
-from faalkans.sources.summary_config import SummaryRecipe
+from faalkans.sources.summary.config import SummaryRecipe
 from faalkans.toml_files import Section
 from faalkans.vocabulary import FUEL_TANK
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import glob
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from faalkans import digests
 from faalkans.findings import Finding, refusal
@@ -15,19 +15,6 @@ from faalkans.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
-
-
-class Tables(Protocol):
-    """The tables of a release, stored or about to be."""
-
-    @property
-    def number(self) -> int: ...
-
-    @property
-    def settings(self) -> dict[str, Any]: ...
-
-    def table(self, name: str) -> pl.DataFrame:
-        """The table without its `release` column; empty if the release has none."""
 
 
 @dataclass(frozen=True)

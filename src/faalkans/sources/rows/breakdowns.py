@@ -1,0 +1,154 @@
+"""Which cells a source gets: the splits that both sides support, and the periods."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import polars as pl
+
+from faalkans import frames, sql
+from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
+from faalkans.findings import Finding
+from faalkans.settings import Method
+from faalkans.sources.config import SourceConfig
+from faalkans.sources.rows import pipe_groups
+from faalkans.tables.extracts import INCIDENTS
+
+_LARGE_SHARE = 0.2
+"""From this share on, unknowns get a warning instead of a note. It changes no figure."""
+_WORDS = {"install_period": "decade of installation", "leak_size": "leak size"}
+_KEYS = {"install_period": "install_year"}
+
+
+@dataclass(frozen=True)
+class Finest:
+    """A source's counts and exposure per year and group of pipes, over all operators."""
+
+    counts: pl.DataFrame
+    exposures: pl.DataFrame
+    bands: pl.DataFrame
+
+    def is_known(self, dimension: str) -> pl.Expr:
+        if dimension.startswith("diameter"):
+            classed = self.bands.filter(pl.col("diameter_set") == dimension)["band"]
+            return pl.col("band").is_in(classed.implode()).fill_null(False)
+        return (pl.col("pressure_class" if dimension == "pressure" else dimension) != UNKNOWN).fill_null(False)
+
+
+def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Finding]]:
+    """The dimensions to split by, and what there is to say of the others."""
+    dimensions: list[str] = []
+    findings: list[Finding] = []
+    for dimension in ("material", *config.diameter_sets, "pressure", "install_period", "cause", "leak_size"):
+        of_pipe = dimension not in ("cause", "leak_size")
+        incidents = _unknown_share(finest.counts, "incidents", finest.is_known(dimension))
+        lengths = _unknown_share(finest.exposures, "exposure", finest.is_known(dimension)) if of_pipe else 0.0
+        if incidents < 1 and lengths < 1 and (of_pipe or finest.counts.height):
+            dimensions.append(dimension)
+            findings += _partly_unknown(dimension, incidents, lengths)
+        else:
+            findings.append(_unsplit(dimension, incidents < 1, of_pipe and lengths < 1))
+    return dimensions, findings
+
+
+def cells(finest: Finest, dimensions: list[str], config: SourceConfig, method: Method) -> pl.DataFrame:
+    years = finest.exposures["year"].unique().sort().to_list()
+    inputs = {
+        "counts": finest.counts,
+        "exposures": finest.exposures,
+        "bands": finest.bands,
+        "pressures": pipe_groups.class_frame(config.pressure_classes),
+        "breakdowns": pl.DataFrame(list(_breakdowns(dimensions)), schema_overrides={"diameter_set": pl.String}),
+        "kinds": _kinds(finest.counts),
+        "periods": _periods(years, method.window_years),
+    }
+    return frames.query(sql.read("cells"), inputs, {"first_year": years[0]})
+
+
+def _breakdowns(dimensions: list[str]) -> Iterator[dict[str, object]]:
+    def optional(*names: str) -> list[str | None]:
+        return [None, *(name for name in names if name in dimensions)]
+
+    diameters = optional(*(name for name in dimensions if name.startswith("diameter")))
+    splits = [""]
+    splits += [NON_EXTERNAL, "cause"] if "cause" in dimensions else []
+    splits += ["leak_size"] if "leak_size" in dimensions else []
+    splits += ["cause+leak_size"] if {"cause", "leak_size"} <= set(dimensions) else []
+    for *group, split in product(
+        optional("material"), diameters, optional("pressure"), optional("install_period"), splits
+    ):
+        material, diameter, pressure, install = group
+        parts = [part for part in group if part]
+        if split == "":
+            in_span, in_years = True, len(parts) <= 2 or not install
+        elif split == NON_EXTERNAL:
+            in_span, in_years = True, len(parts) <= 1 or not (pressure or install)
+        else:
+            in_span, in_years = len(parts) <= (1 if "+" in split else 2), parts in ([], ["material"])
+        if in_span:
+            yield {
+                "breakdown": "+".join(filter(None, [*parts, split])) or "total",
+                "by_material": bool(material),
+                "diameter_set": diameter,
+                "by_pressure": bool(pressure),
+                "by_install": bool(install),
+                "split": split,
+                "every_period": in_years,
+                "facts": "pipes" if split in ("", NON_EXTERNAL) else "yearly_kinds" if in_years else "span_kinds",
+            }
+
+
+def _kinds(counts: pl.DataFrame) -> pl.DataFrame:
+    """For each split, the causes and leak sizes that get a row: the standard ones, and all that occur."""
+    causes, sizes = (
+        sorted(set(INCIDENTS[name].choices) - {UNKNOWN} | set(counts[name].unique())) for name in ("cause", "leak_size")
+    )
+    values = {
+        "": ([ALL], [ALL]),
+        NON_EXTERNAL: ([NON_EXTERNAL], [ALL]),
+        "cause": (causes, [ALL]),
+        "leak_size": ([ALL], sizes),
+        "cause+leak_size": (causes, sizes),
+    }
+    rows = [(split, *kind) for split, lists in values.items() for kind in product(*lists)]
+    return pl.DataFrame(rows, ["split", "cause", "leak_size"], orient="row")
+
+
+def _periods(years: list[int], window: int) -> pl.DataFrame:
+    first, last = years[0], years[-1]
+    kinds = {(first, last): "span"}
+    for year in years:
+        kinds.setdefault((year, year), "year")
+    for start in range(first, last - window + 2):
+        kinds.setdefault((start, start + window - 1), "window")
+    rows = [(kind, *edges, sum(edges[0] <= year <= edges[1] for year in years)) for edges, kind in kinds.items()]
+    return pl.DataFrame(rows, ["period_kind", "period_start", "period_end", "years"], orient="row")
+
+
+def _unknown_share(frame: pl.DataFrame, amount: str, known: pl.Expr) -> float:
+    unknown, total = frame.select(pl.col(amount).filter(~known).sum().alias("unknown"), pl.col(amount).sum()).row(0)
+    return float(unknown / total) if total else 0.0
+
+
+def _word(dimension: str) -> str:
+    name, _, own = dimension.partition(":")
+    return f"diameter class ({own})" if own else _WORDS.get(name, name)
+
+
+def _unsplit(dimension: str, in_incidents: bool, in_lengths: bool) -> Finding:
+    word, key = _word(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
+    if in_incidents == in_lengths:
+        return Finding("note", "not_split", f"Not split by {word}: no column with it is read.")
+    has, lacks = ("incidents", "lengths") if in_incidents else ("lengths", "incidents")
+    remedy = f'If the {lacks} have it, name the column under [{lacks}], as columns = {{ {key} = "..." }}.'
+    if key == "diameter" and in_incidents:
+        remedy += " Or share the lengths out with a diameter_shares file."
+    return Finding("note", "not_split", f"Not split by {word}: the {has} give it, but the {lacks} do not.", remedy)
+
+
+def _partly_unknown(dimension: str, incidents: float, lengths: float) -> Iterator[Finding]:
+    for share, what, effect in ((incidents, "incidents", "low"), (lengths, "length", "high")):
+        if share > 0:
+            size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+            message = f"No {_word(dimension)} is known for {size} of the {what}: cells split by it may be too {effect}."
+            yield Finding("warning" if share >= _LARGE_SHARE else "note", "partly_unknown", message)

@@ -1,0 +1,162 @@
+"""Which incidents have exposure, and which exposure has incidents."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from faalkans.findings import Finding, Refused, did_you_mean
+from faalkans.input_file import InputFile
+from faalkans.sources.config import Source
+from faalkans.sources.rows.operators import NOBODY
+from faalkans.sources.rows.outcomes import Files
+from faalkans.text import counted
+
+ON = ("operator", "year")
+
+_LISTED = 10
+_MOST_OF_A_YEAR = 0.8
+_CHANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Coverage:
+    lengths: pl.DataFrame
+    """operator, year, length_km and exposure, as exact decimals. Exposure is 0 where completeness is."""
+    matched: bool
+    """Whether an incident needs length of its own operator."""
+    names: dict[str, str]
+
+    def uncovered(self, tallies: pl.DataFrame) -> pl.DataFrame:
+        """The tallies whose incidents have no exposure. One that names no operator needs only its year."""
+        exposed = pl.col("exposure") > 0
+        years = self.lengths.filter(exposed)["year"].unique()
+        own = tallies.join(self.lengths.select(*ON, own=exposed), on=ON, how="left", maintain_order="left")
+        needs_own = (pl.col("operator") != NOBODY) & self.matched
+        return own.filter(~(pl.col("year").is_in(years.implode()) & pl.col("own").fill_null(~needs_own))).drop("own")
+
+    def operator_years(self, tallies: pl.DataFrame) -> pl.DataFrame:
+        """One row per operator and year with exposure, also where no incident was delivered."""
+        exposed = self.lengths.filter(pl.col("exposure") > 0)
+        if not self.matched:
+            exposed, tallies = (each.with_columns(operator=pl.lit(NOBODY)) for each in (exposed, tallies))
+        elif exposed["operator"].n_unique() == 1:
+            tallies = tallies.with_columns(operator=pl.lit(exposed["operator"][0]))
+        days = (pl.col("first_date").min(), pl.col("last_date").max())
+        return (
+            exposed.group_by(ON)
+            .agg(pl.col("length_km", "exposure").sum().cast(pl.Float64))
+            .join(tallies.group_by(ON).agg(pl.col("incidents").sum(), *days), on=ON, how="left")
+            .with_columns(
+                pl.col("incidents").fill_null(0),
+                pl.col("operator").replace_strict(self.names, default=None, return_dtype=pl.String),
+            )
+            .sort(ON)
+        )
+
+    def without_exposure(self, file: InputFile, uncovered: pl.DataFrame) -> Iterator[Finding]:
+        known = set(self.lengths["operator"])
+        groups = uncovered.with_columns(operator=pl.col("operator") if self.matched else pl.lit(NOBODY))
+        parts = groups.sort("operator").partition_by("operator", maintain_order=True)
+        for part in parts[:_LISTED]:
+            operator = part["operator"][0]
+            name = self.names.get(operator)
+            if name and operator not in known:
+                near = did_you_mean(name, [self.names[each] for each in sorted(known)])
+                remedy = f"{near}Deliver its lengths, or list its other names under [operators.same] in source.toml."
+            else:
+                remedy = "Deliver the lengths of those years, or leave the years out with 'years' in source.toml."
+            message = (
+                f"{counted(int(part['incidents'].sum()), 'incident')} left out: {name or 'the source'} has no length, "
+                f"or a completeness of 0, in {_years(part['year'])}."
+            )
+            yield Finding("warning", "without_exposure", message, remedy, file.name, part["row"].sort()[0])
+        if len(parts) > _LISTED:
+            message = f"Incidents of {counted(len(parts) - _LISTED, 'more operator')} are left out for want of length."
+            remedy = "If the files name operators in different ways, put match = false under [operators]."
+            yield Finding("warning", "without_exposure", message, remedy, file.name)
+
+
+def matches_operators(source: Source, incidents: Files, lengths: Files) -> tuple[bool, list[Finding]]:
+    """Operators are matched when both sides name them, unless source.toml says otherwise."""
+    if not source.config.operators.match:
+        return False, []
+    named = pl.col("operator") != NOBODY
+    in_incidents = any(stage.table("tallies").filter(named).height for _, stage in incidents)
+    in_lengths = any(stage.table("lengths").filter(named).height for _, stage in lengths)
+    if in_incidents and in_lengths:
+        if faults := list(_unnamed_lengths(lengths)):
+            raise Refused(*faults)
+        return True, list(_unnamed_incidents(incidents))
+    if not (in_incidents or in_lengths):
+        return False, []
+    lacking = "lengths" if in_incidents else "incidents"
+    message = f"The {lacking} name no operator, so both sides are taken to cover the same networks."
+    remedy = f"Name the operator column under [{lacking}], or confirm it with match = false under [operators]."
+    return False, [Finding("warning", "operators_not_matched", message, remedy)]
+
+
+def without_incidents(operator_years: pl.DataFrame) -> Iterator[Finding]:
+    parts = operator_years.filter(pl.col("incidents") == 0).partition_by("operator", maintain_order=True)
+    remedy = (
+        "If incidents are missing, frequencies are too low: deliver them, or leave that length out with 'years', "
+        "[operators] or a completeness of 0."
+    )
+    for part in parts[:_LISTED]:
+        message = (
+            f"{part['operator'][0] or 'The source'} has length but no incidents in {_years(part['year'])} "
+            f"({part['exposure'].sum():,.0f} km-years)."
+        )
+        yield Finding("warning", "length_without_incidents", message, remedy)
+    if len(parts) > _LISTED:
+        message = f"Years with length but no incidents occur at {counted(len(parts) - _LISTED, 'more operator')}."
+        yield Finding("warning", "length_without_incidents", message, remedy)
+
+
+def partial_years(operator_years: pl.DataFrame) -> Iterator[Finding]:
+    """Incidents that start late or stop early in a year whose completeness does not say so."""
+    days = (pl.col("last_date") - pl.col("first_date")).dt.total_days()
+    share, count = days / 365 * pl.col("length_km") / pl.col("exposure"), pl.col("incidents")
+    # At most the chance that so many incidents, spread evenly, all fall within such a share of the time.
+    chance = count * share.pow(count - 1)
+    for each in operator_years.filter(days > 0, share < _MOST_OF_A_YEAR, chance < _CHANCE).head(_LISTED).to_dicts():
+        message = (
+            f"The incidents of {each['operator'] or 'the source'} in {each['year']} run from {each['first_date']} to "
+            f"{each['last_date']} only. If the rest of the year is missing, frequencies are too low."
+        )
+        remedy = "Deliver the whole year, give its lengths a completeness, or leave the year out."
+        yield Finding("warning", "partial_year", message, remedy)
+
+
+def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:
+    first, last = source.config.years or (years.sort()[0], years.sort()[-1])
+    if missing := set(range(first, last + 1)) - set(years):
+        message = f"There is no exposure in {_years(pl.Series(list(missing)))}, so no frequency covers that time."
+        yield Finding("warning", "years_without_length", message, "Deliver those lengths, if they exist.")
+
+
+def _unnamed_lengths(lengths: Files) -> Iterator[Finding]:
+    for file, stage in lengths:
+        pipes = pl.read_parquet(stage.path("pipes"), columns=["row", "operator"], glob=False)
+        rows = pipes.filter(pl.col("operator") == NOBODY)["row"].unique().sort()
+        if len(rows):
+            message = f"Length without an operator, in {counted(len(rows), 'row')}: no incident can be matched to it."
+            remedy = "Fill in the operator on every row, or put match = false under [operators] in source.toml."
+            yield Finding("error", "length_without_operator", message, remedy, file.name, rows[0])
+
+
+def _unnamed_incidents(incidents: Files) -> Iterator[Finding]:
+    for file, stage in incidents:
+        unnamed = stage.table("tallies").filter(pl.col("operator") == NOBODY).sort("row")
+        if unnamed.height:
+            count = counted(int(unnamed["incidents"].sum()), "incident")
+            message = f"{count} without an operator, counted against the length of all operators."
+            yield Finding("warning", "incident_without_operator", message, "Fill it in.", file.name, unnamed["row"][0])
+
+
+def _years(years: pl.Series) -> str:
+    """'2009, 2012-2015'."""
+    ordered = years.unique().sort().to_frame("year")
+    runs = ordered.group_by((pl.col("year") - pl.int_range(pl.len())).alias("run"), maintain_order=True)
+    edges = runs.agg(first=pl.col("year").first(), last=pl.col("year").last()).select("first", "last").rows()
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in edges)

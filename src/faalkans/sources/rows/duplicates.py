@@ -1,0 +1,165 @@
+"""Incidents that were delivered more than once.
+
+Each file's stage has a 64-bit key per incident. Sorting those finds the few rows that may repeat, and only they
+are compared in full, so the result is exact and an unchanged file is hardly read.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from faalkans import frames, sql
+from faalkans.findings import Finding
+from faalkans.sources.rows.labels import as_text
+from faalkans.sources.rows.outcomes import Files
+from faalkans.stages import Stage
+from faalkans.text import counted
+
+Keys = NDArray[np.uint64]
+
+_YEAR_BITS = np.uint64(12)
+"""The low bits of a key hold the year: see incident_keys.sql."""
+_KEYS_AT_ONCE = 400_000
+_EXAMPLES = 5
+_BEYOND_CORRECTIONS = 3
+_SCHEMA = pl.Schema(
+    {
+        "file": pl.Int32, "row": pl.Int64, "id": pl.String, "replaced": pl.Boolean, "by_file": pl.Int32,
+        "by_row": pl.Int64, "differs_in": pl.String, "other_incident": pl.Boolean,
+    }
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Duplicates:
+    rows: pl.DataFrame
+    """`file` (its place, from 0) and `row` of each incident that another row replaces."""
+    findings: list[Finding]
+
+
+def find(files: Files) -> Duplicates:
+    last_copy = {file.sha256: place for place, (file, _) in enumerate(files)}
+    distinct = {place: files[place][1] for place in sorted(last_copy.values())}
+    findings, replaced = [], []
+    for place, (file, stage) in enumerate(files):
+        if place not in distinct and stage.rows["incidents"]:
+            message = f"This file is a copy of {files[last_copy[file.sha256]][0].name}, so its incidents count once."
+            remedy = "Remove one. If it should have been another year or operator, deliver that file."
+            findings.append(Finding("warning", "incidents_twice", message, remedy, file.name))
+            replaced.append(_scan(stage, place).select("file", "row").collect())
+
+    repeated, reused = _suspects(list(distinct.values()))
+    compared = [pl.DataFrame(schema=_SCHEMA)]
+    for start in range(0, len(repeated), _KEYS_AT_ONCE):
+        candidates = _with_keys(distinct, repeated[start : start + _KEYS_AT_ONCE])
+        compared.append(frames.query(sql.read("duplicate_incidents"), {"candidates": candidates}).cast(_SCHEMA))
+    rows = pl.concat(compared).sort("file", "row")
+    findings += [
+        *_conflicts(files, rows.filter("replaced")),
+        *_shared_ids(files, rows.filter(~pl.col("replaced"))),
+        *_reused_ids(files, distinct, reused),
+        *_overlaps_without_ids(files, distinct),
+    ]
+    return Duplicates(pl.concat([*replaced, rows.filter("replaced").select("file", "row")]), findings)
+
+
+def _scan(stage: Stage, place: int) -> pl.LazyFrame:
+    return pl.scan_parquet(stage.path("incidents"), glob=False).with_columns(file=pl.lit(place, pl.Int32))
+
+
+def _with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
+    wanted = pl.col("key").is_in(pl.Series(keys).implode())
+    return pl.concat(as_text(_scan(stage, place).filter(wanted)).collect() for place, stage in stages.items())
+
+
+def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
+    """The keys that occur more than once, and a few pairs of keys that differ in their year alone."""
+    keys = np.concatenate(
+        [_scan(stage, 0).select("key").drop_nulls().collect().to_series().to_numpy() for stage in stages]
+    )
+    keys.sort()
+    changed = keys[1:] ^ keys[:-1]
+    same = changed == 0
+    repeated = pl.Series(keys[1:][same]).unique(maintain_order=True).to_numpy()
+    other_year = np.flatnonzero(~same & (changed < (np.uint64(1) << _YEAR_BITS)))[:_EXAMPLES]
+    return repeated, np.concatenate([keys[other_year], keys[other_year + 1]])
+
+
+def _conflicts(files: Files, replaced: pl.DataFrame) -> Iterator[Finding]:
+    for (place,), rows in replaced.group_by("file", maintain_order=True):
+        file = files[place][0]
+        conflicts = rows.filter(pl.col("differs_in") != "")
+        for each in conflicts.head(_EXAMPLES).iter_rows(named=True):
+            message = (
+                f"Row {each['by_row']} of {files[each['by_file']][0].name} has the same operator and id, but differs "
+                f"in: {each['differs_in']}. That later row counts, and this one does not."
+            )
+            remedy = "If they are two incidents, give each an id of its own."
+            yield Finding("warning", "conflicting_incident", message, remedy, file.name, each["row"], value=each["id"])
+        if conflicts.height > _EXAMPLES:
+            message = f"In all, {conflicts.height:,} incidents of this file are replaced by a row that differs."
+            yield Finding("warning", "conflicting_incident", message, file=file.name)
+        # Corrections change a few dates of an overlap. Numbering that starts again changes most.
+        others = rows.filter("other_incident", pl.col("other_incident").mean().over("by_file") > 1 / 2)
+        if others.height >= _BEYOND_CORRECTIONS:
+            later = files[others["by_file"][0]][0]
+            yield Finding(
+                "hold",
+                "ids_reused",
+                f"{others.height:,} incidents of this file are dropped because {later.name} has their id, though for "
+                "what looks like another incident. If ids start again in each file, frequencies are too low.",
+                "If so, put deduplicate = false under [incidents]. If each file is another operator's, "
+                "give the files an operator column.",
+                file.name,
+                others["row"][0],
+                key=f"ids_reused:{file.name}:{others.height}",
+            )
+
+
+def _shared_ids(files: Files, kept: pl.DataFrame) -> Iterator[Finding]:
+    for (place,), rows in kept.group_by("file", maintain_order=True):
+        message = (
+            f"Different incidents share an id, in {counted(rows.height, 'row')} of this file. Each of them is counted."
+        )
+        remedy = "If such rows are versions of one incident, keep only the last."
+        yield Finding(
+            "warning", "shared_id", message, remedy, files[place][0].name, rows["row"][0], value=rows["id"][0]
+        )
+
+
+def _reused_ids(files: Files, stages: dict[int, Stage], keys: Keys) -> Iterator[Finding]:
+    if not len(keys):
+        return
+    rows = _with_keys(stages, keys).filter(pl.col("year").n_unique().over("operator", "id") > 1)
+    if rows.height:
+        first, *_, last = (
+            rows.sort("operator", "id", "year", "file", "row").partition_by("operator", "id")[0].to_dicts()
+        )
+        message = (
+            f"This id of {last['year']} is also used in {first['year']} (row {first['row']} of "
+            f"{files[first['file']][0].name}). Rows of different years always count as different incidents."
+        )
+        remedy = "That is right if ids start again each year. If the date was corrected, remove the old row."
+        name = files[last["file"]][0].name
+        yield Finding("warning", "id_in_several_years", message, remedy, name, last["row"], value=last["id"])
+
+
+def _overlaps_without_ids(files: Files, stages: dict[int, Stage]) -> Iterator[Finding]:
+    tallies = pl.concat(stage.table("tallies").with_columns(file=place) for place, stage in stages.items())
+    pairs = tallies.join(tallies, on=["operator", "year"], suffix="_later").filter(
+        pl.col("file") < pl.col("file_later"),
+        (pl.col("without_id") == pl.col("incidents")) | (pl.col("without_id_later") == pl.col("incidents_later")),
+        (pl.col("first_date") <= pl.col("last_date_later")).fill_null(True),
+        (pl.col("first_date_later") <= pl.col("last_date")).fill_null(True),
+    )
+    first_pairs = pairs.sort("file_later", "file", "year").unique("file_later", keep="first", maintain_order=True)
+    for earlier, later, year in first_pairs.select("file", "file_later", "year").rows():
+        message = (
+            f"This file and {files[earlier][0].name} cover the same operator and days of {year}, without ids. "
+            "An incident that is in both counts twice."
+        )
+        remedy = 'If they overlap, remove the older file, or name the id column, as columns = { id = "..." }.'
+        yield Finding("warning", "overlap_without_ids", message, remedy, files[later][0].name)

@@ -1,0 +1,119 @@
+"""One incidents file, parsed once into what later refreshes need of it."""
+
+import re
+from dataclasses import replace
+
+import polars as pl
+
+from faalkans import frames, reading, sql
+from faalkans.columns import UNKNOWN
+from faalkans.findings import Finding, refusal
+from faalkans.input_file import InputFile
+from faalkans.sources.config import SourceConfig
+from faalkans.sources.rows import outcomes
+from faalkans.sources.rows.labels import as_text
+from faalkans.sources.rows.pipe_groups import GROUP, with_groups
+from faalkans.stages import Result
+from faalkans.tables.extracts import INCIDENTS
+from faalkans.text import counted
+
+DETAILS = (*GROUP, "cause", "leak_size")
+
+_PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
+# What people type for "no number", and what is left of a long number that Excel has rounded.
+_NO_ID = r"(?i)^(0+|[-?.x#]+|n\.?/?a\.?|n\.?v\.?t\.?|unknown|onbekend|none|null|geen|\d([.,]\d{1,5})?e\+\d+)$"
+_COUNT_HEADER = re.compile(
+    r"n|count|aantal|((number|no|nr)[ _.]*of|count|aantal|n)?[ _]*(incidents|incidenten|storingen|breaks|failures"
+    r"|leaks|lekken|lekkages|breuken)|(incident|break|failure|leak)[ _]*count",
+    re.IGNORECASE,
+)
+
+
+def load(file: InputFile, config: SourceConfig) -> Result:
+    """Tables `incidents` (a row each), `counts` (per year and details) and `tallies` (per operator and year)."""
+    standard = reading.read_table(file, INCIDENTS, config.incidents, config.codes)
+    dated_by = [name for name in ("date", "year") if name in standard.present]
+    if not dated_by:
+        raise refusal(
+            "missing_column",
+            "This file has no column for the date or the year of an incident.",
+            'Name it under [incidents] in source.toml, as columns = { date = "..." }. '
+            f"Headers that are not in use: {', '.join(standard.unused_headers) or 'none'}.",
+            file=file.name,
+        )
+    reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
+    rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
+    undated = pl.col("year").is_null()
+    problems = outcomes.empty_cells(standard, rows.filter(undated), dated_by[0], "The incident has no date or year.")
+    screened = outcomes.screen(
+        replace(standard, problems=problems),
+        rows,
+        config,
+        vital=dated_by,
+        unreadable=undated,
+        outside=outcomes.outside_years(config),
+    )
+    kept, findings = _without_replacement_pipes(screened.kept, standard)
+    incidents = with_groups(kept, config).select(
+        "row",
+        "operator",
+        pl.when(pl.lit(config.incidents.deduplicate) & ~pl.col("id").str.contains(_NO_ID))
+        .then(pl.col("id").str.to_uppercase())
+        .alias("id"),
+        "year",
+        "date",
+        *GROUP,
+        pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
+    )
+    keys = frames.query(sql.read("incident_keys"), {"incidents": incidents.select("operator", "id", "year")})
+    tables = {"incidents": incidents.hstack(keys), "counts": count(incidents), "tallies": tally(incidents)}
+    return Result(screened.result.tables | tables, screened.result.findings + findings + _unread_counts(standard))
+
+
+def count(incidents: pl.DataFrame) -> pl.DataFrame:
+    return as_text(incidents.group_by("year", *DETAILS).agg(incidents=pl.len().cast(pl.Int64)).sort("year", *DETAILS))
+
+
+def tally(incidents: pl.DataFrame) -> pl.DataFrame:
+    tallies = incidents.group_by("operator", "year").agg(
+        incidents=pl.len().cast(pl.Int64),
+        without_id=pl.col("id").null_count(),
+        row=pl.col("row").min(),
+        first_date=pl.col("date").min(),
+        last_date=pl.col("date").max(),
+    )
+    return as_text(tallies).sort("operator", "year")
+
+
+def _unread_counts(standard: reading.StandardTable) -> list[Finding]:
+    return [
+        Finding(
+            "hold",
+            "incidents_are_counts",
+            "This column looks like a number of incidents, but each row counts as one. Frequencies may be too low.",
+            "Deliver one row per incident, or deliver the counts as a summary in a source of its own.",
+            standard.file.name,
+            column=header,
+            key=f"incidents_are_counts:{standard.file.name}:{header}",
+        )
+        for header in filter(_COUNT_HEADER.fullmatch, standard.unused_headers)
+    ]
+
+
+def _without_replacement_pipes(
+    rows: pl.DataFrame, standard: reading.StandardTable
+) -> tuple[pl.DataFrame, list[Finding]]:
+    replacement = (pl.col("year") < pl.col("install_year")).fill_null(False)
+    affected = rows.select(pl.col("row").filter(replacement)).to_series()
+    if affected.is_empty():
+        return rows, []
+    finding = Finding(
+        "note",
+        "replacement_pipe",
+        f"Dated before the pipe was laid: {counted(len(affected), 'incident')}, from this row on. Such a row "
+        "describes the replacement pipe, so it counts in the totals, with the pipe's details unknown.",
+        file=standard.file.name,
+        row=affected[0],
+        column=standard.headers["install_year"],
+    )
+    return rows.with_columns(pl.when(~replacement).then(name).alias(name) for name in _PIPE), [finding]

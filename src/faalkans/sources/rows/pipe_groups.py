@@ -1,0 +1,97 @@
+"""From a pipe's details to its group: material, diameter band, pressure class and decade.
+
+A source may have several sets of diameter classes. A band is the class in each of them, in one text such as
+`<125|90-124`, so that rows are counted once for all sets. A part is empty where a set has no class for it.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import polars as pl
+
+from faalkans import frames
+from faalkans.classes import Class, holds_sql
+from faalkans.columns import UNKNOWN
+from faalkans.sources.config import SourceConfig
+from faalkans.sources.rows.labels import mapped
+
+GROUP = ("material", "band", "pressure_class", "install_period")
+"""The columns of a group of pipes. Each is null where unknown."""
+
+_JOINT = "|"
+_CLASSES = pl.Schema({"label": pl.String, "lower": pl.Float64, "upper": pl.Float64, "rule": pl.String})
+_BANDS = pl.Schema(
+    {
+        "band": pl.String, "diameter_set": pl.String, "diameter_class": pl.String,
+        "diameter_from_mm": pl.Float64, "diameter_to_mm": pl.Float64, "diameter_rule": pl.String,
+    }
+)  # fmt: skip
+
+
+def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
+    """The rows with the columns of `GROUP`."""
+    diameters = rows["diameter_mm"].unique().drop_nulls()
+    diameters = diameters.filter(diameters > 0)
+    pressures = rows["pressure_bar"].unique().drop_nulls()
+    materials = rows["material"].unique().drop_nulls()
+    years = rows["install_year"].unique().drop_nulls()
+    decades = [f"{year // 10 * 10}-{year // 10 * 10 + 9}" for year in years]
+    *parts, pressure_classes = _labels(
+        [*((diameters, members) for members in config.diameter_sets.values()), (pressures, config.pressure_classes)]
+    )
+    bands = [_JOINT.join(label or "" for label in labels) for labels in zip(*parts, strict=True)]
+    return rows.with_columns(
+        material=mapped(materials, [None if each == UNKNOWN else each for each in materials]),
+        band=mapped(diameters, bands),
+        pressure_class=mapped(pressures, pressure_classes),
+        install_period=mapped(years, decades),
+    )
+
+
+def bands_of_classes(classes: Sequence[Class], config: SourceConfig) -> dict[str, str]:
+    """The band of each of these classes. A set takes part only if all of them fit into it.
+
+    Raises ValueError if no set does.
+    """
+    parts = [[containing(each, members) for each in classes] for members in config.diameter_sets.values()]
+    if not any(map(all, parts)):
+        own = "; ".join(", ".join(each.label for each in members) for members in config.diameter_sets.values())
+        raise ValueError(f"these classes do not fit into the source's diameter classes ({own})")
+    return {
+        each.label: _JOINT.join((labels[place] or "") if all(labels) else "" for labels in parts)
+        for place, each in enumerate(classes)
+    }
+
+
+def containing(inner: Class, classes: Iterable[Class]) -> str | None:
+    return next((each.label for each in classes if inner.lies_within(each)), None)
+
+
+def band_classes(bands: Iterable[str], config: SourceConfig) -> pl.DataFrame:
+    """One row per band and set that has a class for it, with the edges of that class."""
+    rows = [
+        (band, name, each.label, each.lower, each.upper, each.rule)
+        for band in bands
+        for label, (name, members) in zip(band.split(_JOINT), config.diameter_sets.items(), strict=True)
+        for each in members
+        if each.label == label
+    ]
+    return pl.DataFrame(rows, _BANDS, orient="row")
+
+
+def class_frame(classes: Iterable[Class]) -> pl.DataFrame:
+    return pl.DataFrame([(each.label, each.lower, each.upper, each.rule) for each in classes], _CLASSES, orient="row")
+
+
+def _labels(questions: Sequence[tuple[pl.Series, Sequence[Class]]]) -> list[list[str | None]]:
+    """For each pair of values and classes, the class of each value."""
+    given = pl.concat(values.to_frame("value").with_columns(part=part) for part, (values, _) in enumerate(questions))
+    if given.is_empty():
+        return [[] for _ in questions]
+    classes = pl.concat(class_frame(members).with_columns(part=part) for part, (_, members) in enumerate(questions))
+    holds = holds_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
+    text = (
+        f"select part, min(label) filter ({holds}) as label from given inner join classes using (part) "
+        "group by part, place order by place"
+    )
+    found = frames.query(text, {"given": given.with_row_index("place"), "classes": classes})
+    return [found.filter(part=part)["label"].to_list() for part in range(len(questions))]

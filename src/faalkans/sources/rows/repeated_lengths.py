@@ -1,0 +1,195 @@
+"""Lengths that were delivered twice. They would halve every frequency, so they are refused.
+
+A pipe has no id here, and a real network has identical segments. So a single repeated segment passes, while a
+repeated row of a yearly table, a repeated block and a second copy of a network do not.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import combinations
+
+import polars as pl
+
+from faalkans import reading
+from faalkans.findings import Finding
+from faalkans.input_file import InputFile
+from faalkans.sources.config import SourceConfig
+from faalkans.sources.rows.outcomes import Files
+from faalkans.stages import Stage
+from faalkans.tables.extracts import LENGTHS
+from faalkans.text import counted
+
+_DELIVERY = ("operator", "year")
+_DETAILS = {
+    "material": ("material",),
+    "diameter_mm": ("diameter_mm", "band"),
+    "pressure_bar": ("pressure_bar", "pressure_class"),
+    "install_year": ("install_year",),
+}
+PIPE = (*_DELIVERY, *(name for names in _DETAILS.values() for name in names))
+"""What a row says of its pipes, beside their length."""
+
+_MOST_COPIES = 4
+"""A row that occurs more often is a standard segment, not a copy."""
+_BLOCK_ROWS = 10
+_NEARLY_ALL = 0.9
+_BEYOND_CHANCE = 20
+"""So many repeated rows are copies even if another column, such as a running number, tells them apart."""
+
+_REMEDY = "Remove the copy. If these really are different pipes, put allow_repeats = true under [lengths]."
+
+
+def within_file(file: InputFile, pipes: pl.DataFrame, config: SourceConfig) -> list[Finding]:
+    rows = pipes.select(
+        "row",
+        yearly=pl.col("year").is_not_null(),
+        delivery=pipes.select(_DELIVERY).hash_rows(),
+        kind=pipes.select(PIPE).hash_rows(),
+        length_km="length_km",
+    )
+    rows = rows.with_columns(content=rows.select("kind", "length_km").hash_rows()).drop("length_km")
+    if config.lengths.spread:
+        whole_row = pl.col("content").sort().implode().hash()
+        rows = rows.group_by("row", maintain_order=True).agg(
+            pl.col("yearly").first(), pl.col("delivery").first(), pl.col("kind").first(), whole_row
+        )
+        rows = rows.with_columns(kind="delivery")
+    copies = _copies(rows)
+    if 0 < copies.height < _BEYOND_CHANCE:
+        copies = _copies(_with_other_columns(rows, file, config))
+    if copies.is_empty():
+        return [] if config.lengths.spread else _restated(file, rows)
+    row, original = copies.select("row", "original").row(0)
+    message = (
+        f"Lengths are delivered twice: this row repeats row {original}, and the file has "
+        f"{counted(copies.height, 'such row')}. That would make frequencies too low."
+    )
+    return [Finding("error", "lengths_twice", message, _REMEDY, file.name, row)]
+
+
+def _copies(rows: pl.DataFrame) -> pl.DataFrame:
+    """The rows that are a copy of an earlier one, which is in `original`."""
+    if rows["content"].n_unique() == rows.height:
+        return rows.clear().with_columns(original="row")
+    rows = rows.with_row_index("place").sort("content", "place")
+    repeats = pl.col("content") == pl.col("content").shift()
+    rows = rows.with_columns(
+        original=pl.when(repeats).then(pl.col("row").shift()),
+        distance=pl.when(repeats).then(pl.col("place") - pl.col("place").shift()),
+        times=pl.len().over("content"),
+    ).sort("place")
+    is_copy, is_twin = pl.col("original").is_not_null(), pl.col("times").is_between(2, _MOST_COPIES)
+    rows = rows.with_columns(run=pl.when(is_twin).then("distance").rle_id())
+    run, size = pl.len().over("run"), pl.len().over("delivery")
+    block = is_twin & (pl.col("distance") > 1) & (run > 1) & ((run >= _BLOCK_ROWS) | (run * _MOST_COPIES >= size))
+    doubled = (is_twin.mean().over("delivery") >= _NEARLY_ALL) & (size >= _BLOCK_ROWS)
+    return rows.filter(is_copy, block | doubled | _is_table(rows))
+
+
+def _is_table(rows: pl.DataFrame) -> bool:
+    """Whether the file has one row per group of pipes and year, rather than one per segment."""
+    return bool(rows["yearly"].all()) and rows["kind"].n_unique() >= _NEARLY_ALL * rows["content"].n_unique()
+
+
+def _with_other_columns(rows: pl.DataFrame, file: InputFile, config: SourceConfig) -> pl.DataFrame:
+    """Rows that differ in a column that is not read, such as a region or a pipe's number, are no copies."""
+    text = reading.read_every_column(file, LENGTHS, config.lengths).frame
+    others = text.select("row", other=pl.struct(pl.exclude("row")).hash())
+    both = rows.join(others, on="row", maintain_order="left")
+    return both.with_columns(content=pl.struct("content", "other").hash())
+
+
+def _restated(file: InputFile, rows: pl.DataFrame) -> list[Finding]:
+    """A corrected figure may have been added below the old one."""
+    again = rows.filter(~pl.col("kind").is_first_distinct())
+    if again.is_empty() or not rows["yearly"].all() or again["kind"].n_unique() < again.height:
+        return []
+    message = (
+        f"An earlier row has the same operator, year and pipes; the file has {counted(again.height, 'such row')}. "
+        "Their lengths are added up."
+    )
+    remedy = "If one corrects the other, remove the old one. If not, put allow_repeats = true under [lengths]."
+    return [Finding("warning", "lengths_added", message, remedy, file.name, again["row"][0])]
+
+
+def between_files(stages: Files, config: SourceConfig) -> Iterator[Finding]:
+    """A finding for each file that repeats an earlier one."""
+    reported: set[int] = set()
+    for earlier, later in _pairs(stages, config):
+        (first, first_stage), (second, second_stage) = stages[earlier], stages[later]
+        if later in reported:
+            continue
+        if first.sha256 == second.sha256:
+            message = f"Lengths are delivered twice: this file is a copy of {first.name}."
+            finding: Finding | None = Finding("error", "lengths_twice", message, "Remove one of them.", second.name)
+        else:
+            finding = None if config.lengths.allow_repeats else _overlap(first, first_stage, second, second_stage)
+        if finding:
+            if finding.severity == "error":
+                reported.add(later)
+            yield finding
+
+
+def _pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
+    """The pairs of files that both have length for some operator in some year."""
+    places = defaultdict(list)
+    for place, (_, stage) in enumerate(stages):
+        for operator, year in stage.table("lengths").select(_DELIVERY).unique().rows():
+            for each in range(config.years[0], config.years[1] + 1) if year is None and config.years else [year]:
+                places[operator, each].append(place)
+    return sorted({pair for sharing in places.values() for pair in combinations(sharing, 2)})
+
+
+def _overlap(first: InputFile, first_stage: Stage, second: InputFile, second_stage: Stage) -> Finding | None:
+    # Files are compared on what both say: a table per material repeats one per material and diameter.
+    columns = [set(stage.table("columns")["name"]) for stage in (first_stage, second_stage)]
+    common = columns[0] & columns[1]
+    old, new = first_stage.table("pipes"), second_stage.table("pipes")
+    details = [name for name in _DETAILS if name in common and _is_filled(old, name) and _is_filled(new, name)]
+    on = ["operator", *({"year"} & common), *(each for name in details for each in _DETAILS[name])]
+    shared = new.join(old, on=on, how="semi", nulls_equal=True, maintain_order="left")
+    if shared.is_empty():
+        return None
+    alike = len({frozenset(each & {"year", *_DETAILS}) for each in columns}) == 1
+    if "year" in common or not alike or _editions(first, second) or _same_network(old, new, on):
+        message = (
+            f"Lengths are delivered twice: {first.name} has length for the same operator, year and pipes. "
+            "That would make frequencies too low."
+        )
+        remedy = (
+            _REMEDY if "year" in common else f"If each file is one year, put year_from_name = true. Else: {_REMEDY}"
+        )
+        return Finding("error", "lengths_twice", message, remedy, second.name, shared["row"][0])
+    message = f"This inventory is added to {first.name}, which has pipes of the same operator and kind."
+    remedy = "Keep only the newest if both describe the same network. If not, put allow_repeats = true under [lengths]."
+    return Finding("warning", "inventories_added", message, remedy, second.name)
+
+
+def _is_filled(pipes: pl.DataFrame, detail: str) -> bool:
+    return any(pipes[name].null_count() < pipes.height for name in _DETAILS[detail])
+
+
+def _editions(first: InputFile, second: InputFile) -> bool:
+    """Whether two names differ only in a year or a date."""
+    return len({re.sub(r"(19|20)\d\d[\d_-]*", "", file.inner_name.lower()) for file in (first, second)}) == 1
+
+
+def _same_network(old: pl.DataFrame, new: pl.DataFrame, on: list[str]) -> bool:
+    """Whether, for some operator, most of the smaller inventory is in the other too: pipe by pipe, or in sum."""
+    old, new = (each.with_columns(metres=(pl.col("length_km") * 1000).round()) for each in (old, new))
+    smaller = pl.min_horizontal(pl.col("km").sum(), pl.col("km_new").sum())
+    both = pl.min_horizontal("km", "km_new")
+    near = both >= _NEARLY_ALL * pl.max_horizontal("km", "km_new")
+    summed_up = (pl.col("rows").max() == 1) & (pl.col("rows_new").max() == 1)
+    signs = {
+        (*on, "metres"): both.sum() >= _NEARLY_ALL * smaller,
+        tuple(on): (both.filter(near).sum() >= _NEARLY_ALL * smaller) | (summed_up & (both.sum() * 2 > smaller)),
+    }
+    for keys, sign in signs.items():
+        sums = [each.group_by(keys).agg(km=pl.col("length_km").sum(), rows=pl.len()) for each in (old, new)]
+        joined = sums[0].join(sums[1], on=keys, how="full", coalesce=True, nulls_equal=True, suffix="_new")
+        per_operator = joined.with_columns(pl.col("km", "km_new").fill_null(0)).group_by("operator")
+        if per_operator.agg(same=sign & (smaller > 0))["same"].any():
+            return True
+    return False

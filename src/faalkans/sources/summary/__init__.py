@@ -1,0 +1,1 @@
+"""A source that is a published table of counts, exposure or rates."""

@@ -1,0 +1,155 @@
+"""The cells of a source that consists of published tables."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from faalkans import classes, frames, reading
+from faalkans.columns import ALL, Table
+from faalkans.findings import Finding, Refused, of_severity
+from faalkans.settings.frequency import FrequencyMethod
+from faalkans.sources.config import Source
+from faalkans.sources.summary import breakdowns, sums
+from faalkans.sources.summary.exposure import with_exposure
+from faalkans.sources.summary.figure import Figure, Period
+from faalkans.sources.summary.files import read_files
+from faalkans.stages import Result
+from faalkans.tables.frequencies import CELL_DIMENSIONS, CELLS
+from faalkans.tables.summaries import LEAK_SHARES, SUMMARY_FIGURES
+from faalkans.text import counted
+
+_SHOWN = 5
+"""The findings of one kind that are listed for one file."""
+
+
+def load_summary(source: Source, method: FrequencyMethod) -> Result:
+    """The tables cells, leak_shares and summary_figures. Any fault in a published table is an error.
+
+    A published table fixes its own periods and exposure, so no setting of `method` changes it.
+    """
+    findings: list[Finding] = []
+    try:
+        tables = _load(source, findings)
+    except Refused:
+        tables = {}
+    return Result(tables, [replace(finding, source=source.name) for finding in _shortened(findings)])
+
+
+def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
+    def stop_at_error(*found: Finding) -> None:
+        findings.extend(found)
+        if of_severity(findings, "error"):
+            raise Refused
+
+    config, sets = source.config, source.config.diameter_sets
+    typed = read_files(source.files["summary"], config)
+    stop_at_error(*typed.findings, *_idle_patterns(source))
+
+    figures, faults = with_exposure(typed, config.exposure_unit)
+    figures = breakdowns.with_breakdowns(figures, sets)
+    names = {file.name for file in reading.matching(source.files["summary"], config.summary.complete)}
+    stop_at_error(*faults, *breakdowns.repeats(figures), *breakdowns.overlaps(figures))
+    stop_at_error(*sums.not_summable([each for each in figures if each.file in names]))
+    stop_at_error(*breakdowns.repeats([figure for figure, _ in typed.craters]), *_undated(figures))
+
+    span = config.years or _span(figures)
+    complete = [each for each in breakdowns.with_diameters(figures, sets) if each.file in names]
+    figures += sums.roll_ups(complete, sets)
+    figures += sums.span_sums(_one_per_cell(figures), span)
+    stop_at_error(*breakdowns.overlaps(figures))
+
+    cells = sums.with_unknown_shares(breakdowns.with_diameters(_one_per_cell(figures), sets))
+    # Incidents of unknown material have nothing to do with length of unknown material.
+    cells = [each for each in cells if not each.cell.of_unknown_pipes]
+    stop_at_error(*_span_findings(source, cells, span))
+    shares = (_record(source, each, span) | _crater_share(each, count) for each, count in typed.craters)
+    return {
+        CELLS.name: _frame((_record(source, each, span) for each in cells), CELLS),
+        SUMMARY_FIGURES.name: _frame((_record(source, each, span) for each in figures), SUMMARY_FIGURES),
+        LEAK_SHARES.name: _frame(shares, LEAK_SHARES).unique(LEAK_SHARES.key, keep="first", maintain_order=True),
+    }
+
+
+def _idle_patterns(source: Source) -> Iterator[Finding]:
+    for pattern in source.config.summary.complete:
+        if not reading.matching(source.files["summary"], [pattern]):
+            message, remedy = "No summary file has this name.", "Copy the file in, or correct or remove the pattern."
+            file = source.config_file.name
+            yield Finding("error", "pattern_matches_nothing", message, remedy, file, None, "summary.complete", pattern)
+
+
+def _span(figures: list[Figure]) -> Period:
+    years = [year for figure in figures for year in figure.cell.period or ()]
+    return (min(years), max(years)) if years else None
+
+
+def _undated(figures: list[Figure]) -> Iterator[Finding]:
+    for figure in figures if _span(figures) else ():
+        if figure.cell.period is None:
+            remedy = "Fill in period_start and period_end, or add 'years' to source.toml."
+            yield figure.error("summary_period", "This row has no period, but other rows have.", remedy, "period_start")
+
+
+def _span_findings(source: Source, cells: list[Figure], span: Period) -> Iterator[Finding]:
+    file = source.config_file.name
+    if not cells:
+        remedy = "Add a summary file with 'incidents' and 'exposure', or 'frequency'."
+        yield Finding("error", "summary_empty", "No file of this source gives a frequency.", remedy, file)
+    elif span and all(each.cell.period != span for each in cells):
+        message = f"No figure covers the whole span, {span[0]}-{span[1]}, so no crossing can use this source."
+        remedy = "Add rows for the whole span, or a count and an exposure for each of its years."
+        yield Finding("warning", "summary_no_span", message, remedy, file)
+
+
+def _one_per_cell(figures: list[Figure]) -> list[Figure]:
+    """The first figure with an exposure stands for its cell. Whether the others agree is for the table checks."""
+    chosen = []
+    for alike in breakdowns.grouped(figures, lambda each: (each.breakdown, each.cell)).values():
+        best = next((each for each in alike if each.exposure is not None), alike[0])
+        chosen.append(replace(best, printed_frequency=alike[0].printed_frequency))
+    return chosen
+
+
+def _crater_share(figure: Figure, with_crater: int) -> dict[str, Any]:
+    return {"with_crater": with_crater, "crater_share": figure.incidents and with_crater / figure.incidents}
+
+
+def _record(source: Source, figure: Figure, span: Period) -> dict[str, Any]:
+    cell, diameter = figure.cell, figure.diameter
+    has_pressure = cell.pressure_class != ALL and not cell.of_unknown_pipes
+    pressure = classes.pressure_classes([cell.pressure_class])[0] if has_pressure else None
+    start, end = cell.period or (None, None)
+    return vars(figure) | {
+        "source": source.name,
+        "period_kind": "span" if cell.period == span else "year" if start == end else "window",
+        "period_start": start,
+        "period_end": end,
+        **{name: getattr(cell, name) for name in CELL_DIMENSIONS},
+        "diameter_from_mm": diameter and diameter.lower,
+        "diameter_to_mm": diameter and diameter.upper,
+        "diameter_rule": diameter and diameter.rule,
+        "pressure_from_bar": pressure and pressure.lower,
+        "pressure_to_bar": pressure and pressure.upper,
+    }
+
+
+def _frame(records: Iterable[dict[str, Any]], table: Table) -> pl.DataFrame:
+    names = table.names
+    rows = [[record[name] for name in names] for record in records]
+    return frames.conform(pl.DataFrame(rows, schema=frames.schema(table), orient="row"), table)
+
+
+def _shortened(findings: list[Finding]) -> Iterator[Finding]:
+    """One slip, such as a column left out, can fault every row."""
+    kinds: dict[tuple[object, ...], list[Finding]] = {}
+    for finding in findings:
+        kinds.setdefault((finding.file, finding.code, finding.column), []).append(finding)
+    for alike in kinds.values():
+        if len(alike) <= _SHOWN + 1:
+            yield from alike
+            continue
+        yield from alike[:_SHOWN]
+        message = f"The same holds for {counted(len(alike) - _SHOWN, 'more row')}, from this one on."
+        yield replace(alike[_SHOWN], message=message, remedy="Mend them likewise.", value=None)

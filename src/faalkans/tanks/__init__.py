@@ -1,0 +1,1 @@
+"""The risk of underground fuel tanks."""
