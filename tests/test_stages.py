@@ -44,7 +44,7 @@ def test_a_refusal_is_a_stage_with_its_findings(tmp_path):
 
 
 def test_a_result_that_is_no_number_is_an_error():
-    rows = [("s", "o", 2020, 1, 5.0, 5.0), ("s", "o", 2021, 1, 5.0, float("nan"))]
+    rows = [("s", "o", 2020, 1, 5.0, 5.0, None, None), ("s", "o", 2021, 1, 5.0, float("nan"), None, None)]
     frame = pl.DataFrame(rows, schema=frames.schema(OPERATOR_YEARS), orient="row")
     (finding,) = validated(Result({"operator_years": frame}), "source/s").findings
     assert (finding.severity, finding.column, finding.source) == ("error", "exposure", "s")

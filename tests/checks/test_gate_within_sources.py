@@ -14,7 +14,7 @@ def operator(counts, km=1000, name="North", completeness=1, source="utility"):
     km, completeness = (np.broadcast_to(each, len(counts)).astype(float) for each in (km, completeness))
     columns = {"year": range(2001, 2001 + len(counts)), "incidents": counts, "length_km": km}
     table = pl.DataFrame(columns | {"exposure": km * completeness, "source": source, "operator": name})
-    return frames.conform(table, OPERATOR_YEARS)
+    return frames.conform(table.with_columns(first_date=None, last_date=None), OPERATOR_YEARS)
 
 
 def holds(*operators, **limits):
@@ -110,3 +110,25 @@ def test_keys_outlast_a_new_year_but_not_other_figures():
     assert len(first) == 3
     assert keys([100, 10, 100, 140], [1000, 1000, 1300, 1310]) == first
     assert len(keys([100, 5, 150], [1000, 1000, 1900]) - first) == 2
+
+
+@pytest.mark.parametrize(
+    ("counts", "completeness", "last_month", "found"),
+    [
+        ([100, 100, 66], 1, 8, ["hold"]),
+        ([100, 100, 83], 1, 10, ["hold"]),
+        ([100, 100, 66], 1, 12, []),
+        ([100, 100, 66], [1, 1, 0.66], 8, []),
+        ([100, 100, 100], 1, 8, ["warning"]),
+        ([66], 1, 8, ["warning"]),
+        # Six incidents within eight months happen by chance: 6 x (2/3)^5 is 0.8.
+        ([9, 9, 6], 1, 8, []),
+    ],
+)
+def test_an_export_that_stops_early_with_over_half_of_its_incidents(counts, completeness, last_month, found):
+    month = pl.when(pl.col("year") == pl.col("year").max()).then(last_month).otherwise(12)
+    table = operator(counts, completeness=completeness).with_columns(
+        first_date=pl.date("year", 1, 2), last_date=pl.date("year", month, 28)
+    )
+    findings = within_sources(table, Gate())
+    assert [(each.code, each.severity) for each in findings] == [("incidents_stop_early", each) for each in found]

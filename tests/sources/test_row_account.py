@@ -1,5 +1,6 @@
 """Operators, completeness, rejected rows and repeated incidents, counted by hand. All data is made up."""
 
+import polars as pl
 import pytest
 from sources_support import WATER, account, csv, errors, figures, found, load, load_paths, total
 from support import write
@@ -102,11 +103,11 @@ def test_operators_are_pooled_when_one_side_names_none():
     assert found(result, "operators_not_matched")
 
 
-@pytest.mark.parametrize(("completeness", "reported"), [(1, True), (0.6, False)])
-def test_an_export_that_stops_in_july_is_reported(completeness, reported):
-    incidents = csv("date", *(f"2020-0{month}-{day}" for month in range(1, 8) for day in range(10, 20)))
-    result = load(incidents=incidents, lengths=csv("year,length_km,completeness", f"2020,900,{completeness}"))
-    assert bool(found(result, "partial_year")) == reported
+def test_the_gate_gets_each_years_first_and_last_date():
+    result = load(incidents=csv("date", "2020-03-01", "2020-07-19"), lengths=csv("year,length_km", "2020,900"))
+    assert result.tables["operator_years"].select("first_date", "last_date").cast(pl.String).rows() == [
+        ("2020-03-01", "2020-07-19")
+    ]
 
 
 HEAD = "id,operator,date,material"

@@ -12,6 +12,7 @@ SOURCE_CHECKS = {
     "length_jump": "No operator's length jumps from one year to the next.",
     "operator_too_long": "No operator has a longer network than any real one, with a low rate to match.",
     "few_incidents": "No year has far fewer incidents than the operator's other years predict.",
+    "incidents_stop_early": "No year's incidents start late or stop early, unless its completeness says so.",
     "silent_operator": "No operator has next to no incidents while the other operators predict many.",
 }
 RELEASE_CHECKS = {

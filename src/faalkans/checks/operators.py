@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import polars as pl
 from scipy.special import betainc, chdtrc
@@ -13,6 +14,7 @@ from faalkans.settings.gate import Gate
 from faalkans.text import counted
 
 _OPERATOR = ("source", "operator")
+_DAYS_IN_YEAR = 365
 _YEARS_TO_SPARE_ONE = 3
 """With this many other years that have incidents, the worst of them is left out of a prediction."""
 _PREDICTED = pl.col("exposure") * pl.col("other_incidents") / pl.col("other_exposure")
@@ -30,6 +32,7 @@ def checks(operator_years: pl.DataFrame, gate: Gate) -> list[Check]:
         _length_jumps(table, gate),
         _long_operators(operators, gate),
         _thin_years(table, gate),
+        _partial_years(table, gate),
         _silent_operators(operators, gate),
     ]
 
@@ -135,6 +138,36 @@ def _thin(failing: pl.DataFrame) -> Iterator[Finding]:
             yield _hold(
                 "few_incidents", case, message, remedy, case["year"], case["incidents"], _rough(case["exposure"])
             )
+
+
+def _partial_years(table: pl.DataFrame, gate: Gate) -> Check:
+    """An export that stops in August still has over half of its incidents, but its dates give it away."""
+    count, exposure = pl.col("incidents"), pl.col("exposure")
+    days = (pl.col("last_date") - pl.col("first_date")).dt.total_days()
+    share = pl.col("dated_share")
+    whole = share >= gate.min_dated_share
+    usual = (count.filter(whole).sum() / exposure.filter(whole).sum()).over(_OPERATOR)
+    cases = (
+        table.filter(days > 0)
+        .with_columns(dated_share=days / _DAYS_IN_YEAR * pl.col("length_km") / exposure)
+        .with_columns(
+            # At most the chance that, in some case of the source, evenly spread incidents all fall in such a share.
+            chance=count * pl.min_horizontal(share, 1).pow(count - 1) * pl.len().over("source"),
+            is_thin=(count / exposure < gate.min_dated_share * usual.fill_nan(0)),
+        )
+    )
+    return Check(cases, {"dated_share": (gate.min_dated_share, None), "chance": (gate.chance, None)}, _partial)
+
+
+def _partial(failing: pl.DataFrame) -> Iterator[Finding]:
+    for case in failing.to_dicts():
+        message = (
+            f"In {case['year']}, the incidents of {_who(case)} run from {case['first_date']} to {case['last_date']} "
+            "only. If the rest of the year is missing, frequencies are too low."
+        )
+        remedy = "Deliver the whole year, give its lengths a 'completeness', or leave the year out with 'years'."
+        hold = _hold("incidents_stop_early", case, message, remedy, case["first_date"], case["last_date"])
+        yield hold if case["is_thin"] else replace(hold, severity="warning", key=None)
 
 
 def _silent_operators(operators: pl.DataFrame, gate: Gate) -> Check:

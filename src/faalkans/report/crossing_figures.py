@@ -12,7 +12,7 @@ from faalkans.report.language import Language
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import INPUTS, ZONES
 from faalkans.tables.frequencies import CELL_KEY
-from faalkans.warehouse.stored import Tables
+from faalkans.tables.protocol import Tables
 
 PROVISIONAL = "provisional"
 STATUSES = (FAIL, INCOMPLETE, PROVISIONAL, PASS)

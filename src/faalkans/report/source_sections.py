@@ -9,8 +9,8 @@ from faalkans.report.frequency_figures import Figure, figures_of
 from faalkans.report.language import Language
 from faalkans.report.lookup_tables import LookupTable, lookup_tables
 from faalkans.report.trend_figures import trends_by_source
+from faalkans.tables.protocol import Tables
 from faalkans.vocabulary import FUEL_TANK
-from faalkans.warehouse.stored import Tables
 
 
 @dataclass(frozen=True)

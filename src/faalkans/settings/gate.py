@@ -53,6 +53,8 @@ class Gate(Section):
     """An operator-year with less than this share of what its other years predict is held, unless chance explains it."""
     max_year_spread: float = Field(0.2, ge=0)
     """The most that ordinary years are taken to vary beyond Poisson chance, as a share of their mean."""
+    min_dated_share: float = Field(0.9, ge=0, le=1)
+    """A year whose incident dates span less than this share of it is reported, and held if its rate is that low too."""
     min_operator_share: float = Field(0.02, ge=0, le=1)
     """An operator with less than this share of what the other operators predict is held, unless chance explains it."""
     chance: float = Field(0.01, gt=0, lt=1)

@@ -41,6 +41,8 @@ OPERATOR_YEARS = Table(
         Column("incidents", "integer", "The incidents that count.", required=True),
         Column("length_km", "number", "The length, before completeness.", "km", required=True),
         Column("exposure", "number", "Length times completeness.", "km_year", required=True),
+        Column("first_date", "date", "The date of the first incident, if incidents have dates."),
+        Column("last_date", "date", "The date of the last incident."),
     ),
     key=("source", "operator", "year"),
     private=True,

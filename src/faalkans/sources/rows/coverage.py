@@ -15,8 +15,6 @@ from faalkans.text import counted
 ON = ("operator", "year")
 
 _LISTED = 10
-_MOST_OF_A_YEAR = 0.8
-_CHANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -111,21 +109,6 @@ def without_incidents(operator_years: pl.DataFrame) -> Iterator[Finding]:
     if len(parts) > _LISTED:
         message = f"Years with length but no incidents occur at {counted(len(parts) - _LISTED, 'more operator')}."
         yield Finding("warning", "length_without_incidents", message, remedy)
-
-
-def partial_years(operator_years: pl.DataFrame) -> Iterator[Finding]:
-    """Incidents that start late or stop early in a year whose completeness does not say so."""
-    days = (pl.col("last_date") - pl.col("first_date")).dt.total_days()
-    share, count = days / 365 * pl.col("length_km") / pl.col("exposure"), pl.col("incidents")
-    # At most the chance that so many incidents, spread evenly, all fall within such a share of the time.
-    chance = count * share.pow(count - 1)
-    for each in operator_years.filter(days > 0, share < _MOST_OF_A_YEAR, chance < _CHANCE).head(_LISTED).to_dicts():
-        message = (
-            f"The incidents of {each['operator'] or 'the source'} in {each['year']} run from {each['first_date']} to "
-            f"{each['last_date']} only. If the rest of the year is missing, frequencies are too low."
-        )
-        remedy = "Deliver the whole year, give its lengths a completeness, or leave the year out."
-        yield Finding("warning", "partial_year", message, remedy)
 
 
 def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:

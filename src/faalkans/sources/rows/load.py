@@ -74,7 +74,7 @@ def _tables(
 
     counts, tallies, dropped = _counted(incidents, repeats.rows, covered, findings)
     operator_years = covered.operator_years(tallies)
-    findings += [*coverage.without_incidents(operator_years), *coverage.partial_years(operator_years)]
+    findings += coverage.without_incidents(operator_years)
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
     finest = breakdowns.Finest(counts, exposures, pipe_groups.band_classes(bands, source.config))
     dimensions, remarks = breakdowns.supported(finest, source.config)

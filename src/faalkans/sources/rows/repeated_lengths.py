@@ -163,7 +163,8 @@ def _overlap(first: InputFile, first_stage: Stage, second: InputFile, second_sta
         return Finding("error", "lengths_twice", message, remedy, second.name, shared["row"][0])
     message = f"This inventory is added to {first.name}, which has pipes of the same operator and kind."
     remedy = "Keep only the newest if both describe the same network. If not, put allow_repeats = true under [lengths]."
-    return Finding("warning", "inventories_added", message, remedy, second.name)
+    key = f"inventories_added:{first.sha256}:{second.sha256}"
+    return Finding("hold", "inventories_added", message, remedy, second.name, key=key)
 
 
 def _is_filled(pipes: pl.DataFrame, detail: str) -> bool:
