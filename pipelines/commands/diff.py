@@ -144,17 +144,27 @@ def _print_new_years(years: pl.DataFrame, limit: int | None, everything: bool) -
     stands_out = pl.col("verdict").is_in([cells.HIGHER, cells.LOWER])
     telling = years if everything else years.filter((pl.col("material") == ALL) | stands_out)
     shown = telling.sort(pl.col("material") != ALL, ~stands_out, maintain_order=True)[:limit]
+    if not shown.is_empty():
+        output.say("Incidents in new years, against the earlier years", bold=True)
     for year in shown.to_dicts():
         pipes = year["source"] if year["material"] == ALL else f"{year['source']}, {year['material']}"
-        text = f"New year {year['year']} of {pipes}: {counted(year['incidents'], 'incident')}"
+        text = f"{year['year']} of {pipes}: {counted(year['incidents'], 'incident')}"
         if year["verdict"] == TOO_LITTLE_DATA:
-            output.paragraph(f"{text}; too few earlier years to compare with.")
+            output.paragraph(f"{text}; too few earlier years to compare with.", indent="  ")
         else:
             output.paragraph(
                 f"{text} where the earlier years predict {year['expected']:,.1f}: {_YEARS[year['verdict']]} "
-                f"(p = {year['p_value']:.2g})."
+                f"(p = {year['p_value']:.2g}).",
+                indent="  ",
             )
-    return _print_rest(telling.height, shown.height)
+    left_out = _print_rest(telling.height, shown.height)
+    if cells.LOWER in telling["verdict"]:
+        output.paragraph(
+            "Check the delivery of a year that is lower: missing incidents look the same as better pipes, "
+            "and they make the frequencies too low.",
+            indent="  ",
+        )
+    return left_out
 
 
 def _print_cells(moved: pl.DataFrame, limit: int | None) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 import polars as pl
+from scipy.special import ndtri
 
 from faalkans.assessment import reductions
 from faalkans.assessment.engine import Workings
@@ -17,6 +18,8 @@ from faalkans.pipelines.output import cell, number, paragraph, print_table, say
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import ZONES
+from faalkans.tables.protocol import Tables
+from faalkans.text import counted
 from faalkans.warehouse.stored import read_release
 
 Row = dict[str, Any]
@@ -58,7 +61,7 @@ def command(crossing_id: str, cells: dict[str, str], release: int | None, folder
     case = Case.of(stored, crossing_id)
     if cells:
         case = case.with_cells(cells)
-    workings = case.work_out()
+    workings = case.workings
     pipe = workings.pipes.row(0, named=True)
     published = stored.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
 
@@ -80,6 +83,8 @@ def command(crossing_id: str, cells: dict[str, str], release: int | None, folder
     if not workings.tree.is_empty():
         _print_tree(pipe, workings.tree)
     say()
+    _print_trajectory(pipe, stored)
+    _print_settings(case.method)
     for label, name in (("Conditions: ", "conditions"), ("", "reservations"), ("Note: ", "remarks")):
         if pipe[name]:
             paragraph(label + cell(pipe[name]))
@@ -106,9 +111,11 @@ def _print_steps(pipe: Row, method: Method) -> None:
     paragraph(f"{pipe['medium']}, {pipe['material']}, {size}, {place} a {pipe['dike_type']} dike")
     regional = f" x {method.regional_norm_factor:g} (regional)" if pipe["regional"] else ""
     share = 100 * (pipe["budget_share"] or method.budget_share)
+    looser = pipe["required_over_default"]
     say(
         f"\nRequirement  {number(pipe['p_required'])} a year = norm 1/{1 / pipe['norm']:.0f}{regional} x {share:g}% "
         f"/ {pipe['equivalent_crossings'] or method.equivalent_crossings:g} crossings"
+        + (f": {number(looser)} times the default" if looser > 1 else "")
     )
     anchor = f" + anchor {number(pipe['p_anchor'])}" if pipe["p_anchor"] else ""
     steps = (
@@ -138,7 +145,8 @@ def _step1(pipe: Row, method: Method) -> str:
                 f"creeping paths {number(pipe['p_creeping'])}: {FAIL if 'creeping paths' in failed else PASS}"
             )
     if pipe["head_m"] and pipe["critical_head_m"]:
-        checks.append(check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor))
+        piping = check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor)
+        checks.append(f"{piping} (critical head {pipe['critical_head_m']:g} m / head {pipe['head_m']:g} m)")
     if not pipe["crest_crater"]:
         checks.append("no crater in the crest")
     elif pipe["p_overflow"] is not None:
@@ -151,6 +159,9 @@ def _step1(pipe: Row, method: Method) -> str:
 
 
 def _probability(pipe: Row, name: str, what: str, method: Method) -> str:
+    if pipe["overloaded"]:
+        limit = method.max_unity_check
+        what = f"strength_uc {pipe['strength_uc']:g} > {limit:g}: overloaded, so it fails whatever the figure; {what}"
     if pipe[name] is None:
         return f"{what}: not computed"
     lower, upper = pipe[f"{name}_lower"], pipe[f"{name}_upper"]
@@ -202,10 +213,60 @@ def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
     origin = f" {which} default lengths (Tussenklappenpolder's, unless set in faalkans.toml)." if defaults else ""
     say()
     paragraph(f"Event tree{', from its paths file' if pipe['has_paths'] else ''}: {lengths}.{origin}")
-    columns = ["zone", "leak", "mechanism", "p_pipe", "p_no_repair", "p_dike", "p_path"]
+    if pipe["has_paths"]:
+        tree = tree.with_columns(damaged="p_dike_damaged", intact=pl.col("p_dike_intact").fill_null(0))
+        behind = ["damaged", "intact"]
+    else:
+        beta = pl.Series(-ndtri(tree["p_dike_damaged"].to_numpy())).round(2)
+        tree = tree.with_columns(beta=pl.when(pl.col("mechanism") != "overflow").then(beta))
+        behind = ["beta"]
+    columns = ["zone", "leak", "mechanism", "p_pipe", "p_no_repair", *behind, "p_dike", "p_path"]
     rows = tree.sort("p_path", descending=True, maintain_order=True).select(columns).rows()
     total = pipe["p_additional"]
     print_table([*columns, "share %"], [(*row, round(100 * row[-1] / total, 1) if total else None) for row in rows])
+    paragraph(_legend(pipe, tree))
+
+
+def _legend(pipe: Row, tree: pl.DataFrame) -> str:
+    """How the tree's p_pipe and p_dike come about."""
+    shares = tree.select("leak", "leak_share").unique().sort("leak_share", "leak").rows()
+    split = " and ".join(f"{100 * share:g}% {leak}" for leak, share in shares)
+    p_dike = "damaged - intact" if pipe["has_paths"] else "Phi(-beta)"
+    if not pipe["has_paths"] and "piping" in tree["mechanism"]:
+        p_dike += f"; piping's beta takes p_max {number(pipe['p_max'])}"
+    legend = f"p_dike = {p_dike}."
+    if (tree["p_dike"] < tree["p_dike_damaged"] - tree["p_dike_intact"].fill_null(0)).any():
+        legend += " It is scaled down where one zone and leak would sum to more than 1."
+    return f"p_pipe splits the leaks into {split}. {legend}" if len(shares) > 1 else legend
+
+
+def _print_trajectory(pipe: Row, release: Tables) -> None:
+    if pipe["trajectory"] is None:
+        paragraph("Trajectory: none is given, so it is held against no common budget.")
+        return
+    same_name = pl.col("trajectory").str.to_lowercase() == pipe["trajectory"].lower()
+    for row in release.table("trajectories").filter(same_name, kind=pipe["kind"]).iter_rows(named=True):
+        pipes = counted(row["crossings"], "parallel segment" if pipe["parallel"] else "crossing")
+        paragraph(
+            f"Trajectory {cell(row['trajectory'])}, as published: {row['verdict']}"
+            f"{', provisional' if row['provisional'] else ''}; {number(row['p_additional'])} a year from {pipes}, "
+            f"against {number(row['p_required'])}. {row['note'] or ''}"
+        )
+
+
+def _print_settings(method: Method) -> None:
+    defaults = Method().model_dump()
+    own = [
+        f"{name} {_setting(value)} (default {_setting(defaults[name])})"
+        for name, value in method.model_dump().items()
+        if value != defaults[name]
+    ]
+    if own:
+        paragraph(f"Settings under [method]: {', '.join(own)}.")
+
+
+def _setting(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else cell(value)
 
 
 def _print_margin(pipe: Row) -> None:

@@ -1,6 +1,6 @@
 """Small tools for working on whole columns."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from string import Formatter
 
 import numpy as np
@@ -12,6 +12,7 @@ Part = tuple[pl.Expr, str | pl.Expr]
 """A text and the condition under which it is said."""
 
 _DECIMALS = 9
+_DIGITS_SHOWN = 4
 
 
 def joined(parts: Iterable[Part], separator: str = " ") -> pl.Expr:
@@ -21,12 +22,26 @@ def joined(parts: Iterable[Part], separator: str = " ") -> pl.Expr:
     return pl.when(text != "").then(text)
 
 
+def joined_where_any(rows: pl.DataFrame, parts: Sequence[Part], separator: str) -> pl.Series:
+    """As `joined`, for conditions that are rare: the texts are made only for the rows that get one."""
+    places = rows.select(pl.any_horizontal(holds(when) for when, _ in parts).arg_true()).to_series()
+    texts = pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+    if places.is_empty():
+        return texts
+    return texts.scatter(places, rows[places].select(joined(parts, separator)).to_series())
+
+
 def worded(template: str, **fields: pl.Expr) -> pl.Expr:
     """A sentence with its fields filled in, from the column of that name unless given; null if one is empty."""
     parts = []
     for text, name, _, _ in Formatter().parse(template):
         parts += [pl.lit(text), fields.get(name, pl.col(name))] if name else [pl.lit(text)]
     return pl.concat_str(parts)
+
+
+def shown(number: pl.Expr) -> pl.Expr:
+    """A number for in a sentence: 50 and 11.4, not 50.0 and 11.400000000000002."""
+    return number.round_sig_figs(_DIGITS_SHOWN).cast(pl.String).str.strip_suffix(".0")
 
 
 def given(name: str) -> pl.Expr:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from faalkans import verdict_wording as words
-from faalkans.assessment.expressions import given, holds, joined, on_edge
+from faalkans.assessment.expressions import given, holds, joined, joined_where_any, on_edge
 from faalkans.assessment.mending import mend
 from faalkans.columns import ALL
 from faalkans.settings import Method
@@ -21,11 +21,10 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
     limit = method.max_unity_check
     parallel = holds(pl.col("kind") == PARALLEL)
     lengths = {OUTER: method.outer_length_m, CENTRAL: method.central_length_m, INNER: method.inner_length_m}
-    p_max = pl.col("norm") * pl.col("dike_type").replace_strict(
-        {PRIMARY: 1.0, REGIONAL: method.regional_norm_factor}, default=None, return_dtype=pl.Float64
-    )
+    p_max, usual = _p_max(method), Method()
     p_budget = p_max * pl.col("budget_share").fill_null(method.budget_share)
     sharing = pl.col("equivalent_crossings").fill_null(method.equivalent_crossings)
+    over_usual = p_budget / (_p_max(usual) * usual.budget_share)
     pipes = pipes.with_columns(
         *(holds(pl.col(name)) for name in _MEASURES),
         *(
@@ -35,7 +34,7 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
             .alias(f"{zone}_length")
             for zone in ZONES
         ),
-        contradictions=joined(_contradictions(frequencies, sources), "\n"),
+        contradictions=joined_where_any(pipes, _contradictions(frequencies, sources, method), "\n"),
         parallel=parallel,
         regional=holds(pl.col("dike_type") == REGIONAL),
         water=holds(pl.col("medium") == WATER),
@@ -52,6 +51,8 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
         p_max=p_max,
         p_budget=p_budget.round_sig_figs(_DIGITS),
         p_required=(p_budget / sharing).round_sig_figs(_DIGITS),
+        budget_over_default=on_edge(over_usual),
+        required_over_default=on_edge(over_usual * usual.equivalent_crossings / sharing),
     )
     zones = pl.col("outer_length") + pl.col("central_length") + pl.col("inner_length")
     return pipes.with_columns(
@@ -63,6 +64,11 @@ def prepare(crossings: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
     )
 
 
+def _p_max(method: Method) -> pl.Expr:
+    factor = pl.when(dike_type=PRIMARY).then(1.0).when(dike_type=REGIONAL).then(float(method.regional_norm_factor))
+    return pl.col("norm") * factor
+
+
 def _material(frequencies: pl.DataFrame, sources: pl.DataFrame) -> pl.Expr:
     """The register's own word if the crossing's source has such a material, else the standard one."""
     serving = dict(sources.filter("serves_medium").select("medium", "source").rows())
@@ -72,7 +78,7 @@ def _material(frequencies: pl.DataFrame, sources: pl.DataFrame) -> pl.Expr:
     return pl.when(is_own).then("own_material").otherwise("material")
 
 
-def _contradictions(frequencies: pl.DataFrame, sources: pl.DataFrame) -> list[tuple[pl.Expr, pl.Expr]]:
+def _contradictions(frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> list[tuple[pl.Expr, pl.Expr]]:
     """Cells that can be read, but that disagree with each other or name something that no source has."""
     sources = sources.filter(exposure_unit="km_year")
     known = {
@@ -88,4 +94,9 @@ def _contradictions(frequencies: pl.DataFrame, sources: pl.DataFrame) -> list[tu
         ("p_overflow", ~pl.col("crater_in_crest") & (pl.col("p_overflow") > 0), words.CONTRADICTS_NO_CRATER),
         ("wall_mm", 2 * pl.col("wall_mm") >= pl.col("diameter_mm"), words.WALL_TOO_THICK),
     ]
+    # Assessed as one segment, a longer pipe would count for too little, in its trajectory too.
+    too_long = words.PARALLEL_TOO_LONG.format(length=f"{method.parallel_length_m:g}")
+    for zone in ZONES:
+        lies_there = (pl.col("kind") == PARALLEL) & (pl.col("zone").fill_null(zone) == zone)
+        faults.append((f"{zone}_m", lies_there & (on_edge(pl.col(f"{zone}_m")) > method.parallel_length_m), too_long))
     return [(wrong, mend(pl.lit(name), pl.col(name), pl.lit(reason))) for name, wrong, reason in faults]

@@ -3,10 +3,10 @@
 import polars as pl
 
 from faalkans import verdict_wording as words
-from faalkans.assessment.expressions import Part, given, joined, worded
+from faalkans.assessment.expressions import Part, given, joined, shown, worded
+from faalkans.assessment.remarks import with_remarks
 from faalkans.settings import Method
 from faalkans.tables.assessments import INCOMPLETE, PASS
-from faalkans.tables.crossings import CENTRAL, OUTER, ZONES
 
 
 def with_notes(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
@@ -15,9 +15,9 @@ def with_notes(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     pipes = pipes.with_columns(
         missing=pl.when(pl.col("verdict") == INCOMPLETE).then(joined(_missing())),
         reservations=pl.when(passes & (pl.col("decided_at_step") > 1)).then(joined(_reservations())),
-        remarks=joined(_remarks(method)),
         conditions=pl.when(passes).then(joined(_conditions(method))),
     )
+    pipes = with_remarks(pipes, method)
     note = joined((given(part), pl.col(part)) for part in ("missing", "reservations", "remarks"))
     return pipes.with_columns(
         provisional=given("reservations"),
@@ -44,27 +44,6 @@ def _reservations() -> list[Part]:
     ]
 
 
-def _remarks(method: Method) -> list[Part]:
-    """What a reader should know whatever the verdict, above all an input that was given but plays no part."""
-    parallel, zone = pl.col("parallel"), pl.col("zone")
-    own_lengths = pl.any_horizontal(given(f"{each}_m") for each in ZONES)
-    by_inputs = given("p_additional") & ~pl.col("has_paths")
-    return [
-        (pl.col("overloaded"), words.OVERLOADED.format(limit=f"{method.max_unity_check:g}")),
-        (given("fallback"), pl.col("fallback")),
-        (pl.col("no_incidents"), words.NO_INCIDENTS),
-        (by_inputs & pl.col("no_crater"), words.NO_CRATER.format(limit=f"{method.no_crater_up_to_bar:g}")),
-        (pl.col("has_paths") & pl.col("no_crater"), words.PATHS_DESPITE_NO_CRATER),
-        (parallel & own_lengths, words.LENGTHS_UNUSED.format(length=f"{method.parallel_length_m:g}")),
-        (~parallel & given("zone"), words.ZONE_UNUSED),
-        (parallel & (zone != OUTER) & (pl.col("p_anchor") > 0), words.ANCHOR_UNUSED),
-        (by_inputs & parallel & (zone != CENTRAL) & pl.col("crater_in_crest"), words.OVERFLOW_UNUSED),
-        (~pl.col("water") & given("sf_inner_creeping"), words.CREEPING_UNUSED),
-        (pl.col("transmission") & pl.col("use_install_year"), words.INSTALL_YEAR_UNUSED),
-        (pl.col("synthetic"), words.SYNTHETIC),
-    ]
-
-
 def _conditions(method: Method) -> list[Part]:
     step = pl.col("decided_at_step")
     reduced, by_tree = pl.col("transmission") & (step > 1), step == 3
@@ -74,7 +53,11 @@ def _conditions(method: Method) -> list[Part]:
     by_inputs = by_tree & ~pl.col("has_paths")
     derived = by_inputs & ~pl.col("no_crater")
     by_analysis = (step == 1) | derived
+    looser = (step > 1) & (pl.col("required_over_default") > 1)
+    overflow_counts = (step == 1) | (derived & given("central_length"))
+    less_overflow = overflow_counts & pl.col("crest_crater") & (pl.col("p_overflow") < 1)
     return [
+        (looser, worded(words.IF_LOOSER, factor=shown(pl.when(looser).then("required_over_default")))),
         (step > 1, words.IF_UNDAMAGED),
         (reduced & pl.col("digging_ban"), words.IF_DIGGING_BAN),
         ((step > 1) & pl.col("condition_statement"), words.IF_CONDITION_STATEMENT),
@@ -90,6 +73,7 @@ def _conditions(method: Method) -> list[Part]:
         (by_analysis, words.IF_DIKE_ANALYSIS),
         (by_analysis & pl.col("sheet_pile"), words.IF_SHEET_PILE),
         ((by_analysis | reduced_further) & ~pl.col("crest_crater"), words.IF_NO_CREST_CRATER),
+        (less_overflow, worded(words.IF_OVERFLOW, p_overflow=shown(pl.when(less_overflow).then("p_overflow")))),
         (derived, words.IF_REPAIRED),
         (by_tree & pl.col("has_paths"), words.IF_PATHS),
     ]

@@ -8,6 +8,7 @@ import polars as pl
 
 from faalkans import frames, reading
 from faalkans import verdict_wording as words
+from faalkans.assessment import unread_columns
 from faalkans.assessment.expressions import worded
 from faalkans.assessment.mending import mend
 from faalkans.assessment.register_config import RegisterFiles, open_register
@@ -119,7 +120,7 @@ def _read(
     for number, file in enumerate(files):
         try:
             standard = standardise(reading.read_text(file, table, recipe), table, recipe, codes)
-            reading.refuse_near_headers(standard, table, recipe)
+            findings += unread_columns.check(standard, table, recipe)
         except Refused as refused:
             findings += refused.findings
             continue

@@ -1,6 +1,6 @@
 """The files of raw_data/crossings, and its optional source.toml."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pydantic import Field
@@ -20,12 +20,19 @@ class RegisterConfig(Section):
     """What the register is."""
     credit: str | None = None
     """Who published the data, and where."""
+    credit_by_id: dict[str, str] = Field(default_factory=dict)
+    """Credit that is given only while the register has one of these crossings or tanks: ids, with commas between."""
     synthetic: bool = False
     """Whether the register is made up."""
     codes: Codes = Field(default_factory=dict)
     crossings: Recipe = Recipe()
     paths: Recipe = Recipe()
     tanks: Recipe = Recipe()
+
+    def credits_for(self, ids: Collection[str]) -> list[str]:
+        """The title and every credit that is due to a register with these ids."""
+        due = (text for key, text in self.credit_by_id.items() if any(each.strip() in ids for each in key.split(",")))
+        return [text for text in (self.title, self.credit, *due) if text]
 
 
 @dataclass(frozen=True)

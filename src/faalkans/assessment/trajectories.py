@@ -3,7 +3,7 @@
 import polars as pl
 
 from faalkans import verdict_wording as words
-from faalkans.assessment.expressions import Part, given, holds, joined, sum_by, worded
+from faalkans.assessment.expressions import Part, given, holds, joined, shown, sum_by, worded
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import CROSSING
 
@@ -12,7 +12,7 @@ def compute(pipes: pl.DataFrame) -> pl.DataFrame:
     """One row per trajectory and kind. Names that differ in case only are one trajectory, with one budget."""
     by_step1 = holds(pl.col("decided_at_step") == 1)
     members = pipes.drop_nulls("trajectory").select(
-        "trajectory", "kind", "p_budget", "provisional", "synthetic",
+        "trajectory", "kind", "p_budget", "budget_over_default", "provisional", "synthetic",
         key=pl.col("trajectory").str.to_lowercase(),
         p=pl.when(by_step1).then(0.0).otherwise(pl.coalesce("p_additional", "p_step2", 0.0)),
         unassessed=pl.col("verdict") == INCOMPLETE,
@@ -26,6 +26,7 @@ def compute(pipes: pl.DataFrame) -> pl.DataFrame:
     members = members.with_columns(group=pl.struct("key", "kind").rank("dense") - 1)
     groups = members.group_by("group").agg(
         pl.col("trajectory", "kind").min(),
+        pl.col("budget_over_default").filter(pl.col("p_budget") == pl.col("p_budget").min()).max(),
         pl.col("unassessed", "failed").sum(),
         pl.col("overloaded", "provisional", "synthetic").any(),
         crossings=pl.len(),
@@ -44,11 +45,13 @@ def compute(pipes: pl.DataFrame) -> pl.DataFrame:
         .then(pl.lit(FAIL))
         .otherwise(pl.lit(PASS))
     )
+    looser = pl.col("budget_over_default")
     notes: list[Part] = [
         (unassessed, worded(words.TRAJECTORY_INCOMPLETE, count=pl.col("unassessed"), total=pl.col("crossings"))),
         (unassessed & (pl.col("p_assessed") > pl.col("p_required")), words.TRAJECTORY_EXCEEDED),
         (pl.col("overloaded"), words.TRAJECTORY_OVERLOADED),
         (pl.col("failed") > 0, worded(words.TRAJECTORY_FAILED, count=pl.col("failed"))),
+        (looser > 1, worded(words.TRAJECTORY_LOOSER, factor=shown(looser))),
         (pl.col("p_lenient") > pl.col("p_required"), words.TRAJECTORY_BUDGETS_DIFFER),
     ]
     return groups.with_columns(

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Self
@@ -23,6 +24,12 @@ from faalkans.tables.protocol import Tables
 _OPTION = InputFile("--set", Path(), "", 0)
 
 
+def method_of(release: Tables) -> Method:
+    """The settings that a release was computed with, as far as this version knows them."""
+    stored = release.settings.get("method", {})
+    return Method.model_validate({name: value for name, value in stored.items() if name in Method.model_fields})
+
+
 @dataclass(frozen=True)
 class Case:
     crossing: pl.DataFrame
@@ -38,22 +45,29 @@ class Case:
         crossings = release.table("crossings")
         crossing = crossings.filter(pl.col("crossing_id").str.to_lowercase() == crossing_id.lower())
         if crossing.is_empty():
+            if crossing_id.lower() in release.table("tanks")["tank_id"].str.to_lowercase():
+                raise refusal(
+                    "not_a_crossing",
+                    f"'{crossing_id}' is a tank, and 'explain' is for crossings.",
+                    "Its inputs and total are in the table tanks, and its scenarios in tank_risks: "
+                    "'faalkans sql \"select * from tank_risks\"' lists them.",
+                )
             listing = "'faalkans sql \"select crossing_id, verdict from assessments\"' lists the ids."
             raise refusal(
                 "unknown_crossing",
                 f"Release {release.number} has no crossing '{crossing_id}'.",
                 nearest_id(crossing_id, crossings["crossing_id"]) + listing,
             )
-        stored = release.settings.get("method", {})
         return cls(
             crossing,
             release.table("crossing_paths").filter(crossing_id=crossing["crossing_id"].item()),
             release.table("frequencies"),
             release.table("sources"),
-            Method.model_validate({name: value for name, value in stored.items() if name in Method.model_fields}),
+            method_of(release),
         )
 
-    def work_out(self) -> Workings:
+    @cached_property
+    def workings(self) -> Workings:
         return work_out(self.crossing, self.paths, self.frequencies, self.sources, self.method)
 
     def with_cells(self, cells: Mapping[str, str]) -> Self:
@@ -91,7 +105,7 @@ class Remedy:
 
 def smallest_remedies(case: Case) -> list[Remedy]:
     """Every smallest set of further measures with which the crossing passes, the lowest probability first."""
-    pipe = case.work_out().pipes.row(0, named=True)
+    pipe = case.workings.pipes.row(0, named=True)
     measures, works = _measures(pipe, case.method), _works(pipe, case.method)
     options = [*measures, *works]
     sets = [chosen for size in range(1, len(options) + 1) for chosen in combinations(options, size)]
@@ -102,7 +116,7 @@ def smallest_remedies(case: Case) -> list[Remedy]:
     row = case.crossing.row(0, named=True)
     crossings = [row | changes | {"crossing_id": each} for each, changes in zip(ids, trials, strict=True)]
     paths = case.paths.drop("crossing_id").join(pl.DataFrame({"crossing_id": ids}), how="cross")
-    results = replace(case, crossing=pl.DataFrame(crossings, case.crossing.schema), paths=paths).work_out().pipes
+    results = replace(case, crossing=pl.DataFrame(crossings, case.crossing.schema), paths=paths).workings.pipes
 
     by_effort: dict[tuple[int, int], list[Remedy]] = {}
     for chosen, changes, result in zip(sets, trials, results.iter_rows(named=True), strict=True):

@@ -6,6 +6,7 @@ import polars as pl
 
 from faalkans.changes.cells import SPAN_KEY
 from faalkans.changes.others import changed_product, changed_settings
+from faalkans.columns import Column
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import CROSSING_PATHS, INPUTS
 from faalkans.tables.protocol import Tables
@@ -13,9 +14,11 @@ from faalkans.tables.protocol import Tables
 ID = "crossing_id"
 COLUMNS = (ID, "old_verdict", "new_verdict", "old_p", "new_p", "why", "old_provisional", "new_provisional")
 
-_INPUTS = [column.name for column in INPUTS if column.name not in ("name", "trajectory")]
+_INPUTS = [column for column in INPUTS if column.name not in ("name", "trajectory")]
 _CELL_FIGURES = ("incidents", "exposure", "frequency", "unknown_share", "mean_length_km")
 _SETTINGS_WITHOUT_EFFECT = ("gate.", "method.tank_", "method.trend_", "method.window_years")
+_DIGITS = 9
+_LONGEST_TEXT = 30
 _NOT_TRACED = "not traced: its inputs, its frequencies, the settings and the product are the same"
 
 
@@ -23,7 +26,7 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
     """One row per crossing whose verdict or reservation changed, or that is new or gone; the worst news first.
 
     The verdict is null on the side where the crossing is absent. `old_p` and `new_p` are the probabilities that the
-    verdicts rest on. `why` names everything that the verdict depends on and that changed.
+    verdicts rest on. `why` names what changed in its frequencies and inputs, and the settings with an effect on it.
     """
     changed = (
         _verdicts(old, "old")
@@ -41,7 +44,9 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
         pl.when(verdict == FAIL).then(0).when(verdict == INCOMPLETE).then(1).when(verdict.is_null()).then(2)
         .when("new_provisional").then(3).otherwise(4)
     )  # fmt: skip
-    return traced.with_columns(why=_why(old, new)).sort(urgency, pl.col("old_verdict").is_null(), ID).select(COLUMNS)
+    return (
+        traced.with_columns(why=_why(old, new, ids)).sort(urgency, pl.col("old_verdict").is_null(), ID).select(COLUMNS)
+    )
 
 
 def _verdicts(release: Tables, side: str) -> pl.DataFrame:
@@ -70,15 +75,20 @@ def _listed(parts: Sequence[pl.Expr], separator: str) -> pl.Expr:
 
 
 def _changed_inputs(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame:
-    """For each of the crossings, in `inputs` the names of those that differ."""
+    """For each of the crossings, in `inputs` those that differ, with their old and new value."""
 
     def inputs(release: Tables, side: str) -> pl.DataFrame:
         given = release.table("crossings").join(ids, on=ID, how="semi")
-        return given.select(ID, pl.col(*_INPUTS, "problem").name.prefix(f"{side}_"))
+        return given.select(ID, pl.col("problem", *(column.name for column in _INPUTS)).name.prefix(f"{side}_"))
 
     paths = [release.table(CROSSING_PATHS.name).drop("row").join(ids, on=ID, how="semi") for release in (old, new)]
     other_paths = _in_one_only(*paths)[ID].implode()
-    named = [pl.when(_differs(name)).then(pl.lit(name)) for name in _INPUTS]
+    named = [
+        pl.when(_differs(column.name)).then(
+            pl.format(f"{column.name} {{}} -> {{}}", _as_typed(column, "old"), _as_typed(column, "new"))
+        )
+        for column in _INPUTS
+    ]
     named.append(pl.when(pl.col(ID).is_in(other_paths)).then(pl.lit("paths")))
     # An optional cell that cannot be read is stored as null, just as an empty one is.
     broken = pl.when(pl.col("old_problem").is_null() != pl.col("new_problem").is_null())
@@ -91,6 +101,29 @@ def _changed_inputs(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame
             chose_source=_differs("source") | _differs("medium"),
         )
     )
+
+
+def _as_typed(column: Column, side: str) -> pl.Expr:
+    """An input as one would type it into the register."""
+    value = pl.col(f"{side}_{column.name}")
+    text: pl.Expr
+    if column.kind == "flag":
+        text = pl.when(value).then(pl.lit("yes")).when(~value).then(pl.lit("no"))
+    elif column.kind == "norm":
+        text = pl.format("1/{}", _digits(1 / value))
+    elif column.kind == "number":
+        text = pl.when(value.is_infinite()).then(pl.lit("n/a")).otherwise(_digits(value))
+    elif column.kind == "text":
+        # A semicolon would end the clause, which the report translates as a whole.
+        line = value.str.replace_all(r"\s+", " ").str.replace_all(";", ",", literal=True)
+        text = pl.format("'{}'", line.str.replace(f"^(.{{{_LONGEST_TEXT}}}).+", "${1}..."))
+    else:
+        text = value.cast(pl.String)
+    return text.fill_null("empty")
+
+
+def _digits(number: pl.Expr) -> pl.Expr:
+    return number.round_sig_figs(_DIGITS).cast(pl.String).str.strip_suffix(".0")
 
 
 def _changed_cells(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame:
@@ -112,20 +145,30 @@ def _in_one_only(first: pl.DataFrame, second: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(one.join(other, on=one.columns, how="anti", nulls_equal=True) for one, other in pairs)
 
 
-def _why(old: Tables, new: Tables) -> pl.Expr:
+def _why(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.Expr:
     frequency = (
         pl.when(pl.col("old_source") != pl.col("new_source"), ~pl.col("chose_source"))
         .then(pl.format("frequency: {} replaces {}", "new_source", "old_source"))
         .otherwise(pl.format("frequency: {}", "moved_in"))
     )
-    settings = [_setting(name) for name in changed_settings(old, new) if not name.startswith(_SETTINGS_WITHOUT_EFFECT)]
+    settings = _settings(old, new, ids)
+    with_effect = _listed([pl.when(has_effect).then(name) for name, has_effect in settings], ", ")
+    others = [pl.when(~has_effect).then(name) for name, has_effect in settings]
+    certain = _listed(
+        [frequency, pl.format("crossing input: {}", "inputs"), pl.format("setting: {}", with_effect)], "; "
+    )
+    # The other settings and the product are named as a cause only if nothing else explains the change.
     product = changed_product(old, new)
-    causes = [
-        frequency,
-        pl.format("crossing input: {}", "inputs"),
-        pl.format("setting: {}", _listed(settings, ", ")),
+    beside = _listed([*others, pl.lit(product and "faalkans", pl.String)], ", ")
+    possible = [
+        pl.format("setting: {}", _listed(others, ", ")),
         pl.lit(product and "product version: {} to {}".format(*product), pl.String),
     ]
+    causes = (
+        pl.when(certain.is_not_null())
+        .then(_listed([certain, pl.format("also changed: {}", beside)], "; "))
+        .otherwise(_listed(possible, "; "))
+    )
     reservation = pl.when(~_differs("verdict")).then(
         pl.when("new_provisional").then(pl.lit("now provisional")).otherwise(pl.lit("no longer provisional"))
     )
@@ -134,11 +177,29 @@ def _why(old: Tables, new: Tables) -> pl.Expr:
         .then(pl.lit("new in the register"))
         .when(pl.col("new_verdict").is_null())
         .then(pl.lit("no longer in the register"))
-        .otherwise(_listed([reservation, _listed(causes, "; ").fill_null(_NOT_TRACED)], "; "))
+        .otherwise(_listed([reservation, causes.fill_null(_NOT_TRACED)], "; "))
     )
 
 
-def _setting(name: str) -> pl.Expr:
-    """The setting's name, for the crossings that it can reach: a register serves one medium only."""
-    section, _, key = name.partition(".")
-    return pl.when(pl.col("new_medium") == key).then(pl.lit(name)) if section == "registers" else pl.lit(name)
+def _settings(old: Tables, new: Tables, ids: pl.DataFrame) -> list[tuple[pl.Expr, pl.Expr]]:
+    """Each changed setting: its name, for the crossings that it can reach, and whether it has an effect on one."""
+    changed = {
+        name: before
+        for name, (before, _) in changed_settings(old, new).items()
+        if not name.startswith(_SETTINGS_WITHOUT_EFFECT)
+    }
+    of_method = {name.removeprefix("method."): before for name, before in changed.items() if name.startswith("method.")}
+    affected = {}
+    if of_method and not ids.is_empty():
+        from faalkans.changes import settings_effect  # loads the whole assessment
+
+        affected = settings_effect.affected(new, ids, of_method)
+    settings: list[tuple[pl.Expr, pl.Expr]] = []
+    for name in changed:
+        section, _, key = name.partition(".")
+        if section == "registers":
+            # A register serves one medium only.
+            settings.append((pl.when(new_medium=key).then(pl.lit(name)), _differs("source") & ~pl.col("chose_source")))
+        else:
+            settings.append((pl.lit(name), pl.col(ID).is_in(affected.get(key, ids[ID].clear()).implode())))
+    return settings

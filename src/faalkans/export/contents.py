@@ -67,15 +67,15 @@ def gather(workspace: Workspace, release: StoredRelease) -> Export:
     credits = {name: _credit(title, credit) for name, title, credit in sources["source", "title", "credit"].rows()}
     synthetic = sources.filter("synthetic")["source"].to_list()
     register = _register(workspace, release)
-    if register.title or register.credit:
-        credits[CROSSINGS] = _credit(register.title, register.credit)
+    if due := register.credits_for({*release.table("crossings")["crossing_id"], *release.table("tanks")["tank_id"]}):
+        credits[CROSSINGS] = _credit(*due)
     if register.synthetic or release.table("crossings")["synthetic"].any():
         synthetic.append(CROSSINGS)
     return Export(release, tables, credits, synthetic)
 
 
-def _credit(title: str | None, credit: str | None) -> str:
-    return " ".join(f"{part.rstrip('.')}." for part in (title, credit) if part) or "No credit is given."
+def _credit(*parts: str | None) -> str:
+    return " ".join(f"{part.rstrip('.')}." for part in parts if part) or "No credit is given."
 
 
 def _register(workspace: Workspace, release: StoredRelease) -> RegisterConfig:

@@ -12,6 +12,8 @@ _RETURN_PERIOD = re.compile(rf"(?:t ?=? ?)?({_PERIOD}){_PER_YEAR}")
 _PROBABILITY = re.compile(rf"(\d*[.,]?\d+(?:e[+-]?\d{{1,3}})?) ?(%)?{_PER_YEAR}")
 _DATE_OR_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|[a-z]{3,9}[-/ .]+\d+|\d+[-/ ][a-z]{3,9}|.*\d:\d\d:\d\d.*|0\d[:/]\d+")
 _CHANGED = "Excel has turned this norm into a date or a time."
+_NO_NORM = "This is no norm: a norm lies between 1/10 (0.1) and 1/10,000,000 a year."
+_USUAL_PERIODS = (100, 200, 250, 300, 500, 1000, 1250, 2000, 3000, 4000, 10_000)
 
 
 def parse(text: str) -> float:
@@ -32,15 +34,20 @@ def parse(text: str) -> float:
         if number >= 10 and number.is_integer() and not text.endswith(TYPED):
             return 1 / number
         if number > 0.1:
-            # Typed into Excel, 1:1000 is one hour and 1000 minutes, which is 0.736 days.
-            raise Unreadable(f"This is no norm. {_CHANGED.replace('has', 'may have')}")
+            hint = f" {_CHANGED.replace('has', 'may have')}" if _may_be_a_time(number) else ""
+            raise Unreadable(_NO_NORM + hint)
         if number > 0:
             return number
-    raise Unreadable("This is no norm.")
+    raise Unreadable(_NO_NORM)
+
+
+def _may_be_a_time(days: float) -> bool:
+    """Typed into Excel, 1:1000 is one hour and 1000 minutes, which is 0.736 days."""
+    return any(abs((days * 24 - 1) * 60 - period) < 1 for period in _USUAL_PERIODS)
 
 
 def _whole(text: str) -> int:
     digits = re.sub(r"\D", "", re.sub(r"[.,]0{1,2}$", "", text))
     if len(digits) > 12:
-        raise Unreadable("This is no norm.")
+        raise Unreadable(_NO_NORM)
     return int(digits)

@@ -4,12 +4,14 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from faalkans.tables.crossings import SHORTEST_ZONE_M
 from faalkans.toml_files import Section
 
 Share = Annotated[float, Field(gt=0, le=1)]
 Reduction = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
 Factor = Annotated[float, Field(ge=1)]
+Metres = Annotated[float, Field(ge=SHORTEST_ZONE_M)]
 
 _AT_MOST = (
     ("small_below_inch", "large_from_inch"),
@@ -33,15 +35,15 @@ class CrossingMethod(Section):
     max_unity_check: Positive = 1
     """The highest unity check at which a sheet pile or a pipe holds."""
 
-    crossing_length_m: Positive = 100
+    crossing_length_m: Metres = 100
     """Step 2: the length of a crossing, unless its zones are longer."""
-    parallel_length_m: Positive = 50
+    parallel_length_m: Metres = 50
     """The length of a parallel segment."""
-    outer_length_m: Positive = 20
+    outer_length_m: Metres = 20
     """The length of the outer zone, for a crossing that gives none."""
-    central_length_m: Positive = 20
+    central_length_m: Metres = 20
     """The length of the central zone, for a crossing that gives none."""
-    inner_length_m: Positive = 45
+    inner_length_m: Metres = 45
     """The length of the inner zone, for a crossing that gives none."""
 
     outer_no_repair: Share = 0.05
@@ -114,6 +116,19 @@ class CrossingMethod(Section):
     """The number of ways in which ground movement breaks such a pipe."""
     ground_movement_metre_years: Positive = 300
     """The length times the years that this reliability index is for."""
+
+    unusual_stability_above: Positive = 4
+    """A higher stability factor is questioned in the crossing's note."""
+    unusual_piping_above: Positive = 20
+    """A higher critical head over head is questioned."""
+    unusual_zones_below_m: Positive = 10
+    """A crossing whose zones sum to less is questioned."""
+    unusual_wall_above_mm: Positive = 50
+    """A thicker wall of a gas transmission pipe is questioned."""
+    unusual_pressure_below_bar: Positive = 0.02
+    """A lower pressure of a gas distribution pipe is questioned."""
+    unusual_unity_check_below: Positive = 0.15
+    """A lower unity check of a pipe or a sheet pile is questioned."""
 
     @model_validator(mode="after")
     def _crossing_numbers_in_order(self) -> Self:

@@ -10,6 +10,8 @@ DIKE_TYPES = REGIONAL, PRIMARY = "regional", "primary"
 ZONES = OUTER, CENTRAL, INNER = "outer", "central", "inner"
 LEAKS = CRATER, RUNNING_CRACK, GAPING, CREEPING = "crater", "running_crack", "gaping", "creeping"
 WELD_EVIDENCE = ("none", "mechanised_ultrasound", "excavated_test", "fracture_mechanics")
+SHORTEST_ZONE_M = 1
+"""Anything less was typed in km, and would make the probability a thousand times too low."""
 
 
 def _probability(name: str, meaning: str, *, required: bool = False) -> Column:
@@ -21,7 +23,8 @@ def _stability(name: str, meaning: str, *, not_applicable: bool = False) -> Colu
 
 
 def _zone_length(zone: str, meaning: str) -> Column:
-    return Column(f"{zone}_m", "number", f"{meaning} Empty takes the default length.", "m", above=0, maximum=10_000)
+    meaning = f"{meaning} Empty takes the default length."
+    return Column(f"{zone}_m", "number", meaning, "m", minimum=SHORTEST_ZONE_M, maximum=10_000)
 
 
 _LIQUEFIED = "with the soil liquefied by the blast; n/a (stored as infinity) if it cannot liquefy."
@@ -80,7 +83,7 @@ _MEASURES = (
     Column("inline_inspection", "flag", "Whether the pipe is inspected from within."),
     Column("weld_evidence", "code", "How the girth welds were shown to be sound.", choices=WELD_EVIDENCE),
     Column("strength_uc", "number", "The unity check of the pipe's strength; it holds up to 1.", above=0, maximum=20),
-    Column("pending", "text", "Work that is still to be done. Any text here makes a pass provisional."),
+    Column("pending", "text", "Work still to be done. The note shows it, and a pass at step 2 or 3 is provisional."),
 )
 INPUTS = (*_PIPE, *_PLACE, *_DIKE, *_WITH_THE_CRATER, *_MEASURES)
 

@@ -3,6 +3,7 @@
 import polars as pl
 
 from faalkans import frames, reading
+from faalkans.assessment import unread_columns
 from faalkans.assessment.register_config import RegisterFiles
 from faalkans.findings import Finding, Refused
 from faalkans.tables.tanks import TANK_INPUT
@@ -27,7 +28,7 @@ def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
     for number, file in enumerate(register.tanks, start=1):
         try:
             table = reading.read_table(file, TANK_INPUT, register.config.tanks, register.config.codes)
-            reading.refuse_near_headers(table, TANK_INPUT, register.config.tanks)
+            findings += unread_columns.check(table, TANK_INPUT, register.config.tanks)
         except Refused as refused:
             findings += refused.findings
             continue
