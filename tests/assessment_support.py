@@ -3,10 +3,12 @@
 import csv
 import functools
 import io
+import re
+import shutil
 
 import polars as pl
 import summary_support
-from support import PROJECT, write
+from support import PROJECT, faalkans, write
 
 from faalkans import frames
 from faalkans.assessment import assess
@@ -23,6 +25,33 @@ DIKE = {
 WATER_MAIN = DIKE | {"medium": "water", "material": "pe", "diameter_mm": 160.0, "sf_inner_creeping": 1.3}
 GAS_MAIN = DIKE | {"medium": "gas_distribution", "material": "steel", "diameter_mm": 150.0, "pressure_bar": 8.0}
 SAFE_DIKE = {"sf_inner": 1.3, "critical_head_m": 4.5, "crater_in_crest": False}
+
+
+def guide_blocks(language):
+    guide = (PROJECT / "docs" / "engineer.md").read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", guide, re.DOTALL)
+
+
+@functools.cache
+def second_release(published):
+    """A copy of the default workspace with a second release, and what refresh printed. Shared: never change it.
+
+    It has the examples of the engineer's guide, an overloaded pipe, a corrected tank count and another setting.
+    """
+    folder = shutil.copytree(published, published.with_name("second_release"))
+    for name, old, new in (
+        ("crossings/crossings.csv", "mechanised_ultrasound,0.87", "mechanised_ultrasound,1.87"),
+        ("occ/summary.csv", "6,21000,2,0.5,0.5,6e-4", "9,21000,2,0.5,0.5,9e-4"),
+    ):
+        text = (folder / "raw_data" / name).read_text(encoding="utf-8")
+        assert text.count(old) == 1
+        write(folder / "raw_data", {name: text.replace(old, new)})
+    crossings, paths = guide_blocks("csv")
+    write(folder / "raw_data" / "crossings", {"crossings_examples.csv": crossings, "paths.csv": paths})
+    write(folder, {"faalkans.toml": "[method]\ntrend_min_years = 6\n"})
+    result = faalkans(folder, "refresh")
+    assert result.exit_code == 0, result.output
+    return folder, result.output
 
 
 @functools.cache
@@ -91,3 +120,8 @@ def path(zone, leak, p_dike_damaged, mechanism="overflow", **more):
 
 def paths_for(*leaks, p=0.0, **more):
     return [path(zone, leak, p, **more) for zone in ("outer", "central", "inner") for leak in leaks]
+
+
+def per_crossing(*paths):
+    """The first list of paths for the first crossing, and so on."""
+    return [each | {"crossing_id": f"c{n:04d}"} for n, own in enumerate(paths) for each in own]

@@ -3,7 +3,8 @@
 
 import polars as pl
 import pytest
-from assessment_support import WATER_MAIN, assessed, paths_for, shipped_tables, tkp, verdicts
+from assessment_support import WATER_MAIN, assessed, paths_for, shipped_tables, tkp, verdicts, with_source
+from summary_support import typed
 from support import expected
 
 NUMBERS = (12, 16, 17, 19, 20)
@@ -37,6 +38,26 @@ def test_the_five_crossings(five):
         assert f"{row['p_step2']:.2e}" == f"{float(report['step2_by_stated_method']):.2e}"
         assert row["p_additional"] == printed(report["p_additional"])
     assert five["assessments"]["provisional"].to_list() == [True, True, True, False, True]
+
+
+def test_sswns_printed_rates_give_its_printed_figure_for_crossings_16_and_17(five, tmp_path):
+    # EGIG per 1000 km-years as SSWN prints it: pinhole, hole, rupture, unknown. The other causes do not count here.
+    rates = {
+        "external_interference": (0.0166, 0.0195, 0.0058, 0.0007),
+        "corrosion": (0.0353, 0.0007, 0, 0.0014),
+        "mechanical_defect": (0.0224, 0.0014, 0.0022, 0.0007),
+    }
+    rows = [
+        f"{cause},{size},{rate / 1000:.7f}\n"
+        for cause, sizes in rates.items()
+        for size, rate in zip(("pinhole", "hole", "rupture", "unknown"), sizes, strict=True)
+        if rate
+    ]
+    total = f"all,all,{sum(map(sum, rates.values())) / 1000:.7f}\n"
+    source = typed(tmp_path, "".join(["cause,leak_size,frequency\n", *rows, total]), 'medium = "gas_transmission"\n')
+    (rounded,) = verdicts(tkp(16) | {"source": "own"}, tables=with_source(source))
+    assert f"{rounded['p_additional']:.2e}" == "2.64e-08"
+    assert f"{five['assessments']['p_additional'][1]:.2e}" == "2.65e-08"
 
 
 def test_their_zone_probabilities():

@@ -1,30 +1,19 @@
 """The engineer's guide does what it says: its example register is assessed, and its queries answer."""
 
-import re
 import shlex
-import shutil
 
 import pytest
-from support import PROJECT, faalkans, write
+from assessment_support import guide_blocks as blocks
+from assessment_support import second_release
+from support import PROJECT, faalkans
 
 from faalkans import connect
 from faalkans.settings.crossing import CrossingMethod
 
-GUIDE = (PROJECT / "docs" / "engineer.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", GUIDE, re.DOTALL)
-
 
 @pytest.fixture(scope="module")
-def with_examples(published, tmp_path_factory):
-    folder = shutil.copytree(published, tmp_path_factory.mktemp("guide") / "workspace")
-    crossings, paths = blocks("csv")
-    write(folder / "raw_data" / "crossings", {"crossings_examples.csv": crossings, "paths.csv": paths})
-    result = faalkans(folder, "refresh")
-    assert result.exit_code == 0, result.output
-    return folder
+def with_examples(published):
+    return second_release(published)[0]
 
 
 def test_the_examples_get_the_verdicts_that_the_guide_names(with_examples):
@@ -41,7 +30,15 @@ def test_the_ten_queries(with_examples):
 
 def test_the_commands(with_examples):
     commands = [shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()]
-    assert commands and [each for each in commands if faalkans(with_examples, *each[1:]).exit_code] == []
+    results = {" ".join(each[1:]): faalkans(with_examples, *each[1:]) for each in commands}
+    assert commands and [each for each, result in results.items() if result.exit_code] == []
+    shown = " ".join(results["explain EX-3"].output.split())
+    for said in (
+        "10% gaping and 90% creeping", "0.05 0.002 1.00e-4 0.0019", "p_dike = damaged - intact",
+        "Trajectory Sea dike, as published: pass", "from 1 parallel segment, against 3.33e-6",
+        "[method]: trend_min_years 6 (default 5).",
+    ):  # fmt: skip
+        assert said in shown
 
 
 def test_the_method_names_every_setting():

@@ -24,6 +24,8 @@ def test_one_screen_with_everything_the_verdict_rests_on(published):
         "pass at step 3 (release 1)", "2.00e-7 a year", "sf_inner 0.75 < 1.16", "6.28e-6", "3.92e-8",
         "3.33e-8 to 4.78e-8", "1,386,000 km-years", "external_interference all 59", "0.1 0.01 digging ban",
         "11-17in: 26 incidents", "95.4", "Tussenklappenpolder's", "The digging ban is enforced.",
+        "(critical head 1.07 m / head 3.645 m)", "0.05 0.44 0.33", "0.05 1.27 0.10",  # SSWN Tables 7.6 and 7.3
+        "Trajectory: none is given",
         "a factor of 8.67",  # (2e-7 - 1.82e-8 of ground movement) / 2.10e-8
     ):  # fmt: skip
         assert said in text
@@ -38,7 +40,10 @@ def test_one_screen_with_everything_the_verdict_rests_on(published):
         ),
         (["head_m=", "p_anchor="], ("incomplete", "need p_anchor", "need head_m")),
         (["crater_in_crest=nee"], ("incomplete", "contradicts")),
-        (["norm=1:100", "inner_m=30,5"], ("2.00e-6 a year", "inner 30.5 m", "For outer and central these")),
+        (
+            ["norm=1:100", "inner_m=30,5", "strength_uc=1.5"],
+            ("2.00e-6 a year", "inner 30.5 m", "For outer and central these", "Step 3 fail strength_uc 1.5 > 1: over"),
+        ),
         (["medium=water", "sf_inner_creeping=1.2"], ("a printed rate", "creeping", "No measure on the pipe suffices")),
         (["dike_type=primary", "kind=parallel"], ("skipped", "needs a paths file")),
     ],
@@ -52,6 +57,8 @@ def test_trying_other_inputs(published, cells, said):
     ("arguments", "status", "said"),
     [
         (("TKP19",), 1, "Did you mean 'TKP-19'?"),
+        (("Single-Inside",), 1, "its scenarios in tank_risks"),
+        (("TKP-19", "central_m=0.02"), 1, "column 'central_m', value '0.02'"),
         (("TKP-19", "p_ancor=0"), 1, "Did you mean 'p_anchor'?"),
         (("TKP-19", "p_overflow=2"), 1, "--set, column 'p_overflow', value '2'"),
         (("TKP-19", "norm="), 1, "column 'norm'"),
@@ -64,13 +71,13 @@ def test_bad_input(published, arguments, status, said):
 
 
 def test_it_uses_the_settings_of_the_release():
-    assert case_of(tkp(19), budget_share=0.001, since_removed=1).work_out().pipes["verdict"].item() == "fail"
+    assert case_of(tkp(19), budget_share=0.001, since_removed=1).workings.pipes["verdict"].item() == "fail"
 
 
 def test_set_mends_the_cell_that_it_names():
     case = case_of(tkp(19) | {"norm": None, "problem": "Mend norm (row 2, empty): x.\nMend wall_mm (row 2, empty): y."})
     half, whole = (
-        case.with_cells(cells).work_out().pipes for cells in ({"norm": "1000"}, {"norm": "1000", "wall_mm": "13"})
+        case.with_cells(cells).workings.pipes for cells in ({"norm": "1000"}, {"norm": "1000", "wall_mm": "13"})
     )
     assert (half["note"].item(), whole["verdict"].item()) == ("Mend wall_mm (row 2, empty): y.", "pass")
 

@@ -2,11 +2,13 @@ import json
 import subprocess
 import sys
 
+import polars as pl
 import pytest
 from support import faalkans
 
 from faalkans import connect
-from faalkans.cell_choice import Pipe, look_up
+from faalkans.cell_choice import Pipe, choose
+from faalkans.verdict_wording import FALLBACKS
 
 # HWBP, Faalkans van Leidingen in en nabij Dijken, 2022: Tables 3.1 and 3.2, in 1e-5 per metre and year.
 TABLE_3_1 = {
@@ -39,9 +41,12 @@ def test_every_cell_of_hwbp_tables_3_1_and_3_2(published):
         for mm, rate in zip((124, 125, 315), rates, strict=True)
     }
     with connect(published) as release:
-        cells = {pipe: look_up(release, pipe) for pipe in table}
-    assert {pipe: 100 * cell["frequency"] for pipe, cell in cells.items()} == pytest.approx(table)
-    assert not any(cell["notes"] for cell in cells.values())
+        # The query of `lookup`, for all the pipes at once.
+        pipes = pl.DataFrame(list(table)).cast({"install_year": pl.Int32, "source": pl.String}).with_row_index("pipe")
+        release.register("pipes", pipes.with_columns(cause=pl.lit("all"), min_length_km=10.0).to_arrow())
+        cells = choose(release).pl()
+    assert dict(zip(table, 100 * cells["frequency"], strict=True)) == pytest.approx(table)
+    assert not cells.select(pl.any_horizontal(*FALLBACKS, pl.col("incidents") == 0).any()).item()
 
 
 @pytest.mark.parametrize(

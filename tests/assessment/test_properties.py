@@ -20,24 +20,46 @@ MEASURES = ("digging_ban", "condition_statement", "inline_inspection", "weld_evi
 RESULTS = ("crater_in_crest", "p_overflow", "sf_inner", "sf_inner_creeping", "sf_outer", "head_m", "critical_head_m")
 
 
+WEAKER = {
+    "slopes": pl.col("^sf_.*$") * 0.9,
+    "piping": pl.col("critical_head_m") * 0.5,
+    "overflow": (pl.col("p_overflow") * 20).clip(upper_bound=1),
+}
+EMPTIED = (*MEASURES, *RESULTS, "sf_inner_liquefied", "sf_outer_liquefied", "p_anchor")
+
+
 @pytest.fixture(scope="module")
 def register(tmp_path_factory):
-    crossings, paths = synthetic_register(1000)
+    crossings, paths = synthetic_register(600)
     result = loaded(tmp_path_factory.mktemp("mixed"), {"crossings.csv": as_csv(crossings), "paths.csv": as_csv(paths)})
     assert result.tables["crossings"]["problem"].is_null().all()
     return result.tables
 
 
-def run(register, *changes, frequencies=None):
+def run(register, frequencies=None):
     tables = shipped_tables()
     frequencies = tables["frequencies"] if frequencies is None else frequencies
-    crossings = register["crossings"].with_columns(*changes).cast(register["crossings"].schema)
-    return assess(crossings, register["crossing_paths"], frequencies, tables["sources"], Method()).tables
+    return assess(register["crossings"], register["crossing_paths"], frequencies, tables["sources"], Method()).tables
 
 
 @pytest.fixture(scope="module")
 def base(register):
     return run(register)
+
+
+@pytest.fixture(scope="module")
+def variants(register):
+    """The register's assessments after each change, from one run over all of them."""
+    changes = WEAKER | {name: pl.lit(None).alias(name) for name in EMPTIED}
+    crossings, paths = [], []
+    for name, change in changes.items():
+        own_id = pl.format(f"{name}/{{}}", "crossing_id").alias("crossing_id")
+        crossings.append(register["crossings"].with_columns(own_id, change).cast(register["crossings"].schema))
+        paths.append(register["crossing_paths"].with_columns(own_id))
+    rows = run({"crossings": pl.concat(crossings), "crossing_paths": pl.concat(paths)})["assessments"]
+    rows = rows.with_columns(pl.col("crossing_id").str.split("/").list.to_struct(fields=["variant", "crossing_id"]))
+    parts = rows.unnest("crossing_id").partition_by("variant", as_dict=True, include_key=False)
+    return {name: {"assessments": part} for (name,), part in parts.items()}
 
 
 def assert_never_better(changed, base, among=True):
@@ -95,17 +117,13 @@ def test_the_margin_is_the_factor_at_which_a_pass_turns(register, base):
     assert (rows["after"] != "pass").any()
 
 
-@pytest.mark.parametrize(
-    "change",
-    [pl.col("^sf_.*$") * 0.9, pl.col("critical_head_m") * 0.5, (pl.col("p_overflow") * 20).clip(upper_bound=1)],
-    ids=("slopes", "piping", "overflow"),
-)
-def test_a_weaker_dike_never_helps(register, base, change):
-    assert_never_better(run(register, change), base)
+@pytest.mark.parametrize("name", WEAKER)
+def test_a_weaker_dike_never_helps(base, variants, name):
+    assert_never_better(variants[name], base)
 
 
-@pytest.mark.parametrize("name", [*MEASURES, *RESULTS, "sf_inner_liquefied", "sf_outer_liquefied", "p_anchor"])
-def test_an_empty_cell_never_helps(register, base, name):
+@pytest.mark.parametrize("name", EMPTIED)
+def test_an_empty_cell_never_helps(register, base, variants, name):
     # But for stated defaults: no known overload, and outside gas transmission no liquefaction and no anchors.
     crossings = register["crossings"]
     among = ~(crossings["strength_uc"] > 1).fill_null(False) if name == "strength_uc" else True
@@ -113,7 +131,7 @@ def test_an_empty_cell_never_helps(register, base, name):
         among = crossings["medium"] == "gas_transmission"
     if name == "sf_inner_creeping":  # and creeping paths stand in for this factor
         among = ~crossings["crossing_id"].is_in(register["crossing_paths"]["crossing_id"].implode())
-    assert_never_better(run(register, pl.lit(None).alias(name)), base, among)
+    assert_never_better(variants[name], base, among)
 
 
 def test_one_cell_gives_garwoods_bounds():

@@ -118,18 +118,63 @@ def test_an_unknown_key_is_refused_and_an_unread_file_is_named(tmp_path):
         loaded(tmp_path, {"source.toml": 'credits = "me"\n'})
 
 
-@pytest.mark.parametrize(
-    ("paths", "said"),
-    [
-        ("A,inner,crater,piping,2,\n", "paths.p_dike_damaged (row 2, value '2')"),
-        ("A,inner,crater,piping,0.1,0.2\n", "paths.p_dike_intact (row 2, value '0.2')"),
-        ("A,inner,crater,piping,0.1,\nA,inner,crater,piping,0.2,\n", "paths.mechanism (row 3, value 'piping')"),
-    ],
-)
-def test_a_bad_path_spoils_its_own_crossing_only(tmp_path, paths, said):
-    files = {"crossings.csv": as_csv([ROW, ROW | {"id": "B"}]), "paths.csv": PATHS + paths}
-    result = assessments(loaded(tmp_path, files))
-    assert result["verdict"].to_list() == ["incomplete", "pass"] and said in result["note"][0]
+def test_a_bad_path_or_a_value_out_of_range_spoils_its_own_crossing_only(tmp_path):
+    paths = "A,inner,crater,piping,2,\nB,inner,crater,piping,0.1,0.2\n" + "C,inner,crater,piping,0.1,\n" * 2
+    cases = {
+        "A": ({}, "paths.p_dike_damaged (row 2, value '2')"),
+        "B": ({}, "paths.p_dike_intact (row 3, value '0.2')"),
+        "C": ({}, "paths.mechanism (row 5, value 'piping')"),
+        "D": ({"central_m": 0.02}, "Mend central_m (row 5, value '0.02')"),
+        "E": ({"outer_m": 0, "central_m": 0, "inner_m": 0}, "Mend inner_m"),
+        "F": ({"norm": 0.3}, "between 1/10 (0.1) and 1/10,000,000 a year. Write"),
+        "G": ({"norm": 0.25}, "a year. Excel may have"),  # 1:300 as a time
+    }
+    rows = [ROW | change | {"id": name} for name, (change, _) in cases.items()] + [ROW | {"id": "H", "central_m": 1}]
+    result = assessments(loaded(tmp_path, {"crossings.csv": as_csv(rows), "paths.csv": PATHS + paths}))
+    assert result["verdict"].to_list() == ["incomplete"] * len(cases) + ["pass"]
+    assert [said for (_, said), note in zip(cases.values(), result["note"], strict=False) if said not in note] == []
+
+
+def test_a_header_made_of_a_known_ones_words_is_refused(tmp_path):
+    meant = {
+        "uc_strength": "strength_uc", "pending_work": "pending", "WorkPending": "pending",
+        "length inner (m)": "inner_m", "liquefied_sf_inner": "sf_inner_liquefied",
+        "uc of the sheet pile 2024": "sheet_pile_uc",
+        "graafverbod aanwezig": "digging_ban", "frequency_source": "source", "type_dike": "dike_type",
+    }  # fmt: skip
+    files = {
+        "crossings.csv": as_csv([ROW | dict.fromkeys(meant, 1.5)]),
+        "paths.csv": PATHS.replace("\n", ",repair_no_p\n") + "A,inner,crater,piping,1,0,1\n",
+    }
+    found = {each.column: each for each in loaded(tmp_path, files).findings if each.severity == "error"}
+    assert {header: each.message.split()[-1] for header, each in found.items()} == {
+        header: f"{name}." for header, name in (meant | {"repair_no_p": "p_no_repair"}).items()
+    }
+    assert "{ strength_uc = [] }" in found["uc_strength"].remedy
+    assert '{ dike_type = "dike_type" }' in found["type_dike"].remedy
+
+
+def test_other_columns_are_listed_in_one_warning_for_each_file(tmp_path):
+    extra = (
+        "remark",
+        "owner",
+        "x",
+        "y",
+        "owner_name",
+        "dike_name",
+        "source_document",
+        "inner_diameter",
+        "material_old",
+    )
+    files = {
+        "source.toml": '[crossings]\ncolumns = { pending = [], dike_type = "dike_type" }\n',
+        "crossings.csv": as_csv([ROW | dict.fromkeys((*extra, "pending_work", "type_dike"), "a")]),
+        "paths.csv": PATHS.replace("\n", ",remark\n") + "A,inner,crater,piping,1,0,a\n",
+    }
+    crossings, paths = loaded(tmp_path, files).findings
+    assert {(each.severity, each.code) for each in (crossings, paths)} == {("warning", "unread_columns")}
+    assert all(repr(header) in crossings.message for header in (*extra, "pending_work", "type_dike"))
+    assert (paths.file, paths.message) == ("raw_data/crossings/paths.csv", "The results do not use 1 column: 'remark'.")
 
 
 def test_the_template_reads_back(tmp_path):

@@ -1,7 +1,18 @@
 """The rules of the three steps, on synthetic crossings."""
 
 import pytest
-from assessment_support import GAS_MAIN, SAFE_DIKE, WATER_MAIN, assessed, path, paths_for, tkp, verdict, verdicts
+from assessment_support import (
+    GAS_MAIN,
+    SAFE_DIKE,
+    WATER_MAIN,
+    assessed,
+    path,
+    paths_for,
+    per_crossing,
+    tkp,
+    verdict,
+    verdicts,
+)
 from scipy.stats import norm
 
 SAFE = WATER_MAIN | SAFE_DIKE
@@ -40,15 +51,15 @@ def test_step_1():
     assert (rows[0]["verdict"], rows[0]["decided_at_step"], rows[0]["provisional"]) == ("pass", 1, False)
 
 
-@pytest.mark.parametrize(("p_creeping", "step1"), [(2e-4, "pass"), (3e-4, "fail")])
-def test_creeping_paths_stand_in_for_the_stability_factor(p_creeping, step1):
+def test_creeping_paths_stand_in_for_the_stability_factor():
     # A stability factor of 1.16 is a probability of 2.44e-4.
-    paths = paths_for("gaping") + paths_for("creeping", p=p_creeping)
-    assert verdict(SAFE | {"sf_inner_creeping": None}, paths=paths)["step1_verdict"] == step1
+    paths = per_crossing(*(paths_for("gaping") + paths_for("creeping", p=p) for p in (2e-4, 3e-4)))
+    rows = verdicts(*[SAFE | {"sf_inner_creeping": None}] * 2, paths=paths)
+    assert [row["step1_verdict"] for row in rows] == ["pass", "fail"]
 
 
 def test_lengths_of_step_2():
-    changes = ({}, {"inner_m": 10.0}, {"inner_m": 110.0}, {"kind": "parallel", "inner_m": 110.0}, {"p_anchor": 1e-3})
+    changes = ({}, {"inner_m": 10.0}, {"inner_m": 110.0}, {"kind": "parallel", "inner_m": 40.0}, {"p_anchor": 1e-3})
     rows = verdicts(*(WATER_MAIN | change for change in changes))
     assert [row["p_step2"] for row in rows] == pytest.approx([2e-3, 2e-3, 3e-3, 1e-3, 3e-3])
     assert "needs the zone" in rows[3]["note"] and "Zone lengths are not used" in rows[3]["note"]
@@ -120,19 +131,16 @@ def test_a_primary_dike_takes_its_paths_less_the_intact_dike():
     assert (without["verdict"], "paths file" in without["note"]) == ("incomplete", True)
 
 
-@pytest.mark.parametrize(
-    ("paths", "said"),
-    [
-        (paths_for("gaping"), "for outer/creeping, central/creeping, inner/creeping."),
-        (paths_for("gaping", "creeping")[1:], "for outer/gaping."),
-        ([*paths_for("gaping", "creeping"), path("inner", "crater", 1.0)], "rows for inner/crater"),
-    ],
-)
-def test_paths_must_cover_the_zones_and_leaks_exactly(paths, said):
-    result = assessed([WATER_MAIN], paths)
-    row = result["assessments"].row(0, named=True)
-    assert (row["verdict"], row["p_additional"], result["assessment_paths"].height) == ("incomplete", None, 0)
-    assert said in row["note"]
+def test_paths_must_cover_the_zones_and_leaks_exactly():
+    cases = {
+        "for outer/creeping, central/creeping, inner/creeping.": paths_for("gaping"),
+        "for outer/gaping.": paths_for("gaping", "creeping")[1:],
+        "rows for inner/crater": [*paths_for("gaping", "creeping"), path("inner", "crater", 1.0)],
+    }
+    result = assessed([WATER_MAIN] * len(cases), per_crossing(*cases.values()))
+    assert result["assessment_paths"].is_empty()
+    for said, row in zip(cases, result["assessments"].to_dicts(), strict=True):
+        assert (row["verdict"], row["p_additional"], said in row["note"]) == ("incomplete", None, True)
 
 
 def test_trajectories():

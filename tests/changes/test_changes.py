@@ -1,5 +1,6 @@
 import polars as pl
 import pytest
+from assessment_support import assessed, shipped_tables, tkp
 from cells_support import cell, frequencies, rows_of, sources, yearly
 
 from faalkans.changes.cells import cell_changes, new_years
@@ -63,20 +64,24 @@ def test_the_probability_is_that_of_the_deciding_step():
 
 
 def test_a_pass_that_becomes_provisional():
-    firm, reserved = release({}), release({"provisional": True, "pending": "dig it up"})
-    assert why(firm, reserved) == "now provisional; crossing input: pending"
-    assert why(reserved, firm) == "no longer provisional; crossing input: pending"
+    firm, reserved = release({}), release({"provisional": True, "pending": "dig; then test"})
+    assert why(firm, reserved) == "now provisional; crossing input: pending empty -> 'dig, then test'"
+    assert why(reserved, firm) == "no longer provisional; crossing input: pending 'dig, then test' -> empty"
 
 
 def test_changed_inputs_are_named_however_small_and_labels_are_not():
     old = release({"p_anchor": 1e-8, "digging_ban": True, "name": "Old", "row": 2})
     new = release(FAILS | {"p_anchor": 1.0001e-8, "name": "New", "row": 3})
-    assert why(old, new) == "crossing input: p_anchor, digging_ban"
+    assert why(old, new) == "crossing input: p_anchor 1e-8 -> 1.0001e-8, digging_ban yes -> empty"
+    old, new = ({"norm": 1 / 300, "sf_outer_liquefied": float("inf")}, {"norm": 0.001, "sf_outer_liquefied": 2.0})
+    assert (
+        why(release(old), release(new | FAILS)) == "crossing input: norm 1/300 -> 1/1000, sf_outer_liquefied n/a -> 2"
+    )
 
 
 def test_another_cell_through_another_input_is_no_changed_frequency():
     old, new = release({"material": "pvc"}), release(FAILS | {"material": "steel", "uses": STEEL})
-    assert why(old, new) == "crossing input: material"
+    assert why(old, new) == "crossing input: material pvc -> steel"
 
 
 def test_changed_paths_and_unreadable_cells_are_inputs():
@@ -92,7 +97,7 @@ def test_a_frequency_is_the_reason_only_if_the_crossing_uses_it():
     longer = cell(30, 110.0, 2010, 2020, material="pvc")
     assert why(release({}), release(FAILS | {"uses": longer}, cells=[longer, STEEL])) == "frequency: riverside"
     other = release(FAILS | {"sf_inner": 1.0}, cells=[PVC, cell(99, 100.0, 2010, 2019, material="steel")])
-    assert why(release({}), other) == "crossing input: sf_inner"
+    assert why(release({}), other) == "crossing input: sf_inner empty -> 1"
 
 
 def test_a_newer_edition_is_named():
@@ -107,6 +112,25 @@ def test_only_settings_that_can_reach_the_crossing_are_named():
         "registers": {"water": "riverside", "gas_distribution": "other", "gas_transmission": "egig"},
     }
     assert why(release({}), release(FAILS, settings=settings)) == "setting: method.min_length_km, registers.water"
+
+
+def test_a_setting_is_a_cause_only_where_it_has_an_effect():
+    def computed(crossings, **method):
+        rows = [row | {"crossing_id": f"c{n:04d}", "synthetic": False} for n, row in enumerate(crossings)]
+        tables = shipped_tables() | assessed(rows, **method) | {"crossings": rows_of(TABLES["crossings"], rows)}
+        return InMemory(1, tables, Settings(method=method).of_results())
+
+    # Crossing 12 lies too deep for a path in the central zone, and none of the three carries water.
+    old = computed([tkp(19) | {"equivalent_crossings": 60.0}, tkp(12), tkp(19)])
+    changed = [tkp(19) | {"equivalent_crossings": 60.0}, tkp(12) | {"norm": 1e-6}, tkp(19) | {"digging_ban": False}]
+    new = computed(changed, central_no_repair=0.5, gaping_share=0.2)
+    assert dict(verdict_changes(old, new).select("crossing_id", "why").rows()) == {
+        "c0000": "setting: method.central_no_repair; also changed: method.gaping_share",
+        "c0001": "crossing input: norm 1/1000 -> 1/1000000; "
+        "also changed: method.central_no_repair, method.gaping_share",
+        "c0002": "crossing input: digging_ban yes -> no; setting: method.central_no_repair; "
+        "also changed: method.gaping_share",
+    }
 
 
 def kinds(old_cells, new_cells):
@@ -163,6 +187,14 @@ def test_a_new_year_against_chance_and_the_usual_scatter(earlier, count, verdict
 def test_a_new_year_is_weighed_by_its_exposure():
     found = new_years(release(cells=yearly([50] * 3)), release(cells=[*yearly([50] * 3), cell(100, 200.0, 2013)]))
     assert found.select("expected", "verdict").row(0) == (100, "within_chance")
+
+
+@pytest.mark.parametrize(("count", "warned"), [(60, True), (150, False)])
+def test_a_low_new_year_is_labelled_and_is_no_good_news(capsys, count, warned):
+    print_changes(release(cells=yearly([100] * 4)), release(cells=yearly([100] * 4 + [count])), brief=True)
+    shown = capsys.readouterr().out
+    assert f"Incidents in new years, against the earlier years\n  2014 of riverside: {count} incidents" in shown
+    assert ("Check the delivery" in shown) == warned
 
 
 def test_settings_sources_trajectories_and_tanks():

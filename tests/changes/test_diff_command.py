@@ -1,11 +1,11 @@
 import csv
 import io
 import json
-import shutil
 from dataclasses import replace
 
 import pytest
-from support import faalkans, write
+from assessment_support import second_release
+from support import faalkans
 
 from faalkans.changes.others import changed_product
 from faalkans.changes.verdicts import verdict_changes
@@ -13,27 +13,14 @@ from faalkans.warehouse.stored import InMemory, read_release
 from faalkans.workspace import Workspace
 
 
-def edit(path, old, new):
-    text = path.read_text(encoding="utf-8")
-    assert text.count(old) == 1
-    path.write_text(text.replace(old, new), encoding="utf-8")
-
-
 @pytest.fixture(scope="module")
-def changed(published, tmp_path_factory):
-    """A second release, in which one pipe is overloaded and a tank count is corrected; and what refresh printed."""
-    folder = shutil.copytree(published, tmp_path_factory.mktemp("diff") / "workspace")
-    edit(folder / "raw_data/crossings/crossings.csv", "mechanised_ultrasound,0.87", "mechanised_ultrasound,1.87")
-    edit(folder / "raw_data/occ/summary.csv", "6,21000,2,0.5,0.5,6e-4", "9,21000,2,0.5,0.5,9e-4")
-    write(folder, {"faalkans.toml": "[method]\ntrend_min_years = 6\n"})
-    result = faalkans(folder, "refresh")
-    assert result.exit_code == 0, result.output
-    return folder, result.output
+def changed(published):
+    return second_release(published)
 
 
 def test_diff_leads_with_the_verdict_and_its_reason(changed):
     shown = faalkans(changed[0], "diff").output
-    order = ["release 1 to 2", "TKP-12", "crossing input: strength_uc\n", "6 -> 9", "+50%", "years 5 -> 6", "Tanks: "]
+    order = ["release 1 to 2", "TKP-12", "strength_uc 0.87 -> 1.87\n", "6 -> 9", "+50%", "years 5 -> 6", "Tanks: "]
     assert sorted(order, key=shown.index) == order
 
 
@@ -71,7 +58,7 @@ def test_another_version_of_the_product_is_a_reason(changed):
     current = read_release(Workspace.at(changed[0]), 1)
     older = replace(current, manifest=replace(current.manifest, product_version="0.9"))
     tables = {name: current.table(name) for name in current.manifest.tables}
-    tables["assessments"] = read_release(Workspace.at(changed[0]), 2).table("assessments")
+    tables["assessments"] = read_release(Workspace.at(changed[0]), 2).table("assessments").tail(5)
     (why,) = verdict_changes(older, InMemory(2, tables, current.settings))["why"]
     assert why == f"product version: 0.9 to {current.manifest.product_version}"
     patched = replace(current, manifest=replace(current.manifest, code_digest="abcdef0123"))

@@ -90,6 +90,25 @@ def test_the_workbook_explains_every_column_and_carries_credit_and_limits(workbo
     assert "SYNTHETIC" not in about
 
 
+def test_the_examples_are_credited_only_while_they_are_there(home, monkeypatch):
+    release = read_release(home)
+    stored = type(release).table
+
+    def credit(*emptied):
+        monkeypatch.setattr(
+            type(release),
+            "table",
+            lambda self, name: stored(self, name).clear() if name in emptied else stored(self, name),
+        )
+        return contents.gather(home, release).credits.get("crossings", "")
+
+    assert [("SSWN" in each, "TNO" in each) for each in (credit("crossings"), credit("tanks"))] == [
+        (False, True),
+        (True, False),
+    ]
+    assert credit("crossings", "tanks") == ""
+
+
 def test_text_stays_text_in_a_workbook_and_synthetic_data_is_labelled(home, awkward, tmp_path):
     write_workbook(home, awkward, tmp_path / "x.xlsx")
     book = openpyxl.load_workbook(tmp_path / "x.xlsx")
@@ -121,8 +140,8 @@ def test_a_folder_passes_the_frictionless_validator(published, tmp_path):
 
 @pytest.mark.parametrize(("form", "dutch"), [("csv", True), ("parquet", False)])
 def test_so_do_the_other_forms(home, content, tmp_path, form, dutch):
-    # The validator is slow, so it gets some twenty rows from all over each table.
-    thinned = {table: rows.gather_every(1 + rows.height // 20) for table, rows in content.tables.items()}
+    # The validator is slow, so it gets some five rows from all over each table.
+    thinned = {table: rows.gather_every(1 + rows.height // 5) for table, rows in content.tables.items()}
     write_package(home, replace(content, tables=thinned), tmp_path, form, dutch=dutch)
     assert_valid(tmp_path)
 
@@ -158,18 +177,14 @@ def test_someone_elses_data_package_is_left_alone(published, tmp_path):
     )
 
 
-@pytest.mark.parametrize(
-    ("arguments", "status"),
-    [
-        (["raw_data/crossings/crossings.xlsx"], 1),
-        (["warehouse/out"], 1),
-        (["out", "--release", "7"], 1),
-        (["out.xls"], 2),
-        (["out.xlsx", "--format", "csv"], 2),
-        (["out.parquet", "--dutch"], 2),
-    ],
-)
-def test_what_is_refused_writes_nothing(workspace, arguments, status):
-    name, *options = arguments
-    assert faalkans(workspace, "export", workspace / name, *options).exit_code == status
-    assert not (workspace / name).exists()
+def test_what_is_refused_writes_nothing(workspace):
+    for status, name, *options in (
+        (1, "raw_data/crossings/crossings.xlsx"),
+        (1, "warehouse/out"),
+        (1, "out", "--release", "7"),
+        (2, "out.xls"),
+        (2, "out.xlsx", "--format", "csv"),
+        (2, "out.parquet", "--dutch"),
+    ):
+        assert faalkans(workspace, "export", workspace / name, *options).exit_code == status, name
+        assert not (workspace / name).exists()

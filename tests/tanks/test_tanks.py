@@ -1,8 +1,8 @@
+from itertools import product
+
 import cells_support
 import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from pydantic import ValidationError
 from support import PROJECT, expected, write
 
@@ -204,47 +204,34 @@ def test_a_cause_without_cases_takes_its_upper_bound_or_is_missing(assess):
     assert totals(assess(register({}), [none, *FACTS])) == {"t0": None}
 
 
-@pytest.mark.parametrize(
-    "fault",
-    [
-        {"wall": ""},
-        {"wall": "triple"},
-        {"product": "kerosene"},
-        {"soil_resistivity_ohm_m": "high"},
-        {"soil_resistivity_ohm_m": 0},
-        {"deliveries_per_year": ""},
-        {"deliveries_per_year": -1},
-        {"cathodic_protection": "perhaps"},
-        {"id": ""},
-    ],
-    ids=str,
-)
-def test_one_bad_row_is_incomplete_and_stops_no_other(assess, fault):
-    result = assess(register({}, fault))
+def test_a_bad_row_is_incomplete_and_stops_no_other(assess):
+    faults = [
+        ("wall", ""), ("wall", "triple"), ("product", "kerosene"), ("soil_resistivity_ohm_m", "high"),
+        ("soil_resistivity_ohm_m", 0), ("deliveries_per_year", ""), ("deliveries_per_year", -1),
+        ("cathodic_protection", "perhaps"), ("id", ""),
+    ]  # fmt: skip
+    result = assess(register({}, *({column: value} for column, value in faults)))
     for table in (TANKS, TANK_RISKS):
         frames.row_schema(table).validate(result.tables[table.name])
-    (column,) = fault
-    bad = result.tables["tanks"].filter(status="incomplete").row(0, named=True)
-    assert bad["litres_per_year"] is None
-    assert bad["note"] == f"Not assessed: mend {column}."
-    assert result.tables["tank_risks"].filter(tank_id=bad["tank_id"])["frequency"].to_list() == [None] * 7
+    for number, (column, _) in enumerate(faults, 1):
+        name = f"(no id: file 1, row {number + 2})" if column == "id" else f"t{number}"
+        bad = result.tables["tanks"].filter(tank_id=name).row(0, named=True)
+        assert (bad["status"], bad["litres_per_year"]) == ("incomplete", None)
+        assert bad["note"] == f"Not assessed: mend {column}."
+        assert result.tables["tank_risks"].filter(tank_id=name)["frequency"].to_list() == [None] * 7
+        assert ("warning", number + 2, column) in [(each.severity, each.row, each.column) for each in result.findings]
     assert digits(totals(result)["t0"], 3) == 53.7
-    assert ("warning", 3, column) in [(each.severity, each.row, each.column) for each in result.findings]
 
 
-@settings(max_examples=15)
-@given(
-    wall=st.sampled_from(["single", "double"]),
-    product=st.sampled_from(["petrol", "diesel"]),
-    soil=st.integers(1, 200),
-    area=st.sampled_from(["yes", "no"]),
-    overfill=st.sampled_from(["yes", "no"]),
-    cathodic=st.sampled_from(["yes", ""]),
-)
-def test_an_empty_cell_never_lowers_the_risk(assess, wall, product, soil, area, overfill, cathodic):
-    tank = dict(zip(PLAIN, (wall, product, area, soil, 52, overfill, cathodic), strict=True))
-    whole, *emptied = totals(assess(register(tank, *(tank | {name: ""} for name in tank)))).values()
-    assert all(total is None or total >= whole for total in emptied)
+def test_an_empty_cell_never_lowers_the_risk(assess):
+    flags = ("yes", "no")
+    choices = product(("single", "double"), ("petrol", "diesel"), flags, SOILS, [52], flags, ("yes", ""))
+    tanks = [dict(zip(PLAIN, values, strict=True)) for values in choices]
+    changes = [{}, *({name: ""} for name in PLAIN)]
+    found = totals(assess(register(*(tank | change for tank in tanks for change in changes))))
+    for first in range(0, len(found), len(changes)):
+        whole, *emptied = (found[f"t{first + n}"] for n in range(len(changes)))
+        assert all(total is None or total >= whole for total in emptied)
 
 
 def test_a_repeated_id_is_refused_also_across_files(assess):
@@ -254,8 +241,14 @@ def test_a_repeated_id_is_refused_also_across_files(assess):
     assert "Row 2 of raw_data/crossings/tanks_north.csv" in finding.message
 
 
-def test_a_misspelt_header_is_refused(assess):
-    result = assess(register({"cathodic_protection": "no"}).replace("cathodic_", "catodic_"))
+def test_unread_columns_are_listed(assess):
+    (finding,) = assess(register({"owner": "a", "remark": "b"})).findings
+    assert (finding.severity, finding.message) == ("warning", "The results do not use 2 columns: 'owner', 'remark'.")
+
+
+@pytest.mark.parametrize("header", ["catodic_protection", "protection_cathodic", "kb aanwezig"])
+def test_a_misspelt_header_is_refused(assess, header):
+    result = assess(register({"cathodic_protection": "no"}).replace("cathodic_protection", header))
     assert not result.tables
     assert "cathodic_protection" in str(result.findings[0])
 
@@ -271,8 +264,7 @@ def test_without_tanks_nothing_is_asked_of_the_sources(assess):
     assert result.tables["tanks"].is_empty()
 
 
-@pytest.mark.parametrize("name", [name for name in TankMethod.model_fields if not name.endswith("_register")])
-def test_every_setting_reaches_the_risk(name):
+def test_every_setting_reaches_the_risk():
     choices = {
         "wall": ["single", "double"],
         "product": ["petrol", "diesel"],
@@ -290,9 +282,11 @@ def test_every_setting_reaches_the_risk(name):
         amounts = {scenario: frequency * litres for scenario, (frequency, litres) in scenarios.items()}
         return model.with_defaults(tanks, method).select(**amounts)
 
-    default = getattr(Method(), name)
-    other = tuple(2 * each for each in default) if isinstance(default, tuple) else default / 2
-    assert not risks(Method(**{name: other})).equals(risks(Method()))
+    usual = risks(Method())
+    for name in (name for name in TankMethod.model_fields if not name.endswith("_register")):
+        default = getattr(Method(), name)
+        other = tuple(2 * each for each in default) if isinstance(default, tuple) else default / 2
+        assert not risks(Method(**{name: other})).equals(usual), name
 
 
 @pytest.mark.parametrize("setting", [{"tank_soil_edges_ohm_m": [10, 50, 25, 75]}, {"tank_soil_life_double_years": [1]}])

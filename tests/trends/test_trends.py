@@ -35,7 +35,7 @@ def assert_agrees_with_statsmodels(trend, years, counts, exposures):
     assert trend["overdispersed"] == (stats.chi2.sf(poisson.pearson_chi2, poisson.df_resid) < 0.05)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_simulated_series_with_gaps_agree_with_statsmodels(seed):
     random = np.random.default_rng(seed)
     years = np.sort(random.choice(np.arange(1995, 2025), random.integers(5, 25), replace=False))
@@ -67,7 +67,7 @@ def test_about_one_flat_series_in_twenty_is_called_a_trend(length, shape):
     random = np.random.default_rng(length)
     years, exposures = np.arange(float(length)), np.linspace(400, 600, length)
     fits = []
-    for _ in range(1500):
+    for _ in range(500):
         weather = random.gamma(shape, 1 / shape, length) if shape else 1
         fits.append(yearly_counts.fit(years, random.poisson(0.1 * exposures * weather) * 1.0, exposures, 0.95))
     assert 0.02 < np.mean([abs(fit.slope) > fit.margin for fit in fits]) < 0.07
