@@ -30,14 +30,15 @@ class Watch:
     handled: bool = False
 
 
-def files_changed(workspace: Workspace, serve: Serve) -> dg.SensorDefinition:
+def files_changed(workspace: Workspace, serve: Serve, start: str) -> dg.SensorDefinition:
     @dg.sensor(
         name="files_changed", job_name=JOB_NAME, minimum_interval_seconds=serve.poll_seconds, default_status=_RUNNING
     )
     def sensor(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         """Refreshes once, when the files in raw_data or the settings have changed and then stopped changing."""
         watch = Watch(**json.loads(context.cursor or "{}"))
-        signature = inputs.signature(workspace)
+        # A new start counts as a change, since the last stop may have cut a refresh short.
+        signature = start + inputs.signature(workspace)
         if signature != watch.signature:
             context.update_cursor(json.dumps(asdict(Watch(signature, time.time()))))
             return dg.SkipReason("Files have changed; waiting until they stop changing.")
@@ -49,9 +50,7 @@ def files_changed(workspace: Workspace, serve: Serve) -> dg.SensorDefinition:
             return dg.SkipReason("Files have changed; waiting for the run in progress.")
         watch.handled = True
         context.update_cursor(json.dumps(asdict(watch)))
-        if _is_current(workspace):
-            return dg.SkipReason("Files were touched, but their content is that of the current release.")
-        return dg.RunRequest()
+        return _run_if_needed(context.instance, workspace)
 
     return sensor
 
@@ -101,14 +100,18 @@ def timed_refresh(workspace: Workspace, serve: Serve) -> dg.ScheduleDefinition:
         """Catches what no change of a file shows: an upgrade, a swap that had to wait, a disk that was full."""
         if _is_busy(context.instance):
             return dg.SkipReason("A run is in progress.")
-        if _is_current(workspace):
-            return dg.SkipReason("The current release is up to date.")
-        tags = next((run.tags for run in context.instance.get_runs(limit=1)), {})
-        if tags.get(OUTCOME_TAG) in ("held", "refused") and tags.get(FILES_TAG) == inputs.signature(workspace):
-            return dg.SkipReason(f"These files were {tags[OUTCOME_TAG]} before, and have not changed.")
-        return dg.RunRequest()
+        return _run_if_needed(context.instance, workspace)
 
     return schedule
+
+
+def _run_if_needed(instance: dg.DagsterInstance, workspace: Workspace) -> dg.RunRequest | dg.SkipReason:
+    if _is_current(workspace):
+        return dg.SkipReason("The current release is up to date.")
+    tags = next((run.tags for run in instance.get_runs(limit=1)), {})
+    if tags.get(OUTCOME_TAG) in ("held", "refused") and tags.get(FILES_TAG) == inputs.signature(workspace):
+        return dg.SkipReason(f"These files were {tags[OUTCOME_TAG]} before, and have not changed.")
+    return dg.RunRequest()
 
 
 def _is_busy(instance: dg.DagsterInstance) -> bool:

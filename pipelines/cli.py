@@ -1,5 +1,6 @@
 """The `faalkans` command. It imports only the command that runs, which keeps queries quick."""
 
+import gc
 import importlib
 import io
 import sys
@@ -73,4 +74,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    cli(prog_name="faalkans")
+    # Dagster and Great Expectations make a million lasting objects. Looking for garbage among them, while they
+    # are imported and again at exit, takes a fifth of a refresh.
+    gc.set_threshold(200_000, 20, 100)
+    try:
+        cli(prog_name="faalkans")
+    finally:
+        gc.freeze()

@@ -16,7 +16,7 @@ import dagster as dg
 
 from faalkans import digests
 from faalkans.build import Build
-from faalkans.findings import Refused, refusal
+from faalkans.findings import Finding, Refused, Unavailable
 from faalkans.input_file import InputFile
 from faalkans.inputs import Inputs
 from faalkans.pipelines.job import NO_TELEMETRY, QUIET
@@ -127,6 +127,6 @@ def _execute(plan: Path, address: str, problems: list[str]) -> None:
         problems[:] = [str(error)]
 
 
-def _unusable(message: str, remedy: str) -> Refused:
+def _unusable(message: str, remedy: str) -> Unavailable:
     remedy += ", or remove this key to load on this machine."
-    return refusal("cluster", message, remedy, file=SETTINGS_FILE, column="cluster.address")
+    return Unavailable(Finding("error", "cluster", message, remedy, SETTINGS_FILE, column="cluster.address"))

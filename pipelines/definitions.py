@@ -10,24 +10,25 @@ from faalkans.findings import Refused, refusal
 from faalkans.input_file import InputFile
 from faalkans.pipelines import automation, job
 from faalkans.pipelines.resource import RefreshResource
-from faalkans.pipelines.server import WORKSPACE_VARIABLE
+from faalkans.pipelines.server import START_VARIABLE, WORKSPACE_VARIABLE
 from faalkans.settings.operation import Serve
 from faalkans.workspace import SETTINGS_FILE, Workspace
 
 
 @dg.definitions
 def defs() -> dg.Definitions:
-    return for_workspace(Workspace.at(os.environ.get(WORKSPACE_VARIABLE, ".")))
+    return for_workspace(Workspace.at(os.environ.get(WORKSPACE_VARIABLE, ".")), os.environ.get(START_VARIABLE, ""))
 
 
-def for_workspace(workspace: Workspace) -> dg.Definitions:
+def for_workspace(workspace: Workspace, start: str = "") -> dg.Definitions:
+    """`start` tells one start of the server from the next."""
     serve = Serve()
     # A slip in the settings must not take the sensors down: the run that it starts reports it.
     with suppress(Refused):
         serve = serve_settings(workspace)
     triggers = dg.Definitions(
         sensors=[
-            automation.files_changed(workspace, serve),
+            automation.files_changed(workspace, serve, start),
             automation.frequencies_changed(serve),
             automation.run_died(workspace),
         ],

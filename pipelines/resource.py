@@ -1,15 +1,16 @@
 """The resource that gives the steps of a run under `serve` their `Refresh`."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import dagster as dg
 
 from faalkans import inputs
-from faalkans.outcome import Outcome
+from faalkans.outcome import Outcome, stopped_by
 from faalkans.pipelines import running
+from faalkans.pipelines.server import journal_file
 from faalkans.refresh import Refresh
-from faalkans.warehouse import lock
+from faalkans.warehouse import lock, publish
 from faalkans.workspace import Workspace
 
 OUTCOME_TAG = "faalkans/outcome"
@@ -34,14 +35,22 @@ class RefreshResource(dg.ConfigurableResource[Refresh]):
                 with running.started(workspace, inputs.scan(workspace), None, log) as refresh:
                     yield refresh
         except Exception as error:
-            outcome = running.stopped_by(workspace, error)
+            outcome = stopped_by(workspace, error)
             raise
         finally:
             outcome = outcome or (refresh.outcome if refresh else None)
             if outcome:
                 _tag(context, OUTCOME_TAG, outcome.status)
-                for finding in running.announced(workspace, outcome).findings[len(outcome.findings) :]:
-                    log(str(finding))
+                _journal(workspace, running.announced(workspace, outcome))
+
+
+def _journal(workspace: Workspace, outcome: Outcome) -> None:
+    """Leave the outcome where `serve` finds it, for its own output."""
+    current = f"; release {outcome.release.number} is current" if outcome.release else ""
+    lines = [f"{publish.now()} refresh {outcome.status}{current}"]
+    lines += (f"  {each.severity}: {each}" for each in outcome.findings if each.severity != "note")
+    with suppress(OSError), journal_file(workspace).open("a", encoding="utf-8") as journal:
+        journal.write("\n".join(lines) + "\n")
 
 
 def _tag(context: dg.InitResourceContext, name: str, value: str) -> None:

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from faalkans import inputs
-from faalkans.findings import Refused
-from faalkans.outcome import Outcome, is_up_to_date
+from faalkans.outcome import Outcome, is_up_to_date, stopped_by
 from faalkans.warehouse import lock, swap
 from faalkans.warehouse.stored import latest_release
 from faalkans.workspace import Workspace
@@ -45,18 +44,6 @@ def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on
         yield refresh
     finally:
         refresh.finish()
-
-
-def stopped_by(workspace: Workspace, error: Exception) -> Outcome:
-    """The outcome of a refresh that an error ended outside its steps."""
-    latest = None
-    with suppress(Refused, OSError):
-        latest = latest_release(workspace)
-    if isinstance(error, Refused):
-        return Outcome("refused", latest, list(error.findings))
-    from faalkans.refresh import failure
-
-    return Outcome("failed", latest, [failure(workspace, "The refresh", error)])
 
 
 def announced(workspace: Workspace, outcome: Outcome) -> Outcome:

@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -21,8 +22,10 @@ from faalkans.workspace import Workspace
 
 HOST = "127.0.0.1"
 WORKSPACE_VARIABLE = "FAALKANS_WORKSPACE"
+START_VARIABLE = "FAALKANS_STARTED"
 INSTANCE = {
     "telemetry": {"enabled": False},
+    "nux": {"enabled": False},
     "concurrency": {"runs": {"max_concurrent_runs": 1}},
     "run_monitoring": {"enabled": True},
     "retention": {"sensor": {"purge_after_days": {"skipped": 1}}},
@@ -39,7 +42,7 @@ _CONSOLE_SCRIPT = (
 
 def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[[str], None]) -> None:
     """Serve until `stop` is set. Refuses if either process ends by itself, so that a service manager sees it."""
-    home = workspace.warehouse / "dagster"
+    home = journal_file(workspace).parent
     home.mkdir(parents=True, exist_ok=True)
     with _only_server(home), ExitStack() as stack:
         _require_free(port)
@@ -48,6 +51,7 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
             "DAGSTER_HOME": str(home),
             "DAGSTER_DISABLE_TELEMETRY": "1",
             WORKSPACE_VARIABLE: str(workspace.root),
+            START_VARIABLE: str(time.time()),
         }
         commands = {
             "webserver": ["dagster-webserver", "--host", HOST, "--port", str(port)],
@@ -56,8 +60,12 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
         processes = {
             name: stack.enter_context(_process(name, line, home, environment)) for name, line in commands.items()
         }
+        journal_file(workspace).write_bytes(b"")
+        journal = stack.enter_context(journal_file(workspace).open(encoding="utf-8", errors="replace"))
         shape, ready = _shape(workspace), False
         while not stop.wait(1):
+            for line in journal.read().splitlines():
+                say(line)
             for name, process in processes.items():
                 if process.poll() is not None and not stop.is_set():
                     message = f"Dagster's {name} stopped by itself, with status {process.returncode}."
@@ -74,6 +82,11 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
                 and _ask(port, "mutation { reloadWorkspace { __typename } }")
             ):
                 shape = now
+
+
+def journal_file(workspace: Workspace) -> Path:
+    """Where runs, which are other processes, leave their outcome."""
+    return workspace.warehouse / "dagster" / "refreshes.log"
 
 
 def _shape(workspace: Workspace) -> object:

@@ -17,8 +17,13 @@ _MOST_FILES = 8
 _ACCOUNT = ("rows_read", "used", "filtered", "duplicate", "without_exposure", "rejected")
 
 _CROSSINGS = """
-    select crossing_id, verdict || if(provisional, ' (provisional)', ''), decided_at_step,
-        case when decided_at_step = 2 then p_step2 else coalesce(p_additional, p_step2) end as probability,
+    select crossing_id,
+        case
+            when provisional then verdict || ' (provisional)'
+            when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
+            else verdict
+        end,
+        decided_at_step, if(decided_at_step = 2, p_step2, p_additional) as probability,
         if(decided_at_step = 2, null, p_additional_lower), if(decided_at_step = 2, null, p_additional_upper), p_required
     from {assessments}
     order by verdict <> 'fail', verdict <> 'incomplete', if({many}, probability / p_required, 0) desc, crossing_id
@@ -160,9 +165,11 @@ def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelea
 
 
 def _print_remarks(findings: Sequence[Finding]) -> None:
-    warnings = of_severity(findings, "warning")
+    first_of_kind: dict[str, Finding] = {}
+    for warning in of_severity(findings, "warning"):
+        first_of_kind.setdefault(warning.code, warning)
     # What happened to this run comes last in the list, and `check` cannot show it.
-    shown = warnings[-_MOST_WARNINGS:]
+    shown = list(first_of_kind.values())[-_MOST_WARNINGS:]
     if shown:
         output.say()
         output.print_findings(shown)

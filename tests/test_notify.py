@@ -17,7 +17,7 @@ def test_a_hold_a_refusal_and_a_changed_verdict_are_posted(small):
         for delivery in ({"length_km": 1_000_000}, {"length_km": -1}, {}, {"incidents": 126}):
             riverside.deliver(small, **delivery)
             statuses.append(run(small, "refresh").exit_code)
-        with_webhook(small, address, "[methd]\n")
+        with_webhook(small, address, '[serve]\nschedule = "no end\n')
         statuses.append(run(small, "refresh").exit_code)
     assert statuses == [0, 3, 1, 0, 0, 1]
     assert [message["event"] for message in messages] == ["held", "failed", "verdicts_changed", "failed"]

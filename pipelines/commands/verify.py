@@ -8,8 +8,8 @@ from faalkans.findings import Refused, of_severity
 from faalkans.pipelines import output
 from faalkans.pipelines.options import open_workspace, workspace_option
 from faalkans.text import counted
-from faalkans.verification import verify
-from faalkans.warehouse.stored import read_release
+from faalkans.verification import damage, verify
+from faalkans.warehouse.stored import all_releases, read_release
 
 
 @click.command("verify")
@@ -18,10 +18,12 @@ from faalkans.warehouse.stored import read_release
 def command(number: int | None, folder: Path | None) -> None:
     """Rebuild release N (by default the latest) from its stored files and settings, and compare.
 
-    The exit status is 1 if anything differs.
+    Without N it also checks the checksums of all earlier releases. The exit status is 1 if anything differs.
     """
     workspace = open_workspace(folder)
     release = read_release(workspace, number)
+    if number is None and (damaged := damage(workspace, all_releases(workspace)[:-1])):
+        raise Refused(*damaged)
     result = verify(workspace, release)
     if of_severity(result.findings, "error"):
         output.say(f"Release {release.number} does not verify.", err=True, bold=True)

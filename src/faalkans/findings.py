@@ -62,6 +62,10 @@ class Refused(Exception):
         return "\n".join(map(str, self.findings))
 
 
+class Unavailable(Refused):
+    """The input may be right, but something that the run needs is not there now. Trying again may help."""
+
+
 def refusal(
     code: str,
     message: str,

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from faalkans import digests
-from faalkans.findings import refusal
+from faalkans.findings import Finding, Unavailable
 from faalkans.input_file import InputFile, is_ignored
 from faalkans.text import decode_notepad
 from faalkans.workspace import CROSSINGS, SETTINGS_FILE, Workspace
@@ -58,12 +58,9 @@ def scan(workspace: Workspace) -> Inputs:
             name.encode()
             return InputFile.of(path, name)
         except (OSError, UnicodeError) as error:
-            raise refusal(
-                "unreadable_file",
-                f"This file cannot be read: {getattr(error, 'strerror', 'its name is not valid text')}.",
-                "Close the program that has it open, wait until it has been copied, or move it out of raw_data.",
-                file=name,
-            ) from None
+            message = f"This file cannot be read: {getattr(error, 'strerror', 'its name is not valid text')}."
+            remedy = "Close the program that has it open, wait until it has been copied, or move it out of raw_data."
+            raise Unavailable(Finding("error", "unreadable_file", message, remedy, name)) from None
 
     with ThreadPoolExecutor(4) as pool:
         files = sorted(pool.map(identify, _walk(workspace.raw_data)), key=lambda file: file.name)

@@ -6,6 +6,7 @@ import threading
 import tomllib
 import urllib.request
 from collections import Counter
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -48,7 +49,8 @@ def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
         return about | {
             "event": "held" if outcome.status == "held" else "failed",
             "text": f"faalkans: the refresh of {name} {'was ' * (outcome.status != 'failed')}{outcome.status}, "
-            "and published nothing. Run 'faalkans check' there to see why.",
+            "and published nothing. "
+            f"Run 'faalkans {'refresh' if outcome.status == 'failed' else 'check'}' there to see why.",
             "findings": [{"code": code, "source": source, "count": n} for (code, source), n in kinds.items()],
         }
     if outcome.status != "published" or outcome.previous is None or outcome.release is None:
@@ -68,11 +70,16 @@ def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
 
 
 def _settings(workspace: Workspace) -> Notify:
-    """Only [notify] is read, so that a slip in another section can itself be announced."""
+    """Only the lines of [notify] are read, so that a slip elsewhere in the file can itself be announced."""
     try:
-        return Notify.model_validate(tomllib.loads(decode_notepad(workspace.settings_file.read_bytes()))["notify"])
-    except (OSError, KeyError, tomllib.TOMLDecodeError, RecursionError, ValidationError):
+        lines = decode_notepad(workspace.settings_file.read_bytes()).splitlines()
+    except OSError:
         return Notify()
+    settings = Notify()
+    for text in (*(f"[notify]\n{line}" for line in lines), *lines):
+        with suppress(tomllib.TOMLDecodeError, RecursionError, KeyError, TypeError, ValidationError):
+            settings = Notify.model_validate(settings.model_dump() | tomllib.loads(text)["notify"])
+    return settings
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):

@@ -1,6 +1,5 @@
 """One refresh: the stages of a build, the gate, and the release."""
 
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
@@ -11,14 +10,12 @@ from faalkans.build import Build
 from faalkans.checks import gate
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.inputs import Inputs
-from faalkans.outcome import Outcome, is_up_to_date
+from faalkans.outcome import Outcome, is_up_to_date, stopped_by
 from faalkans.stages import Cache
 from faalkans.warehouse import input_store, publish, swap
 from faalkans.warehouse.manifest import FORMAT_VERSION, Manifest
 from faalkans.warehouse.stored import InMemory, latest_release
 from faalkans.workspace import Workspace
-
-FAILURE_LOG = "last-failure.log"
 
 
 class Refresh:
@@ -54,11 +51,8 @@ class Refresh:
         self._on_step(title)
         try:
             yield
-        except Refused as refused:
-            self._stop(Outcome("refused", self.latest, list(refused.findings)))
-            raise
         except BaseException as error:  # Polars' panics are no Exception
-            self._stop(Outcome("failed", self.latest, [failure(self.workspace, title, error)]))
+            self.outcome = self.outcome or stopped_by(self.workspace, error, title)
             raise
 
     @cached_property
@@ -97,8 +91,8 @@ class Refresh:
     def finish(self) -> Outcome | None:
         """Clear up, and say how the run ended; None if it ran some stages only, and found no error."""
         if self.outcome is None or self.outcome.status in ("refused", "failed"):
-            stopped_by = self.outcome.findings if self.outcome else []
-            findings = self.still_open(list(dict.fromkeys([*self.build.findings(), *stopped_by])))
+            stoppers = self.outcome.findings if self.outcome else []
+            findings = self.still_open(list(dict.fromkeys([*self.build.findings(), *stoppers])))
             if of_severity(findings, "error"):
                 self.outcome = Outcome(self.outcome.status if self.outcome else "refused", self.latest, findings)
         with suppress(OSError, Refused):
@@ -106,9 +100,6 @@ class Refresh:
             if self.outcome and self.outcome.status == "published":
                 self.build.cache.prune(self.build.stages.values())
         return self.outcome
-
-    def _stop(self, outcome: Outcome) -> None:
-        self.outcome = self.outcome or outcome
 
     def _publish(self) -> Outcome:
         if is_up_to_date(self.latest, self.build.inputs):
@@ -144,18 +135,6 @@ class Refresh:
             findings=[asdict(finding) for finding in findings],
             tables={},
         )
-
-
-def failure(workspace: Workspace, title: str, error: BaseException) -> Finding:
-    """A finding for an error that is not the input's fault. The traceback goes to a file."""
-    if isinstance(error, OSError):
-        remedy = "Check that the disk is not full and that you may write in the workspace, then refresh again."
-    else:
-        remedy = f"Refresh again. If it fails the same way, report it with warehouse/{FAILURE_LOG}."
-    with suppress(OSError):
-        (workspace.warehouse / FAILURE_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
-    reason = next(iter(str(error).splitlines()), "")
-    return Finding("error", "step_failed", f"{title} failed: {type(error).__name__}: {reason}", remedy)
 
 
 def _keyed(finding: Finding) -> Finding:

@@ -1,6 +1,7 @@
 """Showing that a release is what its inputs give, and that nobody has altered it."""
 
 import tempfile
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import polars as pl
 from faalkans import __version__, digests
 from faalkans.build import Build
 from faalkans.findings import Finding, Refused
+from faalkans.input_file import InputFile
 from faalkans.settings import Settings
 from faalkans.stages import Cache
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, TABLES
@@ -31,8 +33,7 @@ class Verification:
 
 def verify(workspace: Workspace, release: StoredRelease) -> Verification:
     """Check the stored files, rebuild the tables without any cache, and compare the database with them."""
-    damaged = [*_damaged_tables(release), *_damaged_inputs(workspace, release)]
-    if damaged:
+    if damaged := damage(workspace, [release]):
         return Verification(damaged)
     with tempfile.TemporaryDirectory(prefix="faalkans-", ignore_cleanup_errors=True) as folder:
         inputs = input_store.inputs_of(workspace, release)
@@ -41,6 +42,12 @@ def verify(workspace: Workspace, release: StoredRelease) -> Verification:
     differences = (_difference(release, name, table) for name, table in compared.items())
     findings = [*filter(None, differences), *_altered_database(workspace, release)]
     return Verification(findings, {name: table.height for name, table in compared.items()})
+
+
+def damage(workspace: Workspace, releases: Sequence[StoredRelease]) -> list[Finding]:
+    """The stored tables and raw files of these releases that no longer have their checksum."""
+    files = {file.sha256: file for release in releases for file in input_store.inputs_of(workspace, release).files}
+    return [*(each for release in releases for each in _damaged_tables(release)), *_damaged_inputs(files.values())]
 
 
 def _damaged_tables(release: StoredRelease) -> list[Finding]:
@@ -53,7 +60,7 @@ def _damaged_tables(release: StoredRelease) -> list[Finding]:
     return findings
 
 
-def _damaged_inputs(workspace: Workspace, release: StoredRelease) -> list[Finding]:
+def _damaged_inputs(files: Iterable[InputFile]) -> list[Finding]:
     return [
         Finding(
             "error",
@@ -62,7 +69,7 @@ def _damaged_inputs(workspace: Workspace, release: StoredRelease) -> list[Findin
             RESTORE,
             file=f"warehouse/inputs/{file.sha256}",
         )
-        for file in input_store.inputs_of(workspace, release).files
+        for file in files
         if not input_store.is_intact(file)
     ]
 
@@ -97,7 +104,7 @@ def _remedy(release: StoredRelease) -> str:
 
 def _altered_database(workspace: Workspace, release: StoredRelease) -> list[Finding]:
     remedy = "The stored release is what counts. 'faalkans refresh' makes the database again from it."
-    with connection.open_release(workspace) as database:
+    with connection.open_database(workspace) as database:
         shown = connection.newest(database)
         if shown < release.number:
             message = f"The database still shows release {shown}."

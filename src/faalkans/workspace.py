@@ -47,6 +47,11 @@ class Workspace:
         return self.warehouse / "faalkans.duckdb"
 
     @property
+    def database_log(self) -> Path:
+        """There only when a client has written to the database."""
+        return self.warehouse / "faalkans.duckdb.wal"
+
+    @property
     def releases(self) -> Path:
         return self.warehouse / "releases"
 

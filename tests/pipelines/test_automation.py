@@ -63,6 +63,13 @@ def test_files_start_one_run_once_they_stop_changing(daemon, small):
     assert daemon.schedule_asks_for_run()
 
 
+def test_a_run_that_a_stop_cut_short_is_asked_for_again_after_the_next_start(daemon, small):
+    riverside.deliver(small)
+    assert daemon.ticks("files_changed") == [False, True, False]
+    daemon.definitions = for_workspace(Workspace(small), start="later")
+    assert daemon.ticks("files_changed") == [False, True, False]
+
+
 def test_a_held_run_is_not_retried_and_a_corrected_file_starts_a_new_one(daemon, small):
     riverside.deliver(small, length_km=2000)
     assert daemon.ticks("files_changed") == [False, True, False]

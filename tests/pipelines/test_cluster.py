@@ -71,4 +71,5 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
 
     result = run(small, "refresh")
     assert (result.exit_code, "cannot be reached" in result.output) == (1, True), result.output
+    assert "Failed: 1 error" in result.output, "an outage is no fault of the input"
     assert riverside.ask(small, "select max(release) from releases") == [(1,)]

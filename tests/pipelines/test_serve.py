@@ -55,8 +55,9 @@ def test_a_new_year_reaches_the_crossing_and_the_webhook_with_nobody_watching(sm
                 second = run(small, "serve", "--port", free_port())
             finally:
                 server.terminate()
-                server.communicate()
+                printed, _ = server.communicate()
     assert server.returncode == 0
+    assert "refresh published; release 2 is current" in printed
     assert not [member for member in family if member.is_running() and member.status() != psutil.STATUS_ZOMBIE]
     assert listening == {"127.0.0.1"}
     assert (second.exit_code, "already being served" in second.output) == (1, True)

@@ -112,6 +112,12 @@ def test_verify_fails_on_an_altered_database(two, number, table):
     assert f"Its table {table} is not what release {number} published" in result.output
 
 
+def test_verify_without_a_number_sees_damage_to_any_release(two):
+    (two / "warehouse" / "releases" / "000001" / "assessment_cells.parquet").write_bytes(b"x")
+    result = run(two, "verify")
+    assert (result.exit_code, "000001/assessment_cells.parquet" in result.output) == (1, True)
+
+
 def test_verify_fails_on_an_altered_input(two):
     stored = two / "warehouse" / "inputs" / digests.of_file(two / "raw_data/riverside/lengths_2023.csv")
     stored.write_bytes(b"year,length_km\n2023,1\n")

@@ -153,7 +153,7 @@ def test_a_client_that_writes_neither_blocks_a_refresh_nor_leaks_into_it(small):
     )
     with subprocess.Popen([sys.executable, "-c", client], cwd=small, stdin=-1, stdout=-1) as process:
         process.stdout.readline()
-        assert "open it read-only" in run(small, "sql", "from releases").output
+        assert riverside.ask(small, "select count(*), poisson_lower(0) from assessment_history") == [(1, 0)]
         assert riverside.refresh(small).status == "published"
         process.kill()
     assert riverside.ask(small, "select release from assessment_history order by 1") == [(1,), (2,)]
@@ -169,7 +169,8 @@ def test_a_harmed_database_is_made_again(small, harm):
             connection.execute("update assessments set verdict = 'fail'")
     else:
         database.with_suffix(".duckdb.wal" if harm == "stale log" else ".duckdb").write_bytes(b"rubbish" * 1000)
-    assert run(small, "refresh").exit_code == 0
+    assert harm == "edit" or shown(small) == OLD, "read from the stored release"
+    assert "has been made again" in run(small, "refresh").output
     assert shown(small) == OLD
     assert not database.with_suffix(".duckdb.wal").exists()
 

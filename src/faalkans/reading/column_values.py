@@ -101,9 +101,11 @@ class ColumnReader:
         problems = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
         if plain.all():
             return Parsed(cells, problems)
-        rest = cells.set(plain | self._is_missing(cell_text.trimmed(cells)), None)
+        rest = cells.filter(~plain)
+        rest = rest.set(self._is_missing(cell_text.trimmed(rest)), None)
         parsed = texts.parse(rest, column, typed_file=self.text.separator is None)
-        return Parsed(cells.zip_with(plain, parsed.values), parsed.problems)
+        among_rest = ((~plain).cum_sum().cast(pl.Int64) - 1).set(plain, None)
+        return Parsed(cells.zip_with(plain, parsed.values.gather(among_rest)), parsed.problems.gather(among_rest))
 
     def _parse(self, cleaned: pl.Series, binding: Binding) -> Parsed:
         column = binding.column

@@ -5,7 +5,7 @@ from pathlib import Path
 import duckdb
 
 from faalkans import sql
-from faalkans.findings import refusal
+from faalkans.findings import Finding, Unavailable, refusal
 from faalkans.text import sql_literal
 from faalkans.warehouse.manifest import require_known_format
 from faalkans.workspace import Workspace
@@ -36,21 +36,42 @@ def newest(connection: duckdb.DuckDBPyConnection) -> int:
 
 
 def open_release(workspace: Workspace, number: int | None = None) -> duckdb.DuckDBPyConnection:
-    if not workspace.database.is_file():
-        raise refusal("no_release", "This workspace has no published database yet.", "Run 'faalkans refresh'.")
     try:
-        connection = attach(workspace.database)
-        current = newest(connection)
-    except duckdb.Error as error:
-        raise refusal(
-            "database_unreadable",
-            f"The database cannot be opened: {str(error).splitlines()[0]}",
-            "If an SQL client has it open for writing, close it, or open it read-only there. "
-            "Otherwise 'faalkans refresh' makes the file again.",
-            file=DATABASE_NAME,
-        ) from None
-    if number is not None and number != current:
+        connection = open_database(workspace)
+    except Unavailable:
+        if not workspace.releases.is_dir():
+            raise
+        return _from_releases(workspace, number)
+    if number is not None and number != newest(connection):
         _show_release(connection, workspace, number)
+    return connection
+
+
+def open_database(workspace: Workspace) -> duckdb.DuckDBPyConnection:
+    """The published file itself. It is `Unavailable` when it is gone, damaged, or in the hands of a writer."""
+    if not workspace.database.is_file() and not workspace.releases.is_dir():
+        raise refusal("no_release", "Nothing has been published in this workspace yet.", "Run 'faalkans refresh'.")
+    try:
+        if workspace.database_log.exists():
+            raise duckdb.IOException("an SQL client has written to it")
+        connection = attach(workspace.database)
+        newest(connection)
+    except duckdb.Error as error:
+        message = f"The database cannot be used: {str(error).splitlines()[0]}"
+        remedy = "Open it read-only in SQL clients. 'faalkans refresh' makes the file again if that is needed."
+        raise Unavailable(Finding("error", "database_unusable", message, remedy, DATABASE_NAME)) from None
+    return connection
+
+
+def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyConnection:
+    """The same tables, in memory. It is slower, but no client's lock or edit has a bearing on it."""
+    from faalkans import frames
+    from faalkans.warehouse import database
+    from faalkans.warehouse.stored import all_releases, read_release
+
+    last = read_release(workspace, number).number
+    connection = frames.engine()
+    database.fill(connection, [release for release in all_releases(workspace) if release.number <= last])
     return connection
 
 

@@ -25,27 +25,34 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
 
     `base` is the database of the release before it: with it, the history is extended instead of read again.
     """
-    current = releases[-1]
     if base:
         shutil.copyfile(base, path)
     try:
-        with frames.engine({"release_rows": release_rows(releases)}) as connection:
+        with frames.engine() as connection:
             connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}); use draft; begin")
-            for table in PUBLIC:
-                connection.execute(f"create or replace table {table.name} as {rows_sql(table, [current])}")
-                _comment(connection, "table", table.name, table.grain, (RELEASE, *table.columns))
-            connection.execute("create or replace table releases as from release_rows")
-            _comment(connection, "table", RELEASES.name, RELEASES.grain, RELEASES.columns)
-            if base:
-                for name, table in HISTORIES.items():
-                    connection.execute(f"insert into {name} from {table.name}")
-            else:
-                _create_histories(connection, releases)
-                _create_views(connection)
-            connection.execute(poisson.macros_sql(current.settings["method"]["confidence"]))
+            fill(connection, releases, extend=base is not None)
             connection.execute("commit; checkpoint draft; use memory; detach draft")
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise OSError(f"The database could not be written: {error}") from error
+
+
+def fill(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease], extend: bool = False) -> None:
+    """Create the tables, views and macros in the connection's current database."""
+    current = releases[-1]
+    for table in PUBLIC:
+        connection.execute(f"create or replace table {table.name} as {rows_sql(table, [current])}")
+        _comment(connection, "table", table.name, table.grain, (RELEASE, *table.columns))
+    connection.register("release_rows", release_rows(releases).to_arrow())
+    connection.execute("create or replace table releases as from release_rows")
+    connection.unregister("release_rows")
+    _comment(connection, "table", RELEASES.name, RELEASES.grain, RELEASES.columns)
+    if extend:
+        for name, table in HISTORIES.items():
+            connection.execute(f"insert into {name} from {table.name}")
+    else:
+        _create_histories(connection, releases)
+        _create_views(connection)
+    connection.execute(poisson.macros_sql(current.settings["method"]["confidence"]))
 
 
 def release_rows(releases: Sequence[StoredRelease]) -> pl.DataFrame:

@@ -40,7 +40,7 @@ def require_usable(workspace: Workspace) -> None:
 def shows(workspace: Workspace, release: int) -> bool:
     """Whether the database is the one that this code built for this release, untouched since."""
     try:
-        return _state(workspace) == _describe(workspace.database, release) and not _log(workspace).exists()
+        return _state(workspace) == _describe(workspace.database, release) and not workspace.database_log.exists()
     except OSError:
         return False
 
@@ -55,7 +55,7 @@ def swap_in(workspace: Workspace, draft: Path, release: int) -> Finding | None:
         state = drafts(workspace) / _STATE
         state.write_bytes(json.dumps(_describe(draft, release)).encode())
         # A client that opened the old file for writing may have left its log, which would spoil the new file.
-        _log(workspace).unlink(missing_ok=True)
+        workspace.database_log.unlink(missing_ok=True)
         disk.move(draft, workspace.database)
         disk.move(state, workspace.warehouse / _STATE)
     except OSError as error:
@@ -79,7 +79,9 @@ def catch_up(workspace: Workspace) -> Finding | None:
 
     draft = drafts(workspace) / "catch-up.duckdb"
     database.build(draft, all_releases(workspace))
-    return swap_in(workspace, draft, latest.number)
+    message = f"The database did not show release {latest.number} as it was published, and has been made again."
+    remade = Finding("warning", "database_remade", message, file="warehouse/faalkans.duckdb")
+    return swap_in(workspace, draft, latest.number) or remade
 
 
 def _describe(database: Path, release: int) -> dict[str, Any]:
@@ -96,10 +98,6 @@ def _state(workspace: Workspace) -> dict[str, Any]:
         return dict(json.loads((workspace.warehouse / _STATE).read_bytes()))
     except (OSError, ValueError, TypeError):
         return {}
-
-
-def _log(workspace: Workspace) -> Path:
-    return workspace.database.with_name(f"{workspace.database.name}.wal")
 
 
 def _release_in_database(workspace: Workspace) -> int:
