@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -40,6 +41,7 @@ def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
     return typed.sort(table.key, nulls_last=True, maintain_order=True) if table.key else typed
 
 
+@cache
 def row_schema(table: Table) -> pa.DataFrameSchema:
     """The pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
     import pandera.polars as pa
@@ -68,10 +70,19 @@ def _checks(column: Column) -> list[pa.Check]:
     return checks
 
 
-def engine(frames: Mapping[str, pl.DataFrame] | None = None) -> duckdb.DuckDBPyConnection:
-    """An in-memory DuckDB that stays off the network, with the frames as views under their names."""
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
-    for name, frame in (frames or {}).items():
+def new_database() -> duckdb.DuckDBPyConnection:
+    """An in-memory DuckDB that stays off the network and the disk."""
+    return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
+
+
+# Starting a database takes longer than most of our queries.
+_shared_database = cache(new_database)
+
+
+def engine(frames: Mapping[str, pl.DataFrame]) -> duckdb.DuckDBPyConnection:
+    """A connection with the frames as views under their names. Whatever it creates must be temporary."""
+    connection: duckdb.DuckDBPyConnection = _shared_database().cursor()
+    for name, frame in frames.items():
         connection.register(name, frame.to_arrow())
     return connection
 

@@ -70,7 +70,7 @@ def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyC
     from faalkans.warehouse.stored import all_releases, read_release
 
     last = read_release(workspace, number).number
-    connection = frames.engine()
+    connection = frames.new_database()
     database.fill(connection, [release for release in all_releases(workspace) if release.number <= last])
     return connection
 

@@ -28,7 +28,7 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
     if base:
         shutil.copyfile(base, path)
     try:
-        with frames.engine() as connection:
+        with frames.new_database() as connection:
             connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}); use draft; begin")
             fill(connection, releases, extend=base is not None)
             connection.execute("commit; checkpoint draft; use memory; detach draft")
