@@ -1,7 +1,10 @@
 """A synthetic delivery of three operators, and the slips that the gate must stop."""
 
+from functools import cache
+
 import numpy as np
 import polars as pl
+from sources_support import real
 from summary_support import source_in
 from support import write
 
@@ -42,15 +45,24 @@ def scaled(lengths, factor, **where):
 
 def release(folder, number):
     """The tables of one row-level source, and the findings of loading it and of the checks within it."""
-    source, settings = source_in(folder), Settings()
-    loaded = load_rows(source, settings.method, Cache(folder.parent / "cache"))
+    source = source_in(folder)
+    return judged(source, load_rows(source, Settings().method, Cache(folder.parent / "cache")), number)
+
+
+@cache
+def real_release(name):
+    return judged(*real(name), 1)
+
+
+def judged(source, loaded, number):
+    settings = Settings()
     if not loaded.tables:
         return None, loaded.findings
     made = loaded.tables | frequencies.compute([source], loaded.tables["cells"], settings).tables
     return InMemory(number, made), [
         *loaded.findings,
         *tables.run(made["frequencies"], made["sources"], settings.gate),
-        *gate.within_sources(made["operator_years"], settings.gate),
+        *gate.within_sources(made["operator_years"], settings.gate, made.__getitem__),
     ]
 
 

@@ -1,16 +1,17 @@
 """Building a source from a few lines of text, and reading its cells."""
 
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import polars as pl
-from support import write
+from support import PROJECT, REAL, write
 
 from faalkans.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_rows
-from faalkans.stages import Cache
+from faalkans.stages import Cache, Result
 
 WATER = 'medium = "water"\n'
 
@@ -26,12 +27,28 @@ def load_paths(paths, cache, method=None):
     return result
 
 
+@cache
+def _scratch():
+    """One folder for the session, so that a file that several tests have is parsed once."""
+    return tempfile.TemporaryDirectory()
+
+
+@cache
+def real(name):
+    """A real source with its example recipe, and its result. Shared between tests: read it, never change it."""
+    source, findings = open_source(
+        "demo", input_files([PROJECT / "examples" / name / "source.toml", *(REAL / name).iterdir()])
+    )
+    result = load_rows(source, Method(), Cache(Path(_scratch().name) / "cache"))
+    return source, Result(result.tables, findings + result.findings)
+
+
 def load(toml="", method=None, **files):
     """The result of a water source with these lines of source.toml, and a CSV file for each keyword."""
     with tempfile.TemporaryDirectory() as name:
         config = toml if "medium" in toml else WATER + toml
-        folder = write(Path(name) / "demo", {"source.toml": config} | {f"{k}.csv": v for k, v in files.items()})
-        return load_paths(folder.iterdir(), Path(name) / "cache", method)
+        folder = write(Path(name), {"source.toml": config} | {f"{k}.csv": v for k, v in files.items()})
+        return load_paths(folder.iterdir(), Path(_scratch().name) / "cache", method)
 
 
 def csv(*lines):

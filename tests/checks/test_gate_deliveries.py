@@ -1,11 +1,9 @@
 """The gate on whole deliveries: synthetic slips are stopped, and ordinary and real data pass."""
 
-import shutil
-
 import polars as pl
 import pytest
-from gate_support import delivered, delivery, files, release, scaled
-from support import PROJECT, REAL, faalkans, needs_real_data, write
+from gate_support import delivered, delivery, real_release, scaled
+from support import needs_real_data
 
 from faalkans.checks.gate import RELEASE_CHECKS, within_sources
 from faalkans.settings.gate import Gate
@@ -79,22 +77,22 @@ def test_a_restated_past_is_held(desk, previous, slip):
 
 @needs_real_data
 @pytest.mark.parametrize("name", ["kitchener", "phmsa_gas_distribution"])
-def test_real_sources_pass_unaided(tmp_path, name):
-    folder = shutil.copytree(REAL / name, tmp_path / name)
-    shutil.copy(PROJECT / "examples" / name / "source.toml", folder)
-    tables, findings = release(folder, 1)
+def test_real_sources_pass_unaided_at_every_cut_off_year(name):
+    tables, findings = real_release(name)
     assert [str(each) for each in findings if each.severity in ("error", "hold")] == []
-    years = tables.table("operator_years")
-    cuts = pl.concat(years.filter(pl.col("year") <= last).with_columns(source=pl.lit(last)) for last in years["year"])
-    assert within_sources(cuts, Gate()) == []
+
+    def cuts(table):
+        years = tables.table("operator_years")["year"].unique()
+        return pl.concat(tables.table(table).filter(pl.col("year") <= last).with_columns(source=last) for last in years)
+
+    assert cuts("operator_groups").height and (cuts("operator_months").height or name != "kitchener")
+    assert within_sources(cuts("operator_years"), Gate(), cuts) == []
 
 
-def test_a_refresh_is_held_until_accepted_and_the_hold_does_not_return(workspace):
-    folder, (incidents, lengths) = workspace / "raw_data" / "utility", delivery(2020)
-    write(folder, files(incidents.remove(operator="West", year=2020), lengths))
-    held = faalkans(workspace, "refresh")
-    assert held.exit_code == 3 and "'West'" in held.output
-    assert faalkans(workspace, "refresh", "--accept", "West had a quiet year").exit_code == 0
-    write(folder, files(INCIDENTS.remove(operator="West", year=2020), scaled(LENGTHS, 1.15)))
-    held = faalkans(workspace, "refresh")
-    assert held.exit_code == 3 and held.output.count("HOLD") == 1 and "are higher now" in held.output
+def test_a_hold_keeps_its_key_when_a_year_is_added_and_a_restatement_is_held_beside_it(desk):
+    incidents, lengths = delivery(2020)
+    first, (held,) = delivered(desk, incidents.remove(operator="West", year=2020), lengths)
+    assert "'West'" in held.message
+    later = delivered(desk, INCIDENTS.remove(operator="West", year=2020), scaled(LENGTHS, 1.15), first)[1]
+    (new,) = (each for each in later if each.key != held.key)
+    assert len(later) == 2 and "are higher now" in new.message

@@ -65,6 +65,10 @@ def test_most_years_missing_are_all_held():
     assert codes(operator([100, 0, 0, 0, 0])) == ["few_incidents"] * 4
 
 
+def test_every_failing_case_is_reported_however_many():
+    assert len(holds(*(operator([50, 50], [1000, 1500], str(number)) for number in range(250)))) == 250
+
+
 def test_a_year_that_is_declared_incomplete_passes():
     assert codes(operator([100, 100, 25], completeness=[1, 1, 0.25])) == []
 

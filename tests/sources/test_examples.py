@@ -4,8 +4,8 @@ import csv
 import shutil
 
 import pytest
-from sources_support import cells, load_paths
-from support import PROJECT, REAL, expected, faalkans, needs_real_data
+from sources_support import cells, load_paths, real
+from support import PROJECT, expected, faalkans, needs_real_data
 
 from faalkans import connect
 
@@ -19,8 +19,8 @@ def stops(result):
 
 @needs_real_data
 @pytest.mark.parametrize("name", ["kitchener", "phmsa_gas_distribution"])
-def test_a_recipe_reproduces_the_expected_figures(name, tmp_path):
-    result = load_paths([EXAMPLES / name / "source.toml", *(REAL / name).iterdir()], tmp_path)
+def test_a_recipe_reproduces_the_expected_figures(name):
+    _, result = real(name)
     assert stops(result) == []
     found = cells(result, "total") | cells(result, "material") | cells(result, "material+diameter")
     for row in expected(f"{name}.csv"):

@@ -36,7 +36,7 @@ def test_row_order_and_the_split_over_files_do_not_matter():
         **{f"incidents_{n}": csv(INCIDENT, *incidents[n::3]) for n in range(3)},
         **{f"lengths_{n}": csv(LENGTH, *lengths[n::2]) for n in range(2)},
     )
-    for name in ("cells", "incident_counts", "exposures", "operator_years"):
+    for name in ("cells", "incident_counts", "exposures", "operator_years", "operator_groups"):
         assert split.tables[name].equals(whole.tables[name]), name
 
     counting = [row for row in set(incidents) if row.split(",")[1] != "C" and row.split(",")[2] != "2014"]

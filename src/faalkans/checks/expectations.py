@@ -45,25 +45,38 @@ def judge(checks: Iterable[Check]) -> list[Finding]:
 
 
 def _outside_limits(measures: Mapping[str, tuple[pl.Series, Limits]]) -> dict[str, set[int]]:
-    """The positions in each series that its expectation rejects."""
+    """The positions in each series that the expectation rejects."""
     import great_expectations as gx
     import pandas as pd
 
-    # Shorter columns are filled up with nulls, which an expectation passes over.
-    table = pd.DataFrame({name: pd.Series(_rounded(values).to_numpy()) for name, (values, _) in measures.items()})
-    expectations = [
-        gx.expectations.ExpectColumnValuesToBeBetween(column=name, min_value=lowest, max_value=highest)
-        for name, (_, (lowest, highest)) in measures.items()
-    ]
-    batch = _batch_definition().get_batch({"dataframe": table})
-    outcome = batch.validate(
-        gx.ExpectationSuite(name="faalkans", expectations=expectations),
-        result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
+    # Setting up an expectation takes far longer than judging a row, so all limits become rows of one comparison.
+    pairs = pl.concat(
+        pl.DataFrame({"value": _rounded(values).fill_nan(None)})
+        .with_row_index("position")
+        .drop_nulls()
+        .select("position", measure=pl.lit(name), larger=pl.col("value") * sign, smaller=pl.lit(float(limit) * sign))
+        for name, (values, limits) in measures.items()
+        for sign, limit in zip((1, -1), limits, strict=True)
+        if limit is not None
+    )
+    outside: dict[str, set[int]] = {name: set() for name in measures}
+    if pairs.is_empty():
+        return outside
+    table = pd.DataFrame({name: pairs[name].to_numpy() for name in ("larger", "smaller")})
+    outcome = (
+        _batch_definition()
+        .get_batch({"dataframe": table})
+        .validate(
+            gx.expectations.ExpectColumnPairValuesAToBeGreaterThanB(
+                column_A="larger", column_B="smaller", or_equal=True
+            ),
+            result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
+        )
     )
     # An expectation that could not run has no list, and so stops the refresh here instead of passing.
-    return {
-        each.expectation_config.kwargs["column"]: set(each.result["unexpected_index_list"]) for each in outcome.results
-    }
+    for name, position in pairs[outcome.result["unexpected_index_list"]].select("measure", "position").rows():
+        outside[name].add(position)
+    return outside
 
 
 def _rounded(values: pl.Series) -> pl.Series:

@@ -1,17 +1,23 @@
 """The plausibility gate: holds for slips that make frequencies too low."""
 
+from collections.abc import Callable
+
 import polars as pl
 
-from faalkans.checks import operators, restatements, successions
+from faalkans import frames
+from faalkans.checks import gaps, operators, restatements, successions
 from faalkans.checks.expectations import judge
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables.protocol import Tables
+from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
 
 SOURCE_CHECKS = {
     "length_jump": "No operator's length jumps from one year to the next.",
     "operator_too_long": "No operator has a longer network than any real one, with a low rate to match.",
     "few_incidents": "No year has far fewer incidents than the operator's other years predict.",
+    "few_incidents_of_a_kind": "No year lacks most of the incidents of one material, diameter class or pressure class.",
+    "months_without_incidents": "No year has months without incidents that chance and the seasons do not explain.",
     "incidents_stop_early": "No year's incidents start late or stop early, unless its completeness says so.",
     "silent_operator": "No operator has next to no incidents while the other operators predict many.",
 }
@@ -25,9 +31,18 @@ RELEASE_CHECKS = {
 }
 
 
-def within_sources(operator_years: pl.DataFrame, gate: Gate) -> list[Finding]:
-    """Holds whose keys stay the same when other years are added."""
-    return judge(operators.checks(operator_years, gate))
+def within_sources(
+    operator_years: pl.DataFrame, gate: Gate, table_named: Callable[[str], pl.DataFrame] | None = None
+) -> list[Finding]:
+    """Holds whose keys stay the same when other years are added. Without the other tables, only totals are judged."""
+    files, groups, months = (
+        table_named(table.name) if table_named else frames.empty(table)
+        for table in (OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
+    )
+    years = operators.with_files(operator_years, files)
+    return judge(
+        [*operators.checks(years, gate), gaps.thin_groups(groups, years, gate), gaps.empty_months(months, years, gate)]
+    )
 
 
 def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:

@@ -7,7 +7,7 @@ import polars as pl
 
 from faalkans import poisson
 from faalkans.checks.expectations import Check
-from faalkans.checks.wording import Case, amount, cell_name, groups
+from faalkans.checks.wording import IN_METRES, Case, amount, cell_name, groups
 from faalkans.columns import ALL, NON_EXTERNAL
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate, Plausible
@@ -123,7 +123,4 @@ def _remedy(case: Case) -> str:
         return "Check its unit: for rates per metre, set frequency_per = 0.001 under [summary]; per 1000 km, 1000."
     if case["kind"] == "summary":
         return f"Check that the exposure is in {case['exposure_unit']}s, and not in metres or thousands."
-    return (
-        'Check the unit of the lengths (for metres, set units = { length = "m" } under [lengths] in source.toml), '
-        "and that all incidents were delivered."
-    )
+    return f"Check that all incidents were delivered, and the unit of the lengths. {IN_METRES}"

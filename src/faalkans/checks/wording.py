@@ -11,6 +11,11 @@ from faalkans.tables.frequencies import CELL_DIMENSIONS
 
 Case = dict[str, Any]
 
+IN_METRES = (
+    'If all files of lengths are in metres, set units = { length = "m" } under [lengths] in source.toml. '
+    "If only some are, those files must be corrected: that setting holds for all."
+)
+
 _LISTED = 5
 
 

@@ -136,13 +136,32 @@ def bind(
             bindings[column.name] = Binding(column, own, _unit(column, own, table, recipe, faults))
         elif given:
             message = f"The file has no header {' or '.join(map(repr, given))}, which 'columns' names for {column.key}."
-            faults.append(("recipe", message, f"{nearest(given[0], headers)}{listing(headers)}"))
+            faults.append(("recipe", message, _name_it(column, given, headers, found, table)))
         elif column.required and complete:
-            remedy = f"{nearest(column.name, headers)}Add it, or name its header in source.toml: {line}. "
-            faults.append(("missing_column", f"The file has no column {column.name}.", remedy + listing(headers)))
+            remedy = _name_it(column, [], headers, found, table)
+            faults.append(("missing_column", f"The file has no column {column.name}.", remedy))
     if faults:
         raise Refused(*(Finding("error", *fault, file.name) for fault in faults))
     return bindings
+
+
+def _name_it(
+    column: Column, given: list[str], headers: Sequence[str], found: Mapping[str, list[str]], table: Table
+) -> str:
+    """The line for source.toml that reads a renamed header. It keeps the old names, which other files still have."""
+    spare = [header for header in headers if header and not any(header in each for each in found.values())]
+    by_word = {word(header): header for header in spare}
+    likely = [header for header in spare if (match := recognise(header, table)) and match[0] == column]
+    likely += [by_word[near] for near in get_close_matches(word([*given, column.name][0]), by_word, 1, 0.7)]
+    likely += [header for header in spare if any(word(each) in word(header) for each in given)]
+    names = ", ".join(map(quoted, [*given, likely[0] if likely else "ITS HEADER"]))
+    return (
+        (f"Did you mean '{likely[0]}'? " if likely else "")
+        + f"If the column has another header here, {'change its line' if given else 'add a line'} under "
+        f"[{table.name}] in source.toml: columns.{column.key} = [{names}]. "
+        + ("" if given else "List the header that other files have too. If the column is absent, add it to the file. ")
+        + listing(headers)
+    )
 
 
 _Fault = tuple[str, str, str]

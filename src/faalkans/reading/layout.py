@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from faalkans.columns import Table
 from faalkans.findings import Finding, refusal
 from faalkans.input_file import InputFile
-from faalkans.reading import headers, limits
+from faalkans.reading import headers, limits, sheets
 from faalkans.reading.cell_text import PADDING, quoted, word
 from faalkans.reading.grid import Grid
 from faalkans.reading.recipe import Recipe
@@ -31,9 +31,10 @@ class Layout:
 
 
 def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None) -> Layout:
+    searched = grids
     if recipe.sheet is not None and any(grid.sheet is not None for grid in grids):
-        grids = [_named_sheet(file, grids, recipe.sheet)]
-    layouts = [layout for grid in grids if (layout := _find_header(grid, table, recipe, pattern))]
+        searched = [_named_sheet(file, grids, recipe.sheet)]
+    layouts = [layout for grid in searched if (layout := _find_header(grid, table, recipe, pattern))]
     if not layouts:
         message = f"Row {recipe.header_row}, the 'header_row', is empty." if recipe.header_row else "The file is empty."
         raise refusal("empty_file", message, "Deliver a table with a row of headers.", file=file.name)
@@ -50,9 +51,9 @@ def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pat
     limits.check_columns(file, len(best.headers))
     if recipe.header_row is None:
         _check_rows_above(file, best)
-    if others := [repr(each.grid.sheet) for each in layouts if each.grid.sheet != best.grid.sheet]:
-        message = f"The table is read from sheet '{best.grid.sheet}'. Not read: {', '.join(others)}."
-        best.grid.findings.append(Finding("note", "sheet", message, "To read another, set 'sheet'.", file.name))
+    # A table that does not fit is refused for its headers, which says more.
+    settled = recipe.sheet is not None or not best.fits
+    best.grid.findings += sheets.unread(file, grids, best.grid, best.header_row, chosen=settled)
     return best
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from faalkans.columns import Column, Table
 from faalkans.findings import Finding, Refused
 from faalkans.input_file import InputFile
-from faalkans.reading import formats, headers, limits, totals
+from faalkans.reading import formats, headers, limits, stated_totals, totals
 from faalkans.reading.cell_text import PADDING
 from faalkans.reading.distinct import per_text
 from faalkans.reading.grid import Request
@@ -88,12 +88,14 @@ def _text_table(
     request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
     parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
     skipped: list[int] = []
+    stated: list[dict[str, object]] = []
     foot = pl.DataFrame()
     for cells in layout.grid.body(request):
         _check_cell_length(file, cells)
         if (odd := _odd_rows(cells, layout, by_position)).height:
             labelled = totals.labelled_totals(odd, by_position)
             skipped.extend(labelled)
+            stated += odd.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
             cells = cells.filter(~pl.col(ROW).is_in(pl.concat([labelled, _empty_or_header(odd, layout)]).implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
@@ -110,6 +112,7 @@ def _text_table(
         if len(filled) > 1 or not totals.is_remark(filled):
             break
         skipped.append(number)
+        stated.append({ROW: number, **row})
         frame = frame.head(-1)
     if totals.ends_in_sum(frame, columns, table):
         skipped.append(frame[ROW][-1])
@@ -119,8 +122,23 @@ def _text_table(
         rows = ", ".join(map(str, sorted(skipped)[:10])) + (", ..." if len(skipped) > 10 else "")
         message = f"Skipped as totals or remarks: {counted(len(skipped), 'row')} (row {rows})."
         findings.append(Finding("note", "totals_row", message, file=file.name))
+    if stated:
+        header_at = {name: header for header, name in position.items()}
+        said = [stated_totals.Skipped.of(row, header_at) for row in stated]
+        summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
+        findings += stated_totals.contradictions(file, frame, said, table, columns, summable)
     named = [header for header in layout.headers if header]
     return TextTable(file, frame, named, findings, layout.grid.separator, layout.grid.first_year)
+
+
+def _numeric_columns(foot: pl.DataFrame, columns: Mapping[str, Column]) -> list[str]:
+    """The positions at which the last rows hold numbers that someone might add up: no ids, dates or codes."""
+    return [
+        cells.name
+        for cells in foot.drop(ROW, strict=False)
+        if (cells.name not in columns or columns[cells.name].kind == "number")
+        and cells.str.contains(r"^[\s€$-]*\d[\d\s.,eE-]*$").any()
+    ]
 
 
 def _is_id(column: Column | None) -> bool:

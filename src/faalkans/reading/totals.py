@@ -22,7 +22,7 @@ _REMARK = re.compile(
 )
 _NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
 _YEAR_OR_DATE = r"^\s*(?:(?:1[6-9]|2[01])\d\d(?:[.,]0+)?\s*$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})"
-_SUM_TOLERANCE = 0.005
+SUM_TOLERANCE = 0.005
 
 
 def is_remark(cells: Sequence[str | None]) -> bool:
@@ -92,14 +92,18 @@ def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table
     return bool(sums.difference(descriptive)) and (only_gap or not described)
 
 
+def numbers(cells: pl.Series, mark: str) -> pl.Series:
+    """The cells as read with this decimal mark; null where they are no number."""
+    grouping = r"[,\s']" if mark == "." else r"[.\s']"
+    return cells.str.replace_all(grouping, "").str.replace(mark, ".", literal=True).cast(pl.Float64, strict=False)
+
+
 def _is_sum(cells: pl.Series, totals: pl.Series) -> bool:
     """Whether the marked cells add up to the others, with either decimal mark."""
-    for mark, grouping in ((".", r"[,\s']"), (",", r"[.\s']")):
-        numbers = (
-            cells.str.replace_all(grouping, "").str.replace(mark, ".", literal=True).cast(pl.Float64, strict=False)
-        )
-        total, rest = float(numbers.filter(totals).sum()), float(numbers.filter(~totals).sum())
-        if rest > 0 and abs(total - rest) <= _SUM_TOLERANCE * rest:
+    for mark in ".,":
+        values = numbers(cells, mark)
+        total, rest = float(values.filter(totals).sum()), float(values.filter(~totals).sum())
+        if rest > 0 and abs(total - rest) <= SUM_TOLERANCE * rest:
             return True
     return False
 

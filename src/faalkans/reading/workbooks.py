@@ -39,7 +39,7 @@ def open_sheets(file: InputFile, *, zipped: bool) -> list[Grid]:
             if each.typ == SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(each.name)
                 grids.append(
-                    _Sheet(
+                    Sheet(
                         head=[list(map(_as_text, row)) for row in _rows(sheet, limits.HEAD_ROWS)],
                         sheet=each.name,
                         first_year=1904 if from_1904 else 1900,
@@ -88,10 +88,15 @@ def _as_text(cell: Any) -> str:
 
 
 @dataclass(kw_only=True)
-class _Sheet(Grid):
+class Sheet(Grid):
     file: InputFile
     cells: CalamineSheet
     xls: bytes | None
+
+    @property
+    def height(self) -> int:
+        """The number of rows from the first that is filled to the last."""
+        return self.cells.height
 
     def body(self, request: Request) -> Iterator[pl.DataFrame]:
         with _refusing_damage(self.file):

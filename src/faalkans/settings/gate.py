@@ -53,6 +53,10 @@ class Gate(Section):
     """An operator-year with less than this share of what its other years predict is held, unless chance explains it."""
     max_year_spread: float = Field(0.2, ge=0)
     """The most that ordinary years are taken to vary beyond Poisson chance, as a share of their mean."""
+    min_group_share: float = Field(0.5, ge=0, le=1)
+    """A year's material, diameter or pressure class with less than this share of its prediction is held likewise."""
+    max_month_spread: float = Field(0.3, gt=0)
+    """The most that a month is taken to vary around its season beyond Poisson chance, as a share of its mean."""
     min_dated_share: float = Field(0.9, ge=0, le=1)
     """A year whose incident dates span less than this share of it is reported, and held if its rate is that low too."""
     min_operator_share: float = Field(0.02, ge=0, le=1)

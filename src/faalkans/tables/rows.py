@@ -48,6 +48,44 @@ OPERATOR_YEARS = Table(
     private=True,
 )
 
+_OPERATOR_YEAR = OPERATOR_YEARS.columns[:3]
+
+OPERATOR_GROUPS = Table(
+    "operator_groups",
+    "One row per source, operator, year and material, diameter class or pressure class that has exposure in that "
+    "year and incidents in any.",
+    (
+        *_OPERATOR_YEAR,
+        Column("detail", "text", "What the pipes share: material, diameter or pressure.", required=True),
+        Column("value", "text", "The material or the class.", required=True),
+        Column("incidents", "integer", "The incidents that count.", required=True),
+        Column("unknown", "integer", "The incidents of the operator and year that lack this detail.", required=True),
+        Column("exposure", "number", "Length times completeness.", "km_year", required=True),
+    ),
+    key=(*OPERATOR_YEARS.key, "detail", "value"),
+    private=True,
+)
+
+OPERATOR_MONTHS = Table(
+    "operator_months",
+    "One row per source, operator, year and month that has dated incidents.",
+    (
+        *_OPERATOR_YEAR,
+        Column("month", "integer", "The month, from 1.", required=True, minimum=1, maximum=12),
+        Column("incidents", "integer", "The incidents that count.", required=True),
+    ),
+    key=(*OPERATOR_YEARS.key, "month"),
+    private=True,
+)
+
+OPERATOR_FILES = Table(
+    "operator_files",
+    "One row per source, operator, year and file that has rows of that year, so that a hold can name the file.",
+    (*_OPERATOR_YEAR, _ROLE, FILE_ACCOUNTS["file"]),
+    key=(*OPERATOR_YEARS.key, "role", "file"),
+    private=True,
+)
+
 _FINEST = (
     SOURCE,
     Column("year", "year", "The calendar year.", required=True),
@@ -86,4 +124,7 @@ EXPOSURES = Table(
     key=(*_FINEST_KEY, "basis"),
 )  # fmt: skip
 
-TABLES = (INCIDENT_COUNTS, EXPOSURES, ROW_ACCOUNTS, FILE_ACCOUNTS, OPERATOR_YEARS)
+TABLES = (
+    INCIDENT_COUNTS, EXPOSURES, ROW_ACCOUNTS, FILE_ACCOUNTS,
+    OPERATOR_YEARS, OPERATOR_GROUPS, OPERATOR_MONTHS, OPERATOR_FILES,
+)  # fmt: skip

@@ -15,7 +15,9 @@ from faalkans.sources.rows import pipe_groups
 from faalkans.tables.extracts import INCIDENTS
 
 _LARGE_SHARE = 0.2
-"""From this share on, unknowns get a warning instead of a note. It changes no figure."""
+"""From this share on, an unknown detail of the pipes gets a warning instead of a note. It changes no figure."""
+_HARMFUL_SHARE = 0.05
+"""The same for incidents without a material or diameter: assessments take their frequency from those cells."""
 _WORDS = {"install_period": "decade of installation", "leak_size": "leak size"}
 _KEYS = {"install_period": "install_year"}
 
@@ -39,13 +41,14 @@ def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Fin
     """The dimensions to split by, and what there is to say of the others."""
     dimensions: list[str] = []
     findings: list[Finding] = []
+    assessed = ("material", *list(config.diameter_sets)[:1])
     for dimension in ("material", *config.diameter_sets, "pressure", "install_period", "cause", "leak_size"):
         of_pipe = dimension not in ("cause", "leak_size")
         incidents = _unknown_share(finest.counts, "incidents", finest.is_known(dimension))
         lengths = _unknown_share(finest.exposures, "exposure", finest.is_known(dimension)) if of_pipe else 0.0
         if incidents < 1 and lengths < 1 and (of_pipe or finest.counts.height):
             dimensions.append(dimension)
-            findings += _partly_unknown(dimension, incidents, lengths)
+            findings += _partly_unknown(dimension, incidents, lengths, assessed=dimension in assessed)
         else:
             findings.append(_unsplit(dimension, incidents < 1, of_pipe and lengths < 1))
     return dimensions, findings
@@ -146,9 +149,16 @@ def _unsplit(dimension: str, in_incidents: bool, in_lengths: bool) -> Finding:
     return Finding("note", "not_split", f"Not split by {word}: the {has} give it, but the {lacks} do not.", remedy)
 
 
-def _partly_unknown(dimension: str, incidents: float, lengths: float) -> Iterator[Finding]:
+def _partly_unknown(dimension: str, incidents: float, lengths: float, *, assessed: bool) -> Iterator[Finding]:
     for share, what, effect in ((incidents, "incidents", "low"), (lengths, "length", "high")):
         if share > 0:
             size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
             message = f"No {_word(dimension)} is known for {size} of the {what}: cells split by it may be too {effect}."
-            yield Finding("warning" if share >= _LARGE_SHARE else "note", "partly_unknown", message)
+            harmful = effect == "low" and assessed
+            # Unknown causes and leak sizes have a row of their own, and stay in the cells that assessments start from.
+            warns = dimension not in ("cause", "leak_size") and share >= (_HARMFUL_SHARE if harmful else _LARGE_SHARE)
+            remedy = (
+                "The totals are right. 'faalkans check' shows what lies behind it, if it is not empty cells: codes to "
+                "add under [codes], or rows that describe the replacement pipe."
+            )
+            yield Finding("warning" if warns else "note", "partly_unknown", message, remedy if harmful else "")

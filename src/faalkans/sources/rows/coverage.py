@@ -33,24 +33,28 @@ class Coverage:
         needs_own = (pl.col("operator") != NOBODY) & self.matched
         return own.filter(~(pl.col("year").is_in(years.implode()) & pl.col("own").fill_null(~needs_own))).drop("own")
 
+    def attributed(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """With the operator that each row counts for: none if they are not matched, and a sole one for all."""
+        operators = self.lengths.filter(pl.col("exposure") > 0)["operator"].unique()
+        if self.matched and len(operators) > 1:
+            return frame
+        return frame.with_columns(operator=pl.lit(operators[0] if self.matched else NOBODY))
+
+    def named(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """With each operator's name for its key."""
+        return frame.with_columns(pl.col("operator").replace_strict(self.names, default=None, return_dtype=pl.String))
+
+    def exposed(self) -> pl.DataFrame:
+        """`length_km` and `exposure` of each operator and year that has exposure."""
+        exposed = self.attributed(self.lengths.filter(pl.col("exposure") > 0))
+        return exposed.group_by(ON).agg(pl.col("length_km", "exposure").sum().cast(pl.Float64))
+
     def operator_years(self, tallies: pl.DataFrame) -> pl.DataFrame:
         """One row per operator and year with exposure, also where no incident was delivered."""
-        exposed = self.lengths.filter(pl.col("exposure") > 0)
-        if not self.matched:
-            exposed, tallies = (each.with_columns(operator=pl.lit(NOBODY)) for each in (exposed, tallies))
-        elif exposed["operator"].n_unique() == 1:
-            tallies = tallies.with_columns(operator=pl.lit(exposed["operator"][0]))
         days = (pl.col("first_date").min(), pl.col("last_date").max())
-        return (
-            exposed.group_by(ON)
-            .agg(pl.col("length_km", "exposure").sum().cast(pl.Float64))
-            .join(tallies.group_by(ON).agg(pl.col("incidents").sum(), *days), on=ON, how="left")
-            .with_columns(
-                pl.col("incidents").fill_null(0),
-                pl.col("operator").replace_strict(self.names, default=None, return_dtype=pl.String),
-            )
-            .sort(ON)
-        )
+        counts = self.attributed(tallies).group_by(ON).agg(pl.col("incidents").sum(), *days)
+        years = self.exposed().join(counts, on=ON, how="left").with_columns(pl.col("incidents").fill_null(0))
+        return self.named(years).sort(ON)
 
     def without_exposure(self, file: InputFile, uncovered: pl.DataFrame) -> Iterator[Finding]:
         known = set(self.lengths["operator"])

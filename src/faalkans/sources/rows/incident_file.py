@@ -9,6 +9,7 @@ from faalkans import frames, reading, sql
 from faalkans.columns import UNKNOWN
 from faalkans.findings import Finding, refusal
 from faalkans.input_file import InputFile
+from faalkans.reading.cell_text import value_counts, with_counts
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes
 from faalkans.sources.rows.labels import as_text
@@ -71,18 +72,25 @@ def load(file: InputFile, config: SourceConfig) -> Result:
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:
-    return as_text(incidents.group_by("year", *DETAILS).agg(incidents=pl.len().cast(pl.Int64)).sort("year", *DETAILS))
+    return _counted_by(incidents, "year", *DETAILS)
 
 
 def tally(incidents: pl.DataFrame) -> pl.DataFrame:
-    tallies = incidents.group_by("operator", "year").agg(
-        incidents=pl.len().cast(pl.Int64),
-        without_id=pl.col("id").null_count(),
-        row=pl.col("row").min(),
-        first_date=pl.col("date").min(),
-        last_date=pl.col("date").max(),
+    """One row per operator and year, with its incidents per day in `days` and per kind of pipe in `kinds`."""
+    on, pipes = ("operator", "year"), ("material", "band", "pressure_class")
+    tallies = incidents.group_by(on).agg(
+        incidents=pl.len().cast(pl.Int64), without_id=pl.col("id").null_count(), row=pl.col("row").min()
     )
-    return as_text(tallies).sort("operator", "year")
+    dates = {"first_date": pl.col("date").min(), "last_date": pl.col("date").max()}
+    days = _counted_by(incidents, *on, "date").group_by(on).agg(**dates, days=pl.struct("date", "incidents"))
+    kinds = _counted_by(incidents, *on, *pipes).group_by(on).agg(kinds=pl.struct(*pipes, "incidents"))
+    return as_text(tallies).join(days, on=on).join(kinds, on=on).sort(on)
+
+
+def _counted_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:
+    # The streaming engine counts by many keys twice as fast.
+    counts = incidents.lazy().group_by(keys).agg(incidents=pl.len().cast(pl.Int64)).collect(engine="streaming")
+    return as_text(counts.sort(keys))
 
 
 def _unread_counts(standard: reading.StandardTable) -> list[Finding]:
@@ -107,11 +115,13 @@ def _without_replacement_pipes(
     affected = rows.select(pl.col("row").filter(replacement)).to_series()
     if affected.is_empty():
         return rows, []
+    materials = rows.select(pl.col("material").filter(replacement)).to_series().cast(pl.String)
+    named = f" The materials in these rows: {with_counts(value_counts(materials))}." if materials.count() else ""
     finding = Finding(
         "note",
         "replacement_pipe",
         f"Dated before the pipe was laid: {counted(len(affected), 'incident')}, from this row on. Such a row "
-        "describes the replacement pipe, so it counts in the totals, with the pipe's details unknown.",
+        f"describes the replacement pipe, so it counts in the totals, with the pipe's details unknown.{named}",
         file=standard.file.name,
         row=affected[0],
         column=standard.headers["install_year"],

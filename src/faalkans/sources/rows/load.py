@@ -10,6 +10,7 @@ from faalkans.columns import UNKNOWN, Table
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.input_file import InputFile
 from faalkans.settings import Method
+from faalkans.sources import notes
 from faalkans.sources.config import Role, Source
 from faalkans.sources.rows import (
     breakdowns,
@@ -17,6 +18,7 @@ from faalkans.sources.rows import (
     duplicates,
     incident_file,
     length_file,
+    operator_details,
     operators,
     pipe_groups,
     repeated_lengths,
@@ -53,7 +55,7 @@ def load_rows(source: Source, method: Method, cache: Cache) -> Result:
             result.tables = _tables(source, method, files, result.findings)
         except Refused as refused:
             result.findings += refused.findings
-    result.findings = [replace(finding, source=source.name) for finding in result.findings]
+    result.findings = [replace(finding, source=source.name) for finding in notes.merged(result.findings)]
     return result
 
 
@@ -67,7 +69,8 @@ def _tables(
     if faults := list(operators.unknown_names(source, names)):
         raise Refused(*faults)
     matched, remarks = coverage.matches_operators(source, incidents, lengths)
-    operator_lengths, exposures = _exposure(source, method, lengths, shares.combine(files["diameter_shares"]))
+    diameter_shares = shares.combine(files["diameter_shares"])
+    operator_lengths, exposures = _exposure(source, method, lengths, diameter_shares)
     covered = coverage.Coverage(operator_lengths, matched, names)
     repeats = duplicates.find(incidents)
     findings += [*remarks, *repeats.findings, *coverage.years_without_length(source, exposures["year"].unique())]
@@ -85,6 +88,7 @@ def _tables(
         INCIDENT_COUNTS: _published(counts, INCIDENT_COUNTS, finest, dimensions, source),
         EXPOSURES: _published(exposures, EXPOSURES, finest, dimensions, source),
         OPERATOR_YEARS: operator_years,
+        **operator_details.tables(covered, tallies, files, diameter_shares, finest.bands),
         ROW_ACCOUNTS: accounts,
         FILE_ACCOUNTS: accounts,
     }

@@ -64,6 +64,8 @@ def screen(
         *standard.problem_findings(severity, fatal, consequence="It is rejected."),
         *standard.problem_findings("warning", minor, consequence="The row counts, with this detail unknown."),
     ]
+    if considered < standard.rows_read - standard.filtered:
+        findings += _left_out(standard, rows, config, outside)
     if not considered:
         findings.append(_nothing_left(standard))
     account = {"rows_read": standard.rows_read, "filtered": standard.rows_read - considered, "rejected": len(rejected)}
@@ -85,6 +87,20 @@ def empty_cells(standard: StandardTable, rows: pl.DataFrame, column: str, proble
     empty = rows.select("row").unique().join(known, on="row", how="anti")
     added = empty.with_columns(column=pl.lit(column), problem=pl.lit(problem), remedy=pl.lit("Fill it in."))
     return pl.concat([standard.problems, added], how="diagonal_relaxed").sort("row", maintain_order=True)
+
+
+def _left_out(standard: StandardTable, rows: pl.DataFrame, config: SourceConfig, outside: pl.Expr) -> list[Finding]:
+    """As `keep` and `drop` do, `years` and [operators] say how many rows they leave out."""
+    outside, span = outside.fill_null(False), "-".join(map(str, config.years or ()))
+    rules = {
+        ("'years'", f" outside {span}"): outside,
+        ("'[operators]'", ""): operators.is_left_out(config.operators) & ~outside,
+    }
+    return [
+        Finding("note", "filtered", f"{rule} leaves out {counted(count, 'row')}{which}.", file=standard.file.name)
+        for (rule, which), chosen in rules.items()
+        if (count := rows.select("row", chosen=chosen).filter("chosen")["row"].set_sorted().n_unique())
+    ]
 
 
 def _above_tolerance(standard: StandardTable, rejected: int, considered: int, tolerance: float) -> Finding:
