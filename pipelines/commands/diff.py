@@ -1,7 +1,7 @@
 """`faalkans diff`, and the short form of it that `refresh` and `check` print."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ import polars as pl
 from faalkans.changes import cells
 from faalkans.changes.listing import change_list
 from faalkans.changes.others import Change, other_changes
-from faalkans.changes.verdicts import verdict_changes
+from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.columns import ALL
 from faalkans.pipelines import output
 from faalkans.pipelines.options import format_option, open_workspace, workspace_option
@@ -83,14 +83,14 @@ def print_changes(old: Tables, new: Tables, brief: bool, everything: bool = Fals
         output.say()
     left_out |= _print_new_years(cells.new_years(old, new), limit, everything)
     counts = Counter(moved["change"])
-    tally = ", ".join(f"{counts[kind]:,} {words}" for kind, words in _CELLS.items() if counts[kind])
-    output.paragraph(f"Frequency cells: {tally}." if tally else "No frequency changed.")
+    summary = ", ".join(f"{counts[kind]:,} {words}" for kind, words in _CELLS.items() if counts[kind])
+    output.paragraph(f"Frequency cells: {summary}." if summary else "No frequency changed.")
     if not brief:
         left_out |= _print_cells(moved, limit)
     left_out |= _print_others(other_changes(old, new), None if everything else _MOST_IN_A_LINE)
     if not brief and left_out:
         output.say("\nAdd --all to see everything.")
-    elif brief and isinstance(new, StoredRelease) and (left_out or tally):
+    elif brief and isinstance(new, StoredRelease) and (left_out or summary):
         output.say("'faalkans diff' shows more.")
 
 
@@ -105,9 +105,8 @@ def _print_verdicts(changes: pl.DataFrame, limit: int | None) -> bool:
     if changes.is_empty():
         output.say("No verdict changed.")
         return False
-    tally = Counter(changes["new_verdict"].fill_null("gone"))
-    now = ", ".join(f"{count:,} {verdict}" for verdict, count in tally.items())
-    output.say(f"{counted(changes.height, 'verdict')} changed (now {now}).")
+    kinds, now = tally(changes.to_dicts()), Counter(changes["new_verdict"].drop_nulls())
+    output.say(f"Verdicts: {_counts(kinds)}." + (f" Among these: {_counts(now)}." if now else ""))
     rows = [
         (
             row["crossing_id"],
@@ -120,6 +119,10 @@ def _print_verdicts(changes: pl.DataFrame, limit: int | None) -> bool:
     ]
     output.print_table(["Crossing", "Was", "Is", "Probability a year", "Why"], rows)
     return _print_rest(changes.height, len(rows))
+
+
+def _counts(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{count:,} {name}" for name, count in counts.items())
 
 
 def _verdict(row: dict[str, Any], side: str) -> str:

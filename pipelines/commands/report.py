@@ -5,12 +5,10 @@ from pathlib import Path
 import click
 
 from faalkans import output_files
-from faalkans.export import contents
 from faalkans.pipelines import output
 from faalkans.pipelines.options import open_workspace, release_option, workspace_option
 from faalkans.report import LANGUAGES, report_of
 from faalkans.warehouse.stored import read_release
-from faalkans.workspace import CROSSINGS
 
 _DEFAULT_NAME = "report.html"
 
@@ -34,6 +32,5 @@ def command(path: Path | None, release: int | None, language: str, folder: Path 
     stored = read_release(workspace, release)
     path = path or workspace.root / _DEFAULT_NAME
     with output_files.writing_file(workspace, path) as draft:
-        register_credit = contents.gather(workspace, stored).credits.get(CROSSINGS)
-        draft.write_bytes(report_of(workspace, stored, language, register_credit).encode())
+        draft.write_bytes(report_of(workspace, stored, language).encode())
     output.say(f"Wrote the report of release {stored.number} to {path}. Open it in a browser.")

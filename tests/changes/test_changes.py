@@ -63,6 +63,30 @@ def test_the_probability_is_that_of_the_deciding_step():
     assert found.select("old_p", "new_p").row(0) == (1e-7, 1e-9)
 
 
+def test_an_incomplete_verdict_has_no_probability(capsys):
+    trajectory = {"trajectory": "South", "kind": "crossing", "verdict": "pass", "p_additional": 1e-9}
+    old = release({"p_step2": 4e-3, "p_additional": 1e-9}, trajectories=[trajectory])
+    open_ = {"verdict": "incomplete", "p_additional": 4e-3}
+    new = release({"verdict": "incomplete", "p_step2": 4e-3}, trajectories=[trajectory | open_])
+    assert verdict_changes(old, new).select("old_p", "new_p").row(0) == (1e-9, None)
+    assert verdict_changes(new, old).select("old_p", "new_p").row(0) == (None, 1e-9)
+    assert change_list(old, new).select("subject", "new_value").rows() == [("crossing", None), ("trajectory", None)]
+    print_changes(old, new, brief=True)
+    assert capsys.readouterr().out.count("-> none") == 2
+
+
+def test_a_pass_at_step_1_does_not_borrow_the_figure_of_step_2():
+    found = verdict_changes(release(), release({"decided_at_step": 1, "p_step2": 4e-3}))
+    assert found["new_p"].to_list() == [None]
+
+
+def test_new_and_gone_crossings_are_not_counted_as_changed(capsys):
+    old = release({"crossing_id": "A"}, {"crossing_id": "B"}, {"crossing_id": "same"})
+    new = release({"crossing_id": "A"} | FAILS, {"crossing_id": "C"}, {"crossing_id": "D"}, {"crossing_id": "same"})
+    print_changes(old, new, brief=True)
+    assert "Verdicts: 1 changed, 2 new, 1 gone. Among these: 1 fail, 2 pass." in capsys.readouterr().out
+
+
 def test_a_pass_that_becomes_provisional():
     firm, reserved = release({}), release({"provisional": True, "pending": "dig; then test"})
     assert why(firm, reserved) == "now provisional; crossing input: pending empty -> 'dig, then test'"
@@ -226,7 +250,7 @@ def test_the_table_is_limited_and_says_so(capsys):
     new = release(*(each | FAILS for each in ids), cells=yearly([*range(101, 116), 500]))
     print_changes(old, new, brief=False)
     shown = capsys.readouterr().out
-    assert shown.index("25 verdicts changed") < shown.index("higher than chance") < shown.index("+15%")
+    assert shown.index("Verdicts: 25 changed.") < shown.index("higher than chance") < shown.index("+15%")
     assert ("and 15 more" in shown, "X24" in shown, "+1%" in shown, "\x1b" in shown) == (True, False, False, False)
     print_changes(old, new, brief=False, everything=True)
     shown = capsys.readouterr().out

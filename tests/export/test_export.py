@@ -90,23 +90,29 @@ def test_the_workbook_explains_every_column_and_carries_credit_and_limits(workbo
     assert "SYNTHETIC" not in about
 
 
-def test_the_examples_are_credited_only_while_they_are_there(home, monkeypatch):
+def test_the_examples_are_named_and_credited_only_while_they_are_there(home, monkeypatch):
     release = read_release(home)
     stored = type(release).table
 
-    def credit(*emptied):
+    def gathered(*emptied):
         monkeypatch.setattr(
             type(release),
             "table",
             lambda self, name: stored(self, name).clear() if name in emptied else stored(self, name),
         )
-        return contents.gather(home, release).credits.get("crossings", "")
+        return contents.gather(home, release)
+
+    def credit(*emptied):
+        return gathered(*emptied).credits.get("crossings", "")
 
     assert [("SSWN" in each, "TNO" in each) for each in (credit("crossings"), credit("tanks"))] == [
         (False, True),
         (True, False),
     ]
     assert credit("crossings", "tanks") == ""
+    assert gathered("crossings").examples == ("single-outside", "single-inside", "double")
+    assert "TKP-12" in gathered("tanks").about["This release"][-1]
+    assert gathered("crossings", "tanks").examples == ()
 
 
 def test_text_stays_text_in_a_workbook_and_synthetic_data_is_labelled(home, awkward, tmp_path):

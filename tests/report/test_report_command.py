@@ -13,6 +13,8 @@ def test_the_default_report_credits_its_data_and_names_no_file_or_path(workspace
     assert "Permission is hereby granted" in provenance
     assert "single-outside single wall, petrol 53.7" in text_of(section(html, "tanks"))
     assert workspace.parent.name not in html
+    top = html.partition("<section")[0]
+    assert "own pipes or tanks: TKP-12, TKP-16, TKP-17, TKP-19, TKP-20, single-outside, single-inside, double." in top
     assert not [file.name for file in (workspace / "raw_data").rglob("*.csv") if file.name in html]
 
 

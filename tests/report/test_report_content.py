@@ -85,6 +85,9 @@ def test_it_opens_on_what_needs_attention():
     assert re.search(r"margin of error .* close .* up to 4.78E-08, against 4.00E-08", text)
     assert "length of pipe jumps from one year to the next. 2 A merger" in text
     assert "This report holds made-up data." in html
+    assert "Verdicts since release 1: 1 changed, 3 new, 1 gone" in text
+    assert "open – ? Incomplete – – new in the register" in text
+    assert "‘faalkans explain ID’" in text
 
 
 def test_a_trajectory_over_its_budget_needs_attention_though_every_crossing_passes():
@@ -93,6 +96,18 @@ def test_a_trajectory_over_its_budget_needs_attention_though_every_crossing_pass
     text = text_of(section(html_of(release), "attention"))
     assert "1 trajectory fails its shared budget." in text
     assert "Together 2.04E-06 a year, against a budget of 2.00E-06" in text
+
+
+def test_an_incomplete_trajectory_has_no_sum_and_needs_attention():
+    crossings = {"open": WATER_MAIN | {"head_m": None, "trajectory": "South"}}
+    crossings |= {name: TKP_19 | {"trajectory": None} for name in ("a", "b")}
+    release = release_with(crossings, shown=[])
+    assert release.table("trajectories")["p_additional"].item() > 0
+    html = html_of(release)
+    assert "South synthetic crossing 1 ? Incomplete – " in text_of(section(html, "crossings"))
+    text = text_of(section(html, "attention"))
+    assert re.search(r"1 trajectory is incomplete .* South synthetic crossing Incomplete pipes: 1 of 1\.", text)
+    assert "2 crossings belong to no trajectory" in text
 
 
 def test_uneven_years_are_flagged_on_the_trend_and_on_the_cells():
@@ -109,7 +124,26 @@ def test_uneven_years_are_flagged_on_the_trend_and_on_the_cells():
     assert "PVC No clear trend uneven years" in text_of(section(html, "trends"))
     assert "PE 1.05 –" in text_of(section(html, "frequencies"))
     assert "PVC 0.353 ~" in text_of(section(html, "frequencies"))
-    assert "Failures are rising in riverside: synthetic PE." in text_of(section(html, "attention"))
+
+
+@pytest.mark.parametrize(("source", "tag"), [("riverside", "used by 1 assessment"), (None, "used by no assessment")])
+def test_a_rising_trend_needs_attention_only_if_an_assessment_uses_its_source(source, tag):
+    cells = cells_support.yearly([10, 20, 40, 80, 160, 320], material="pe")
+    frequencies = cells_support.frequencies(cells)
+    crossing = {"crossing_id": "a", "source": source, "verdict": "incomplete"}
+    html = html_of(
+        in_memory(
+            frequencies=frequencies,
+            sources=cells_support.sources(cells),
+            trends=trends.compute(frequencies, Method()).tables["trends"],
+            **{name: cells_support.rows_of(TABLES[name], [crossing]) for name in ("crossings", "assessments")},
+        )
+    )
+    assert ("Failures are rising in riverside: synthetic PE." in text_of(section(html, "attention"))) == bool(source)
+    assert tag in section(html, "trends")
+    assert "About 5% of the rows get a trend by chance alone" in section(html, "trends")
+    assert tag in section(html, "frequencies")
+    assert "not comparable" in section(html, "frequencies")
 
 
 def test_the_row_account_sums_a_sources_files():
@@ -120,14 +154,16 @@ def test_the_row_account_sums_a_sources_files():
 
 
 def test_an_empty_release_says_so():
-    text = text_of(section(html_of(in_memory()), "attention"))
+    html = html_of(in_memory())
+    text = text_of(section(html, "attention"))
     assert "This release holds no crossings." in text
     assert "None fails" not in text
+    assert "holds examples" not in html
 
 
 def test_a_row_that_could_not_be_read_at_all_is_listed_as_incomplete():
     release = release_with({"blank": {"problem": "Mend medium (row 2, empty): It is required."}}, shown=[])
-    assert "blank synthetisch Herstel medium (rij 2, leeg)" in text_of(
+    assert "blank synthetisch Herstel medium in rij 2, leeg" in text_of(
         section(html_of(release, None, "nl"), "attention")
     )
 

@@ -101,6 +101,9 @@ def page(shared_page):
 
 def test_a_long_register_is_paged_filtered_and_sorted(page):
     assert ids(page) == [f"W-{n}" for n in range(60, 35, -1)]
+    page.click("[data-sort=place]", position={"x": 2, "y": 2})
+    assert page.get_attribute("[data-sort=place]", "aria-sort") == "ascending"
+    assert ids(page)[0] == "W-60"
     page.click("#next")
     assert ids(page) == chart_labels(page) == [f"W-{n}" for n in range(35, 10, -1)]
     page.click(".tile.pass")

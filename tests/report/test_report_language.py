@@ -9,6 +9,7 @@ from faalkans.checks.gate import RELEASE_CHECKS, SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
 from faalkans.limits_of_use import LIMITS_OF_USE
 from faalkans.report.language import Language, texts_of
+from faalkans.tables.crossings import INPUTS
 from faalkans.tables.tanks import SCENARIOS
 
 DUTCH, ENGLISH = Language("nl"), Language("en")
@@ -57,6 +58,25 @@ def test_a_users_text_and_an_unknown_sentence_stay_as_they_are():
 def test_the_reasons_of_a_change_are_translated_one_by_one():
     why = "now provisional; frequency: new replaces old; setting: method.budget_share"
     assert DUTCH.clauses(why) == "nu voorlopig; frequentie: new vervangt old; instelling: method.budget_share"
+
+
+def test_columns_and_their_values_are_dutch():
+    why = (
+        "crossing input: material pvc -> steel, sf_outer_liquefied n/a -> 1.5, norm 1/300 -> 1/1000, "
+        "digging_ban yes -> no, pending empty -> 'yes, dig 1.5 m. head_m', paths"
+    )
+    assert DUTCH.clauses(why) == (
+        "invoer van de kruising: materiaal PVC → Staal, stabiliteitsfactor buitenwaarts bij verweking n.v.t. → 1,5, "
+        "norm 1/300 → 1/1000, graafverbod ja → nee, openstaand werk leeg → 'yes, dig 1.5 m. head_m', paden"
+    )
+    assert DUTCH.sentences("Steps 1 and 3 need head_m, critical_head_m.") == [
+        "Nodig voor stap 1 en 3: verval (head_m), kritiek verval (critical_head_m)."
+    ]
+    assert {column.name for column in INPUTS if DUTCH.input_name(column.name) == column.name} == {
+        "medium",
+        "zone",
+        "norm",
+    }
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,8 @@ class RegisterConfig(Section):
     """Who published the data, and where."""
     credit_by_id: dict[str, str] = Field(default_factory=dict)
     """Credit that is given only while the register has one of these crossings or tanks: ids, with commas between."""
+    examples: list[str] = Field(default_factory=list)
+    """The ids of example crossings and tanks. Reports and exports say so while the register has one of them."""
     synthetic: bool = False
     """Whether the register is made up."""
     codes: Codes = Field(default_factory=dict)

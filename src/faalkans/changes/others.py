@@ -9,6 +9,7 @@ import polars as pl
 import faalkans
 from faalkans import digests
 from faalkans.settings import DEFAULT_REGISTERS
+from faalkans.tables.assessments import INCOMPLETE
 from faalkans.tables.protocol import Tables
 from faalkans.warehouse.stored import StoredRelease
 
@@ -41,12 +42,12 @@ def other_changes(old: Tables, new: Tables) -> list[Change]:
     trajectory = pl.when("provisional").then(pl.format("{} (provisional)", "verdict")).otherwise("verdict")
     return [
         *changes,
-        *_compare(old, new, "sources", "source", pl.col("source"), source, "incidents"),
+        *_compare(old, new, "sources", "source", pl.col("source"), source, pl.col("incidents")),
         *_compare(
             old, new, "trajectories", "trajectory", pl.format("{} ({})", "trajectory", "kind"), trajectory,
-            "p_additional",
+            pl.when(pl.col("verdict") != INCOMPLETE).then("p_additional"),
         ),
-        *_compare(old, new, "tanks", "tank", pl.col("tank_id"), pl.col("status"), "litres_per_year"),
+        *_compare(old, new, "tanks", "tank", pl.col("tank_id"), pl.col("status"), pl.col("litres_per_year")),
     ]  # fmt: skip
 
 
@@ -81,11 +82,10 @@ def _as_written(value: Any) -> str | None:
 
 
 def _compare(
-    old: Tables, new: Tables, table: str, subject: str, name: pl.Expr, state: pl.Expr, value: str
+    old: Tables, new: Tables, table: str, subject: str, name: pl.Expr, state: pl.Expr, value: pl.Expr
 ) -> Iterator[Change]:
     before, after = (
-        release.table(table).select(id=name, state=state, value=pl.col(value).cast(pl.Float64))
-        for release in (old, new)
+        release.table(table).select(id=name, state=state, value=value.cast(pl.Float64)) for release in (old, new)
     )
     pairs = before.join(after, on="id", how="full", coalesce=True, suffix="_new")
     differing = pairs.filter(

@@ -1,6 +1,8 @@
 """The verdicts that differ between two releases, and why."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import polars as pl
 
@@ -26,7 +28,8 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
     """One row per crossing whose verdict or reservation changed, or that is new or gone; the worst news first.
 
     The verdict is null on the side where the crossing is absent. `old_p` and `new_p` are the probabilities that the
-    verdicts rest on. `why` names what changed in its frequencies and inputs, and the settings with an effect on it.
+    verdicts rest on: null for an incomplete one, and step 2's only for a pass at that step. `why` names what changed
+    in its frequencies and inputs, and the settings with an effect on it.
     """
     changed = (
         _verdicts(old, "old")
@@ -49,6 +52,14 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
     )
 
 
+def tally(changes: Iterable[Mapping[str, Any]]) -> dict[str, int]:
+    """How many rows of `verdict_changes` are changed, new and gone. A kind without any is left out."""
+    counts = Counter(
+        "new" if row["old_verdict"] is None else "gone" if row["new_verdict"] is None else "changed" for row in changes
+    )
+    return {kind: counts[kind] for kind in ("changed", "new", "gone") if counts[kind]}
+
+
 def _verdicts(release: Tables, side: str) -> pl.DataFrame:
     at_step_2 = pl.col("decided_at_step") == 2
     return (
@@ -59,7 +70,7 @@ def _verdicts(release: Tables, side: str) -> pl.DataFrame:
             "medium",
             "source",
             provisional=(pl.col("verdict") == PASS) & pl.col("provisional"),
-            p=pl.when(at_step_2).then("p_step2").otherwise(pl.coalesce("p_additional", "p_step2")),
+            p=pl.when(at_step_2).then("p_step2").when(pl.col("verdict") != INCOMPLETE).then("p_additional"),
         )
         .select(ID, pl.exclude(ID).name.prefix(f"{side}_"))
     )

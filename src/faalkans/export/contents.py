@@ -27,6 +27,8 @@ class Export:
     """For each source, and for the crossing register, what it is and who published it."""
     synthetic: list[str]
     """Those of them that are made-up data."""
+    examples: tuple[str, ...] = ()
+    """The ids of the example crossings and tanks that are still in the register."""
 
     @property
     def title(self) -> str:
@@ -51,6 +53,8 @@ class Export:
             origin.append(f"It repeats the tables of release {manifest.rollback_of}.")
         if manifest.accepted_reason:
             origin.append(f"A steward published it despite a hold, with this reason: {manifest.accepted_reason}")
+        if self.examples:
+            origin.append(f"It holds examples, which are not your own pipes or tanks: {', '.join(self.examples)}.")
         credit = [f"{name}: {text}" for name, text in self.credits.items()]
         return {"This release": origin, "Credit": credit, "Limits of use": list(LIMITS_OF_USE)}
 
@@ -67,11 +71,12 @@ def gather(workspace: Workspace, release: StoredRelease) -> Export:
     credits = {name: _credit(title, credit) for name, title, credit in sources["source", "title", "credit"].rows()}
     synthetic = sources.filter("synthetic")["source"].to_list()
     register = _register(workspace, release)
-    if due := register.credits_for({*release.table("crossings")["crossing_id"], *release.table("tanks")["tank_id"]}):
+    ids = {*release.table("crossings")["crossing_id"], *release.table("tanks")["tank_id"]}
+    if due := register.credits_for(ids):
         credits[CROSSINGS] = _credit(*due)
     if register.synthetic or release.table("crossings")["synthetic"].any():
         synthetic.append(CROSSINGS)
-    return Export(release, tables, credits, synthetic)
+    return Export(release, tables, credits, synthetic, tuple(each for each in register.examples if each in ids))
 
 
 def _credit(*parts: str | None) -> str:

@@ -2,26 +2,26 @@
 
 from datetime import datetime
 
+from faalkans.export import contents
 from faalkans.report.language import LANGUAGES
 from faalkans.report.page import Publication, render
 from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
-from faalkans.workspace import Workspace
+from faalkans.workspace import CROSSINGS, Workspace
 
 __all__ = ["LANGUAGES", "Publication", "render", "report_of"]
 
 
-def report_of(
-    workspace: Workspace, release: StoredRelease, language: str = "en", register_credit: str | None = None
-) -> str:
+def report_of(workspace: Workspace, release: StoredRelease, language: str = "en") -> str:
     """The report of a stored release, with its changes since the release before it."""
     earlier = [number for number in release_numbers(workspace) if number < release.number]
-    manifest = release.manifest
+    manifest, content = release.manifest, contents.gather(workspace, release)
     publication = Publication(
         datetime.fromisoformat(manifest.published_at),
         manifest.product_version,
         manifest.input_digest,
         manifest.code_digest,
         manifest.rollback_of,
-        register_credit,
+        content.credits.get(CROSSINGS),
+        content.examples,
     )
     return render(release, read_release(workspace, earlier[-1]) if earlier else None, publication, language)

@@ -35,6 +35,10 @@ class Register:
         return [crossing for crossing in self.crossings if crossing["status"] == status]
 
     @property
+    def without_trajectory(self) -> int:
+        return sum(crossing["trajectory"] is None for crossing in self.crossings)
+
+    @property
     def narrow_passes(self) -> list[Row]:
         return [crossing for crossing in self.crossings if crossing["narrow"]]
 
@@ -80,7 +84,9 @@ def share_bars(register: Register, language: Language) -> Chart:
 
 def worst_first(trajectories: pl.DataFrame) -> pl.DataFrame:
     urgency = pl.col("verdict").replace_strict(STATUSES, range(len(STATUSES)), return_dtype=pl.Int8)
-    return trajectories.sort(urgency, -pl.col("p_additional") / pl.col("p_required"), maintain_order=True)
+    # An unassessed pipe adds its step 2 figure or nothing, so such a sum bounds the true one on neither side.
+    shown = trajectories.with_columns(pl.when(pl.col("verdict") != INCOMPLETE).then("p_additional"))
+    return shown.sort(urgency, -pl.col("p_additional") / pl.col("p_required"), maintain_order=True)
 
 
 def _paths(release: Tables) -> pl.DataFrame:
@@ -96,9 +102,8 @@ def _cells(release: Tables, language: Language) -> list[Row]:
 
 
 def _inputs(given: Row, language: Language) -> list[tuple[str, str]]:
-    """Under the register's own column names, which the notes and `explain --set` use too."""
     filled = (column for column in INPUTS if given[column.name] is not None and column.name != "name")
-    return [(column.name, _shown(given[column.name], column, language)) for column in filled]
+    return [(language.input_name(column.name), _shown(given[column.name], column, language)) for column in filled]
 
 
 def _shown(value: str | float, column: Column, language: Language) -> str:

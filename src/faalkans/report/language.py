@@ -11,9 +11,12 @@ NOTHING = "–"
 
 _DECIMALS_FROM = 1e-3
 _NOTES_KEPT = 4096
-_MATCHES = {"number": r"[\d.,e+-]+", "typed": r".*?"}
+_MATCHES = {"number": r"[\d.,e+-]+", "typed": r".*?", "changes": r".*?"}
 _WITHIN_A_SENTENCE = r"(?:(?!\. ).)+?"
 _PLACEHOLDER = re.compile(r"\\\{(\w+)\\\}")
+_VALUE = r"'.*?'|[^\s,]+"
+_CHANGED_INPUT = re.compile(rf"(\w+)(?: ({_VALUE}) -> ({_VALUE}))?(?=, |$)")
+_FLAGS = {"yes": "yes", "no": "no", "n/a": "not_applicable", "empty": "empty"}
 
 
 @cache
@@ -27,6 +30,7 @@ class Language:
         self.texts = texts_of(code)
         self._separators = str.maketrans(".,", self.texts["numbers"]["decimal"] + self.texts["numbers"]["thousands"])
         self._translations = [] if code == "en" else _translations(code)
+        self._input_labels = {} if code == "en" else _input_labels(code)
         # A large register repeats its notes thousands of times.
         self._sentences = lru_cache(maxsize=_NOTES_KEPT)(self._split)
 
@@ -43,6 +47,11 @@ class Language:
     def word(self, kind: str, code: str | None) -> str:
         """The word for a code. A source's own code has none, and stands for itself."""
         return NOTHING if code is None else str(self.texts["words"][kind].get(code, code))
+
+    def input_name(self, column: str) -> str:
+        """A column of the register. Its own name stays beside the label, for whoever must find it or fill it in."""
+        label = self._input_labels.get(column, column)
+        return column if label == column else f"{label} ({column})"
 
     def sentences(self, note: str | None) -> list[str]:
         """The sentences of a note, which the tables hold in English. One without a translation stays English."""
@@ -114,7 +123,29 @@ class Language:
     def _filling(self, name: str, value: str) -> str:
         if name.startswith("number"):
             return self._local(value)
+        if name in ("column", "columns"):
+            return re.sub(r"\w+", lambda match: self.input_name(match[0]), value)
+        if name == "changes":
+            return _CHANGED_INPUT.sub(lambda match: self._changed_input(*match.groups()), value)
         return self.word(name, value) if name in self.texts["words"] else value
+
+    def _changed_input(self, column: str, old: str | None, new: str | None) -> str:
+        label = self._input_labels.get(column, column)
+        if old is None or new is None:
+            return label
+        return f"{label} {self._input_value(column, old)} → {self._input_value(column, new)}"
+
+    def _input_value(self, column: str, value: str) -> str:
+        if value in _FLAGS:
+            return self.word("flag", _FLAGS[value])
+        if column in self.texts["words"]:
+            return self.word(column, value)
+        return self._local(value) if re.fullmatch(_MATCHES["number"], value) else value
+
+
+@cache
+def _input_labels(code: str) -> dict[str, str]:
+    return _read(f"{code}_inputs.toml")
 
 
 @cache

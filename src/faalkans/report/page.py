@@ -14,7 +14,7 @@ import jinja2
 import polars as pl
 from markupsafe import Markup
 
-from faalkans.changes.verdicts import verdict_changes
+from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.limits_of_use import LIMITS_OF_USE
 from faalkans.report import cells, crossing_figures, searchable
 from faalkans.report.language import Language
@@ -40,11 +40,14 @@ class Publication:
     code_digest: str
     rollback_of: int | None = None
     register_credit: str | None = None
+    examples: tuple[str, ...] = ()
+    """The ids of the example crossings and tanks that it still holds."""
 
 
 def render(release: Tables, previous: Tables | None, publication: Publication, language_code: str = "en") -> str:
     language, environment = Language(language_code), _environment(language_code)
     register = crossing_figures.register_of(release, language)
+    changes = verdict_changes(previous, release).to_dicts() if previous else []
     body = environment.get_template("body.html").render(
         number=release.number,
         publication=publication,
@@ -52,7 +55,8 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
         register=register,
         share_bars=crossing_figures.share_bars(register, language),
         previous_number=previous and previous.number,
-        changes=verdict_changes(previous, release).to_dicts() if previous else [],
+        changes=changes,
+        tally=tally(changes),
         sources=source_sections(release, language),
         tanks=tank_figures(release.table("tanks"), release.table("tank_risks"), language),
         file_count=release.table("input_files").height,

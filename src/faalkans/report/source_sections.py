@@ -1,5 +1,6 @@
 """What the report shows of each source."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from faalkans.report import cells as cell_tools
@@ -22,6 +23,8 @@ class SourceSection:
     figures: list[Figure]
     trends: list[Row]
     craters: list[Row]
+    uses: int
+    """How many crossings and tanks take a frequency from it."""
 
     @property
     def of_tanks(self) -> bool:
@@ -54,13 +57,15 @@ class SourceSection:
 
 
 def source_sections(release: Tables, language: Language) -> list[SourceSection]:
-    """The sources that assessments use come first."""
+    """The default source of each medium comes first."""
     method, frequencies = release.settings["method"], release.table("frequencies")
     scatter = release.table("trends").select("source", MATERIAL, "overdispersed")
     marked = frequencies.filter(period_kind="span").join(scatter, ["source", MATERIAL], "left", maintain_order="left")
     spans = grouped(marked.to_dicts(), lambda cell: cell["source"])
     trends = trends_by_source(release.table("trends"), frequencies, method["window_years"], language)
     craters = grouped(release.table("leak_shares").to_dicts(), lambda share: share["source"])
+    of_tanks = release.table("tank_risks").unique(["tank_id", "source"])
+    uses = Counter([*release.table("assessments")["source"], *of_tanks["source"]])
     sections = []
     for source in (
         release.table("sources").sort("serves_medium", "medium", descending=True, maintain_order=True).to_dicts()
@@ -69,5 +74,7 @@ def source_sections(release: Tables, language: Language) -> list[SourceSection]:
         cells = spans.get(name, [])
         lookups = lookup_tables(source, cells, method, language)
         figures = figures_of(cells, language)
-        sections.append(SourceSection(source, cells, lookups, figures, trends.get(name, []), craters.get(name, [])))
+        sections.append(
+            SourceSection(source, cells, lookups, figures, trends.get(name, []), craters.get(name, []), uses[name])
+        )
     return sections

@@ -106,7 +106,8 @@ TRAJECTORIES = Table(
         Column("unassessed", "integer", "How many of them are incomplete.", required=True, minimum=0),
         _amount(
             "p_additional",
-            "The sum of p_additional, else p_step2, with nothing for a pass at step 1. Too low if some are unassessed.",
+            "The sum of p_additional, else p_step2, with nothing for a pass at step 1. If some are unassessed "
+            "it can be too high or too low: each adds a figure that is not final, or nothing.",
             required=True,
         ),
         _amount("p_required", "The budget that they share: the strictest, if their norms or shares differ."),

@@ -65,9 +65,9 @@ function startRegister(register) {
     draw(shown);
   }
 
-  function sortBy(button) {
-    const header = button.closest("th"), key = button.dataset.sort;
-    order = { key, sign: order.key === key ? -order.sign : Number(button.dataset.first ?? 1) };
+  function sortBy(header) {
+    const again = header.hasAttribute("aria-sort");
+    order = { key: header.dataset.sort, sign: again ? -order.sign : Number(header.dataset.first) };
     for (const other of table.tHead.querySelectorAll("th")) other.removeAttribute("aria-sort");
     header.setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
     select();
