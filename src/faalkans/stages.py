@@ -4,6 +4,8 @@ import json
 import shutil
 import uuid
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar, copy_context
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,10 @@ from faalkans import digests
 from faalkans.findings import Finding, Refused
 
 _INDEX = "stage.json"
+_USES: ContextVar[set[str] | None] = ContextVar("uses", default=None)
+"""The stages that the one being built has asked for."""
+_AT_ONCE = 2
+"""A text parser keeps one core busy, so two stages overlap well. Each more would cost a file's worth of memory."""
 
 
 @dataclass
@@ -51,7 +57,6 @@ class Cache:
         """`borrow_from` is another cache's folder, which is read and never written."""
         self.folder = folder
         self._borrow_from = borrow_from
-        self._building: list[set[str]] = []
 
     def stage(self, key: object, build: Callable[[], Result]) -> Stage:
         """The stored stage for this key, built first if it is absent or damaged.
@@ -59,24 +64,25 @@ class Cache:
         A `Refused` raised by `build` becomes a stage with those findings and no tables.
         """
         folder = self.folder / digests.of_values(digests.of_code(), key)[:32]
-        if self._building:
-            self._building[-1].add(folder.name)
+        if (uses := _USES.get()) is not None:
+            uses.add(folder.name)
         borrowed = _read(self._borrow_from / folder.name) if self._borrow_from else None
         return borrowed or _read(folder) or self._build(folder, build)
 
     def _build(self, folder: Path, build: Callable[[], Result]) -> Stage:
-        self._building.append(set())
+        uses: set[str] = set()
+        outer = _USES.set(uses)
         try:
             result = build()
         except Refused as refused:
             result = Result(findings=list(refused.findings))
         finally:
-            uses = self._building.pop()
+            _USES.reset(outer)
         draft = folder.with_name(f"draft-{uuid.uuid4().hex[:16]}")
         draft.mkdir(parents=True)
         for name, frame in result.tables.items():
             with (draft / f"{name}.parquet").open("wb") as file:
-                frame.rechunk().write_parquet(file)
+                frame.rechunk().write_parquet(file, compression="lz4")
         index = {
             "checksums": {name: digests.of_file(draft / f"{name}.parquet") for name in result.tables},
             "rows": {name: frame.height for name, frame in result.tables.items()},
@@ -102,6 +108,15 @@ class Cache:
         for folder in self.folder.iterdir():
             if folder.is_dir() and folder.name not in kept:
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+def side_by_side(jobs: Iterable[Callable[[], Stage]]) -> list[Stage]:
+    """The stages of these jobs, in order."""
+    pool = ThreadPoolExecutor(_AT_ONCE)
+    try:
+        return [future.result() for future in [pool.submit(copy_context().run, job) for job in jobs]]
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _index(folder: Path) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from faalkans import frames, sql
 from faalkans.findings import Finding
+from faalkans.sources.rows.incident_file import YEAR_BITS
 from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.outcomes import Files
 from faalkans.stages import Stage
@@ -20,8 +21,6 @@ from faalkans.text import counted
 
 Keys = NDArray[np.uint64]
 
-_YEAR_BITS = np.uint64(12)
-"""The low bits of a key hold the year: see incident_keys.sql."""
 _KEYS_AT_ONCE = 400_000
 _EXAMPLES = 5
 _BEYOND_CORRECTIONS = 3
@@ -84,7 +83,7 @@ def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
     changed = keys[1:] ^ keys[:-1]
     same = changed == 0
     repeated = pl.Series(keys[1:][same]).unique(maintain_order=True).to_numpy()
-    other_year = np.flatnonzero(~same & (changed < (np.uint64(1) << _YEAR_BITS)))[:_EXAMPLES]
+    other_year = np.flatnonzero(~same & (changed < np.uint64(2**YEAR_BITS)))[:_EXAMPLES]
     return repeated, np.concatenate([keys[other_year], keys[other_year + 1]])
 
 

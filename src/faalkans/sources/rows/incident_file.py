@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from faalkans import frames, reading, sql
+from faalkans import reading
 from faalkans.columns import UNKNOWN
 from faalkans.findings import Finding, refusal
 from faalkans.input_file import InputFile
@@ -20,6 +20,12 @@ from faalkans.text import counted
 
 DETAILS = (*GROUP, "cause", "leak_size")
 
+YEAR_BITS = 12
+"""Rows with the same operator, id and year share a key: its low bits hold the year, and the rest hash the others."""
+
+_HASH = pl.struct(pl.col("operator").cast(pl.String), "id").hash()
+_KEY = pl.when(pl.col("id").is_not_null()).then(_HASH // 2**YEAR_BITS * 2**YEAR_BITS + pl.col("year").cast(pl.UInt64))
+_ON = ("operator", "year")
 _PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
 # What people type for "no number", and what is left of a long number that Excel has rounded.
 _NO_ID = r"(?i)^(0+|[-?.x#]+|n\.?/?a\.?|n\.?v\.?t\.?|unknown|onbekend|none|null|geen|\d([.,]\d{1,5})?e\+\d+)$"
@@ -66,9 +72,14 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         *GROUP,
         pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
     )
-    keys = frames.query(sql.read("incident_keys"), {"incidents": incidents.select("operator", "id", "year")})
-    tables = {"incidents": incidents.hstack(keys), "counts": count(incidents), "tallies": tally(incidents)}
+    tables = {"incidents": incidents.with_columns(key=_KEY), "counts": count(incidents), "tallies": tally(incidents)}
     return Result(screened.result.tables | tables, screened.result.findings + findings + _unread_counts(standard))
+
+
+def key_version() -> int:
+    """Changes when keys would: Polars may hash otherwise in another version, or on another processor."""
+    probe = {"operator": "an operator whose name is long", "id": "1", "year": 2000}
+    return int(pl.DataFrame(probe).select(_KEY).item())
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:
@@ -77,14 +88,35 @@ def count(incidents: pl.DataFrame) -> pl.DataFrame:
 
 def tally(incidents: pl.DataFrame) -> pl.DataFrame:
     """One row per operator and year, with its incidents per day in `days` and per kind of pipe in `kinds`."""
-    on, pipes = ("operator", "year"), ("material", "band", "pressure_class")
-    tallies = incidents.group_by(on).agg(
-        incidents=pl.len().cast(pl.Int64), without_id=pl.col("id").null_count(), row=pl.col("row").min()
+    totals = incidents.group_by(_ON).agg(without_id=pl.col("id").null_count(), row=pl.col("row").min())
+    days = _counted_by(incidents, *_ON, "date")
+    return _nested(as_text(totals), days, _counted_by(incidents, *_ON, "material", "band", "pressure_class"))
+
+
+def without(counts: pl.DataFrame, tallies: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A file's counts and tallies less those of some of its rows. The other rows need not be read again."""
+    both = (tallies, tally(rows))
+    days, kinds = (
+        _minus(*(each.select(*_ON, name).explode(name).unnest(name) for each in both)) for name in ("days", "kinds")
     )
-    dates = {"first_date": pl.col("date").min(), "last_date": pl.col("date").max()}
-    days = _counted_by(incidents, *on, "date").group_by(on).agg(**dates, days=pl.struct("date", "incidents"))
-    kinds = _counted_by(incidents, *on, *pipes).group_by(on).agg(kinds=pl.struct(*pipes, "incidents"))
-    return as_text(tallies).join(days, on=on).join(kinds, on=on).sort(on)
+    return _minus(counts, count(rows)), _nested(tallies.select(*_ON, "without_id", "row"), days, kinds)
+
+
+def _minus(whole: pl.DataFrame, part: pl.DataFrame) -> pl.DataFrame:
+    keys = whole.drop("incidents").columns
+    rest = pl.concat([whole, part.with_columns(-pl.col("incidents"))]).group_by(keys, maintain_order=True).sum()
+    return rest.filter(pl.col("incidents") > 0)
+
+
+def _nested(totals: pl.DataFrame, days: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
+    by_day = days.group_by(_ON).agg(
+        incidents=pl.col("incidents").sum(),
+        first_date=pl.col("date").min(),
+        last_date=pl.col("date").max(),
+        days=pl.struct("date", "incidents"),
+    )
+    by_kind = kinds.group_by(_ON).agg(kinds=pl.struct(pl.exclude(_ON)))
+    return totals.join(by_day, on=_ON).join(by_kind, on=_ON).sort(_ON)
 
 
 def _counted_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:

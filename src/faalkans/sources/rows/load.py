@@ -1,8 +1,8 @@
 """A source of row-level files: from its incidents and lengths to its cells."""
 
 from dataclasses import replace
+from functools import partial
 
-import duckdb
 import polars as pl
 
 from faalkans import frames, sql
@@ -25,7 +25,7 @@ from faalkans.sources.rows import (
     shares,
 )
 from faalkans.sources.rows.outcomes import Files
-from faalkans.stages import Cache, Result, Stage
+from faalkans.stages import Cache, Result, Stage, side_by_side
 from faalkans.tables.frequencies import CELLS
 from faalkans.tables.rows import EXPOSURES, FILE_ACCOUNTS, INCIDENT_COUNTS, OPERATOR_YEARS, ROW_ACCOUNTS
 
@@ -37,16 +37,13 @@ _SETTINGS_OF_EVERY_FILE = {"medium", "years", "tolerance", "classes", "operators
 def load_file(source: Source, role: Role, file: InputFile, method: Method, cache: Cache) -> Stage:
     """One file, parsed only if it or its recipe has changed. No number of the method bears on a single file."""
     recipe = source.config.model_dump(mode="json", include=_SETTINGS_OF_EVERY_FILE | {role})
-    # Incident keys are DuckDB's hashes, which may differ between its versions.
-    key = ("file", role, file.name, file.sha256, recipe, duckdb.__version__)
+    key = ("file", role, file.name, file.sha256, recipe, incident_file.key_version())
     return cache.stage(key, lambda: _LOADERS[role](file, source.config))
 
 
 def load_rows(source: Source, method: Method, cache: Cache) -> Result:
     """The source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
-    files: dict[Role, Files] = {
-        role: [(file, load_file(source, role, file, method, cache)) for file in source.files[role]] for role in _ROLES
-    }
+    files = {role: _load_files(source, role, method, cache) for role in _ROLES}
     result = Result(findings=[finding for role in _ROLES for _, stage in files[role] for finding in stage.findings])
     readable = [(file, stage) for file, stage in files["lengths"] if "lengths" in stage.rows]
     result.findings += repeated_lengths.between_files(readable, source.config)
@@ -57,6 +54,11 @@ def load_rows(source: Source, method: Method, cache: Cache) -> Result:
             result.findings += refused.findings
     result.findings = [replace(finding, source=source.name) for finding in notes.merged(result.findings)]
     return result
+
+
+def _load_files(source: Source, role: Role, method: Method, cache: Cache) -> Files:
+    stages = side_by_side(partial(load_file, source, role, file, method, cache) for file in source.files[role])
+    return list(zip(source.files[role], stages, strict=True))
 
 
 def _tables(
@@ -125,13 +127,16 @@ def _counted(
     for place, (file, stage) in enumerate(incidents):
         own_counts, own_tallies = stage.table("counts"), stage.table("tallies")
         repeats = replaced.filter(pl.col("file") == place)
+        rows = pl.scan_parquet(stage.path("incidents"), glob=False).drop("key")
+        repeated = pl.col("row").is_in(repeats["row"].implode())
+        if repeats.height:
+            own_counts, own_tallies = incident_file.without(own_counts, own_tallies, rows.filter(repeated).collect())
         uncovered = covered.uncovered(own_tallies)
-        if repeats.height or uncovered.height:
-            rows = stage.table("incidents").join(repeats, on="row", how="anti")
-            uncovered = covered.uncovered(incident_file.tally(rows))
-            rows = rows.join(uncovered.cast({"operator": pl.Categorical}), on=coverage.ON, how="anti")
-            own_counts, own_tallies = incident_file.count(rows), incident_file.tally(rows)
-            findings += covered.without_exposure(file, uncovered)
+        if uncovered.height:
+            keys = uncovered.lazy().select(coverage.ON).cast({"operator": pl.Categorical})
+            left_out = rows.filter(~repeated).join(keys, on=coverage.ON, how="semi").collect()
+            own_counts, own_tallies = incident_file.without(own_counts, own_tallies, left_out)
+            findings += covered.without_exposure(file, incident_file.tally(left_out))
         counts.append(own_counts)
         tallies.append(own_tallies)
         dropped.append({"duplicate": repeats.height, "without_exposure": int(uncovered["incidents"].sum())})
