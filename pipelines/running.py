@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from faalkans import inputs
 from faalkans.outcome import Outcome, is_up_to_date, stopped_by
-from faalkans.warehouse import lock, swap
+from faalkans.warehouse import input_store, lock, swap
 from faalkans.warehouse.stored import latest_release
 from faalkans.workspace import Workspace
 
@@ -31,10 +32,19 @@ def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progres
 
 @contextmanager
 def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on_step: Progress) -> Iterator[Refresh]:
-    """A refresh that is ready for the job, and is cleared up after it. The caller holds the lock."""
-    from faalkans.refresh import Refresh
+    """A refresh that is ready for the job, on stored copies of the files, and is cleared up after it.
 
-    refresh = Refresh.start(workspace, scanned, accept, on_step)
+    The caller holds the lock.
+    """
+    # Copying the files needs no interpreter, so it costs no time beside the imports.
+    with ThreadPoolExecutor(1) as pool:
+        stored = pool.submit(input_store.snapshot, workspace, scanned)
+        import dagster  # noqa: F401
+
+        from faalkans.refresh import Refresh
+        from faalkans.stages import Cache
+
+    refresh = Refresh(workspace, stored.result(), Cache(workspace.cache), accept, on_step)
     try:
         if refresh.build.settings.cluster.address:
             from faalkans.pipelines import cluster
@@ -66,9 +76,9 @@ def _refresh(workspace: Workspace, accept: str | None, on_step: Progress) -> Out
             settings.load(scanned.settings_file)  # these give no release, but a slip in them is still refused
         return Outcome("unchanged", latest, list(filter(None, [swap.catch_up(workspace)])))
     on_step("Starting")
-    from faalkans.pipelines import job
-
     with started(workspace, scanned, accept, on_step) as refresh:
+        from faalkans.pipelines import job
+
         job.run_in_process(refresh)
     if refresh.outcome is None:
         raise RuntimeError("The run ended without a release")

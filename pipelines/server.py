@@ -82,6 +82,8 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
                 and _ask(port, "mutation { reloadWorkspace { __typename } }")
             ):
                 shape = now
+        for line in journal.read().splitlines():
+            say(line)
 
 
 def journal_file(workspace: Workspace) -> Path:

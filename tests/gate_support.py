@@ -62,7 +62,7 @@ def judged(source, loaded, number):
     return InMemory(number, made), [
         *loaded.findings,
         *tables.run(made["frequencies"], made["sources"], settings.gate),
-        *gate.within_sources(made["operator_years"], settings.gate, made.__getitem__),
+        *gate.within_sources(made.__getitem__, settings.gate),
     ]
 
 

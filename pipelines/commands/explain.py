@@ -247,9 +247,11 @@ def _print_trajectory(pipe: Row, release: Tables) -> None:
     same_name = pl.col("trajectory").str.to_lowercase() == pipe["trajectory"].lower()
     for row in release.table("trajectories").filter(same_name, kind=pipe["kind"]).iter_rows(named=True):
         pipes = counted(row["crossings"], "parallel segment" if pipe["parallel"] else "crossing")
+        # The sum of an incomplete trajectory may be too high or too low.
+        total = pipes if row["verdict"] == INCOMPLETE else f"{number(row['p_additional'])} a year from {pipes}"
         paragraph(
             f"Trajectory {cell(row['trajectory'])}, as published: {row['verdict']}"
-            f"{', provisional' if row['provisional'] else ''}; {number(row['p_additional'])} a year from {pipes}, "
+            f"{', provisional' if row['provisional'] else ''}; {total}, "
             f"against {number(row['p_required'])}. {row['note'] or ''}"
         )
 

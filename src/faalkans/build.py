@@ -80,7 +80,7 @@ class Build:
             return Result(
                 findings=[
                     *table_checks.run(cells.table("frequencies"), cells.table("sources"), limits, figures),
-                    *gate.within_sources(self._gather("operator_years"), limits, self._gather),
+                    *gate.within_sources(self._gather, limits),
                 ]
             )
 

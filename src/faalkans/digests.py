@@ -4,13 +4,23 @@ import hashlib
 import json
 from functools import cache
 from pathlib import Path
+from typing import BinaryIO
 
 from faalkans import sql
 
+_BLOCK_BYTES = 8 * 2**20
+"""Large, since a thread waits its turn for the interpreter after each block."""
 
-def of_file(path: Path) -> str:
+
+def of_file(path: Path, copy: BinaryIO | None = None) -> str:
+    """The file's checksum. With `copy`, the same bytes are written there."""
+    digest = hashlib.sha256()
     with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+        while block := file.read(_BLOCK_BYTES):
+            digest.update(block)
+            if copy:
+                copy.write(block)
+    return digest.hexdigest()
 
 
 def of_values(*values: object) -> str:

@@ -14,7 +14,7 @@ from pydantic import ValidationError
 from faalkans.findings import Finding
 from faalkans.outcome import Outcome
 from faalkans.settings.operation import Notify
-from faalkans.text import counted, decode_notepad
+from faalkans.text import decode_notepad
 from faalkans.workspace import SETTINGS_FILE, Workspace
 
 _MOST_CHANGES = 100
@@ -45,24 +45,25 @@ def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
     name, release = workspace.root.name, outcome.release.number if outcome.release else None
     about = {"workspace": name, "release": release}
     if outcome.status in ("held", "refused", "failed"):
-        kinds = Counter((each.code, each.source) for each in outcome.findings if each.severity in ("error", "hold"))
+        found = Counter((each.code, each.source) for each in outcome.findings if each.severity in ("error", "hold"))
         return about | {
             "event": "held" if outcome.status == "held" else "failed",
             "text": f"faalkans: the refresh of {name} {'was ' * (outcome.status != 'failed')}{outcome.status}, "
             "and published nothing. "
             f"Run 'faalkans {'refresh' if outcome.status == 'failed' else 'check'}' there to see why.",
-            "findings": [{"code": code, "source": source, "count": n} for (code, source), n in kinds.items()],
+            "findings": [{"code": code, "source": source, "count": n} for (code, source), n in found.items()],
         }
     if outcome.status != "published" or outcome.previous is None or outcome.release is None:
         return None
-    from faalkans.changes.verdicts import verdict_changes
+    from faalkans.changes.verdicts import tally, verdict_changes
 
     changes = verdict_changes(outcome.previous, outcome.release)
     if changes.is_empty():
         return None
+    kinds = ", ".join(f"{count:,} {kind}" for kind, count in tally(changes.to_dicts()).items())
     return about | {
         "event": "verdicts_changed",
-        "text": f"faalkans: release {release} of {name} changes {counted(changes.height, 'verdict')}. "
+        "text": f"faalkans: release {release} of {name} has other verdicts ({kinds}). "
         "Run 'faalkans diff' there to see why.",
         "count": changes.height,
         "changes": changes.head(_MOST_CHANGES).to_dicts(),

@@ -38,13 +38,6 @@ class Refresh:
         self._on_step = on_step
         self._accepted = dict(self.latest.manifest.accepted) if self.latest else {}
 
-    @classmethod
-    def start(
-        cls, workspace: Workspace, inputs: Inputs, accept: str | None, on_step: Callable[[str], None]
-    ) -> "Refresh":
-        """A refresh that may publish: it works from stored copies of the files."""
-        return cls(workspace, input_store.snapshot(workspace, inputs), Cache(workspace.cache), accept, on_step)
-
     @contextmanager
     def step(self, title: str) -> Iterator[None]:
         """Announce a step, and remember why it stopped the run if it does."""

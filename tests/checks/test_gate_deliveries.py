@@ -86,7 +86,7 @@ def test_real_sources_pass_unaided_at_every_cut_off_year(name):
         return pl.concat(tables.table(table).filter(pl.col("year") <= last).with_columns(source=last) for last in years)
 
     assert cuts("operator_groups").height and (cuts("operator_months").height or name != "kitchener")
-    assert within_sources(cuts("operator_years"), Gate(), cuts) == []
+    assert within_sources(cuts, Gate()) == []
 
 
 def test_a_hold_keeps_its_key_when_a_year_is_added_and_a_restatement_is_held_beside_it(desk):

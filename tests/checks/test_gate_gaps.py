@@ -38,7 +38,7 @@ def holds(incidents, lengths=LENGTHS, toml=""):
     if "year" in lengths.columns:
         files |= {"lengths": lengths.remove(LAST_LENGTHS), "lengths_north": lengths.filter(LAST_LENGTHS)}
     tables = load(toml, **{name: frame.write_csv() for name, frame in files.items()}).tables
-    return within_sources(tables["operator_years"], Gate(), tables.__getitem__)
+    return within_sources(tables.__getitem__, Gate())
 
 
 @pytest.mark.parametrize(
@@ -102,6 +102,6 @@ def test_ordinary_sources_with_winters_and_seasons_are_seldom_held():
         sums = sums.agg(pl.col("incidents", "exposure").sum()).with_columns(**dates, length_km="exposure", unknown=0)
         return frames.conform(sums, TABLES[name])
 
-    findings = within_sources(table("operator_years"), Gate(), table)
+    findings = within_sources(table, Gate())
     for code in ("few_incidents_of_a_kind", "months_without_incidents"):
         assert len({each.source for each in findings if each.code == code}) <= 2

@@ -8,6 +8,7 @@ from faalkans import frames
 from faalkans.checks.gate import SOURCE_CHECKS, within_sources
 from faalkans.settings.gate import Gate
 from faalkans.tables.rows import OPERATOR_YEARS
+from faalkans.warehouse.stored import InMemory
 
 
 def operator(counts, km=1000, name="North", completeness=1, source="utility"):
@@ -17,8 +18,12 @@ def operator(counts, km=1000, name="North", completeness=1, source="utility"):
     return frames.conform(table.with_columns(first_date=None, last_date=None), OPERATOR_YEARS)
 
 
+def judged(years, **limits):
+    return within_sources(InMemory(1, {"operator_years": years}).table, Gate(**limits))
+
+
 def holds(*operators, **limits):
-    findings = within_sources(pl.concat(operators), Gate(**limits))
+    findings = judged(pl.concat(operators), **limits)
     assert all(each.severity == "hold" and each.code in SOURCE_CHECKS for each in findings)
     assert len({each.key for each in findings}) == len(findings)
     return findings
@@ -134,5 +139,5 @@ def test_an_export_that_stops_early_with_over_half_of_its_incidents(counts, comp
     table = operator(counts, completeness=completeness).with_columns(
         first_date=pl.date("year", 1, 2), last_date=pl.date("year", month, 28)
     )
-    findings = within_sources(table, Gate())
+    findings = judged(table)
     assert [(each.code, each.severity) for each in findings] == [("incidents_stop_early", each) for each in found]

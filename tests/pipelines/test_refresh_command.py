@@ -106,6 +106,16 @@ def test_a_hold_stands_until_it_is_accepted_and_then_does_not_return(small):
     assert riverside.refresh(small).status == "held", "accepting one jump must not accept the next"
 
 
+def test_an_export_with_a_filter_left_on_is_held(small):
+    riverside.deliver(small, incidents=99)
+    path = small / "raw_data" / "riverside" / "incidents_2023.csv"
+    rows = path.read_text(encoding="utf-8").splitlines(keepends=True)
+    summer = ("2023-04", "2023-05", "2023-06", "2023-07")
+    write(path.parent, {path.name: "".join(row for row in rows if not row.split(",")[1].startswith(summer))})
+    outcome = riverside.refresh(small)
+    assert (outcome.status, "months_without_incidents" in {each.code for each in outcome.findings}) == ("held", True)
+
+
 def test_accept_does_not_pass_an_error(small):
     riverside.deliver(small, length_km=-5)
     assert riverside.refresh(small, accept="go").status == "refused"

@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import polars as pl
 
-from faalkans import frames
 from faalkans.checks import gaps, operators, restatements, successions
 from faalkans.checks.expectations import judge
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables.protocol import Tables
-from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
+from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS, OPERATOR_YEARS
 
 SOURCE_CHECKS = {
     "length_jump": "No operator's length jumps from one year to the next.",
@@ -31,15 +30,12 @@ RELEASE_CHECKS = {
 }
 
 
-def within_sources(
-    operator_years: pl.DataFrame, gate: Gate, table_named: Callable[[str], pl.DataFrame] | None = None
-) -> list[Finding]:
-    """Holds whose keys stay the same when other years are added. Without the other tables, only totals are judged."""
-    files, groups, months = (
-        table_named(table.name) if table_named else frames.empty(table)
-        for table in (OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
+def within_sources(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> list[Finding]:
+    """Holds whose keys stay the same when other years are added."""
+    totals, files, groups, months = (
+        table_named(table.name) for table in (OPERATOR_YEARS, OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
     )
-    years = operators.with_files(operator_years, files)
+    years = operators.with_files(totals, files)
     return judge(
         [*operators.checks(years, gate), gaps.thin_groups(groups, years, gate), gaps.empty_months(months, years, gate)]
     )

@@ -1,6 +1,5 @@
 """The raw files of every release, each stored once under its checksum."""
 
-import hashlib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -11,8 +10,6 @@ from faalkans.inputs import Inputs
 from faalkans.warehouse import disk, swap
 from faalkans.warehouse.stored import StoredRelease, all_releases
 from faalkans.workspace import Workspace
-
-_BLOCK_BYTES = 2**20
 
 
 def snapshot(workspace: Workspace, inputs: Inputs) -> Inputs:
@@ -50,12 +47,9 @@ def _store(workspace: Workspace, file: InputFile) -> None:
     if is_intact(stored):
         return
     draft = swap.drafts(workspace) / file.sha256
-    digest = hashlib.sha256()
-    with file.path.open("rb") as original, draft.open("wb") as copy:
-        while block := original.read(_BLOCK_BYTES):
-            digest.update(block)
-            copy.write(block)
-    if digest.hexdigest() != file.sha256:
+    with draft.open("wb") as copy:
+        copied = digests.of_file(file.path, copy)
+    if copied != file.sha256:
         remedy = "Wait until it has been saved or copied, and refresh again."
         raise Unavailable(Finding("error", "file_changed", "This file changed while it was read.", remedy, file.name))
     disk.move(draft, stored.path)
