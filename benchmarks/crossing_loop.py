@@ -58,7 +58,7 @@ def _assess(row: Row, given: list[Path], cells: dict[tuple[str, str], list[Row]]
     def judge(p: float | None) -> str:
         if (row["strength_uc"] or 0) > 1:
             return "fail"
-        return "incomplete" if p is None else "pass" if p <= p_required else "fail"
+        return "incomplete" if p is None else "pass" if round(p / p_required, 9) <= 1 else "fail"
 
     steps = [_step1(row, given), judge(step2[0]), judge(step3[0])]
     at_upper = [steps[0], judge(step2[2]), judge(step3[2])]

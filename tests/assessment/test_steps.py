@@ -171,3 +171,11 @@ def test_trajectories():
     assert found["five", "crossing"]["p_additional"] == pytest.approx(1.05e-9 + 2 * 2.64e-8 + 3.92e-8, rel=2e-3)
     assert found["five", "crossing"]["provisional"]
     assert found["step2", "crossing"]["p_additional"] == pytest.approx(2.09e-6, rel=3e-3)
+
+
+@pytest.mark.parametrize(("p_overflow", "wanted"), [(1e-4, "pass"), (1.0001e-4, "fail")])
+def test_a_probability_that_equals_the_requirement_by_hand_passes(p_overflow, wanted):
+    # Kiwa prints 0.04 per km-year for this pipe: 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
+    pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central"}
+    result = verdict(GAS_MAIN | pipe | {"p_overflow": p_overflow, "condition_statement": True})
+    assert (result["verdict"], result["provisional"]) == (wanted, False)

@@ -53,6 +53,11 @@ def holds(condition: pl.Expr) -> pl.Expr:
     return condition.fill_null(value=False)
 
 
+def exceeds(probability: pl.Expr) -> pl.Expr:
+    """Whether it is over `p_required`. A product that equals the requirement by hand is not, whatever its last bit."""
+    return on_edge(probability / pl.col("p_required")) > 1
+
+
 def on_edge(value: pl.Expr) -> pl.Expr:
     """A quotient or converted value, rounded so that it lands on a limit and not a hair beside it."""
     return value.round(_DECIMALS)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from faalkans import verdict_wording as words
-from faalkans.assessment.expressions import Part, given, holds, joined, shown, sum_by, worded
+from faalkans.assessment.expressions import Part, exceeds, given, holds, joined, shown, sum_by, worded
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import CROSSING
 
@@ -41,14 +41,14 @@ def compute(pipes: pl.DataFrame) -> pl.DataFrame:
     verdict = (
         pl.when(unassessed)
         .then(pl.lit(INCOMPLETE))
-        .when(pl.col("overloaded") | (pl.col("p_additional") > pl.col("p_required")))
+        .when(pl.col("overloaded") | exceeds(pl.col("p_additional")))
         .then(pl.lit(FAIL))
         .otherwise(pl.lit(PASS))
     )
     looser = pl.col("budget_over_default")
     notes: list[Part] = [
         (unassessed, worded(words.TRAJECTORY_INCOMPLETE, count=pl.col("unassessed"), total=pl.col("crossings"))),
-        (unassessed & (pl.col("p_assessed") > pl.col("p_required")), words.TRAJECTORY_EXCEEDED),
+        (unassessed & exceeds(pl.col("p_assessed")), words.TRAJECTORY_EXCEEDED),
         (pl.col("overloaded"), words.TRAJECTORY_OVERLOADED),
         (pl.col("failed") > 0, worded(words.TRAJECTORY_FAILED, count=pl.col("failed"))),
         (looser > 1, worded(words.TRAJECTORY_LOOSER, factor=shown(looser))),

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from faalkans.assessment.expressions import given, holds
+from faalkans.assessment.expressions import exceeds, given, holds, on_edge
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 
 
@@ -23,7 +23,7 @@ def with_verdicts(pipes: pl.DataFrame) -> pl.DataFrame:
     )
     unplaced = pl.max_horizontal("unknown_share", "unknown_size_share")
     return pipes.with_columns(
-        unknowns_matter=holds(pl.col("margin") * (1 - unplaced) < 1),
+        unknowns_matter=holds(on_edge(pl.col("margin") * (1 - unplaced)) < 1),
         synthetic=pl.col("synthetic") | holds(pl.col("synthetic_source")),
     )
 
@@ -35,7 +35,7 @@ def _step(probability: str) -> pl.Expr:
         .then(pl.lit(FAIL))
         .when(~given(probability))
         .then(pl.lit(INCOMPLETE))
-        .when(pl.col(probability) <= pl.col("p_required"))
+        .when(~exceeds(pl.col(probability)))
         .then(pl.lit(PASS))
         .otherwise(pl.lit(FAIL))
     )
