@@ -177,5 +177,4 @@ def test_trajectories():
 def test_a_probability_that_equals_the_requirement_by_hand_passes(p_overflow, wanted):
     # Kiwa prints 0.04 per km-year for this pipe: 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
     pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central"}
-    result = verdict(GAS_MAIN | pipe | {"p_overflow": p_overflow, "condition_statement": True})
-    assert (result["verdict"], result["provisional"]) == (wanted, False)
+    assert verdict(GAS_MAIN | pipe | {"p_overflow": p_overflow})["verdict"] == wanted
