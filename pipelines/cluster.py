@@ -8,6 +8,7 @@ import json
 import os
 import threading
 import time
+import uuid
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -71,7 +72,10 @@ def loading_job(plan_file: str) -> dg.JobDefinition:
     files = tuple(InputFile(**file | {"path": Path(file["path"])}) for file in plan["files"])
     build = Build(Inputs(files), Settings.model_validate(plan["settings"]), Cache(Path(plan["cache"])))
 
-    @dg.job(executor_def=dask_executor, resource_defs={"io_manager": dg.FilesystemIOManager()})
+    # Dask names tasks after the job, and takes two of one name for the same work.
+    @dg.job(
+        name=f"load_{plan['run']}", executor_def=dask_executor, resource_defs={"io_manager": dg.FilesystemIOManager()}
+    )
     def load_on_cluster() -> None:
         for number, name in enumerate(build.inputs.source_names()):
             parsed = [step() for step in _file_steps(build, name, number)]
@@ -103,6 +107,7 @@ def _step(name: str, work: Any, *arguments: object) -> dg.OpDefinition:
 
 def _plan(build: Build) -> dict[str, object]:
     return {
+        "run": uuid.uuid4().hex,
         "code": digests.of_code(),
         "files": [asdict(file) for file in build.inputs.files],
         "settings": build.settings.of_results(),

@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -7,6 +8,12 @@ from support import faalkans
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _terminal_width():
+    """Messages wrap at the terminal's width, which must not decide a test."""
+    os.environ["COLUMNS"] = "120"
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import shutil
 import threading
 import time
 
+import dask
 import psutil
 import pytest
 import riverside
@@ -50,6 +51,8 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
     monkeypatch.setattr("faalkans.build.load_rows", lambda *_: pytest.fail("loaded outside the cluster"))
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
     with (
+        # By default Dask takes up to ten minutes to give up on a worker that has gone silent.
+        dask.config.set({"distributed.scheduler.worker-ttl": "20s"}),
         LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
