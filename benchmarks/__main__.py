@@ -36,21 +36,28 @@ class Benchmark:
         self.scratch, self.scale, self.repeats = scratch, scale, repeats
 
     @cached_property
+    def _default_and_imports(self) -> list[Run]:
+        """In turns and more often than the rest: a slow default would flatter every net time."""
+        workspace = self._new("default")
+        pairs = [(_refresh(workspace), measure.python("-c", LIBRARIES)) for _ in range(self.repeats + 2)]
+        return [measure.fastest_of(runs) for runs in zip(*pairs, strict=True)]
+
+    @property
     def default(self) -> Run:
         """The first refresh of the default workspace, which net times are counted from."""
-        return self._first_refresh(self._new("default"))
+        return self._default_and_imports[0]
 
     def start_up(self) -> Iterator[Line]:
-        imports = measure.median(lambda: measure.python("-c", LIBRARIES), self.repeats)
+        imports = self._default_and_imports[1]
         yield _at_most("refresh of the default workspace", self.default, "importing its libraries", imports, 1.5)
-        duckdb = measure.median(lambda: measure.python("-c", "import duckdb"), 5 * self.repeats)
+        duckdb = measure.fastest(lambda: measure.python("-c", "import duckdb"), 5 * self.repeats)
         commands = {
             "refresh, nothing changed": ["refresh"],
             "`sql`": ["sql", "from frequencies_by_material"],
             "`lookup`": ["lookup", "--medium", "water", "--material", "pe", "--diameter", "160"],
         }
         for work, line in commands.items():
-            run = measure.median(lambda: measure.faalkans(self.scratch / "default", *line), 5 * self.repeats)  # noqa: B023
+            run = measure.fastest(lambda: measure.faalkans(self.scratch / "default", *line), 5 * self.repeats)  # noqa: B023
             yield _at_most(work, run, "`import duckdb`", duckdb, 3)
 
     def incidents(self) -> Iterator[Line]:
@@ -67,7 +74,7 @@ class Benchmark:
 
         before = shutil.copytree(whole / "warehouse", self.scratch / "ten years")
         deliveries.write_year(whole / "raw_data" / SOURCE, deliveries.FIRST_YEAR + 10, per_year)
-        more = measure.median(lambda: _refresh(whole, before), self.repeats)
+        more = measure.fastest(lambda: _refresh(whole, before), self.repeats)
         yield self._faster("one more year", more, "pandas on all files", self._pandas(whole), 5)
 
     def inventory(self) -> Iterator[Line]:
@@ -95,14 +102,14 @@ class Benchmark:
         workspace = Workspace(folder)
         last = max(2, int(50 * self.scale))
         for number in range(1, last + 1):
-            # One new byte in every source, so that each release reads and computes all that the first did.
-            for config in folder.glob("raw_data/*/source.toml"):
+            # For the last, a new byte in every source, so that it reads and computes all that the first did.
+            for config in folder.glob("raw_data/*/source.toml" if number == last else "raw_data/occ/source.toml"):
                 config.write_bytes(config.read_bytes() + b"\n")
             if number < last:
                 with lock.writing(workspace), running.started(workspace, inputs.scan(workspace), None, print) as run:
                     run.publish()
         before = shutil.copytree(workspace.warehouse, self.scratch / "earlier releases")
-        latest = measure.median(lambda: _refresh(folder, before), self.repeats)
+        latest = measure.fastest(lambda: _refresh(folder, before), self.repeats)
         yield _at_most(f"release {_release(folder).number}", latest, "release 1", self.default, 1.5)
 
     def _new(self, name: str) -> Path:
@@ -115,7 +122,7 @@ class Benchmark:
         return workspace
 
     def _first_refresh(self, workspace: Path) -> Run:
-        return measure.median(lambda: _refresh(workspace), self.repeats)
+        return measure.fastest(lambda: _refresh(workspace), self.repeats)
 
     def _pandas(self, workspace: Path) -> Run:
         def checked() -> Run:
@@ -124,7 +131,7 @@ class Benchmark:
             _require_equal(cells.rename({"period_start": "year"}), wanted, ["year", "material", "diameter_class"])
             return run
 
-        return measure.median(checked, self.repeats)
+        return measure.fastest(checked, self.repeats)
 
     def _net(self, run: Run) -> float:
         return max(run.seconds - self.default.seconds, 0.01)
@@ -185,7 +192,7 @@ def main() -> None:
     parser = argparse.ArgumentParser("python run.py benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", type=float, default=1, help="the size of the data; the targets are for 1")
-    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--repeats", type=int, default=2, help="runs to take the fastest of")
     options = parser.parse_args()
     lines = []
     with tempfile.TemporaryDirectory(prefix="faalkans-benchmark-") as scratch:

@@ -5,7 +5,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -57,7 +57,10 @@ def baseline(name: str, folder: Path) -> tuple[Run, pl.DataFrame]:
         return replace(run, seconds=float(run.output.split()[-1])), pl.read_parquet(target.read_bytes())
 
 
-def median(measure: Callable[[], Run], repeats: int) -> Run:
-    """The run of median time, with the highest memory of all."""
-    runs = sorted((measure() for _ in range(repeats)), key=lambda run: run.seconds)
-    return replace(runs[len(runs) // 2], gigabytes=max(run.gigabytes for run in runs))
+def fastest(measure: Callable[[], Run], repeats: int) -> Run:
+    return fastest_of([measure() for _ in range(repeats)])
+
+
+def fastest_of(runs: Sequence[Run]) -> Run:
+    """The run that other work on the machine disturbed least, with the highest memory of all."""
+    return replace(min(runs, key=lambda run: run.seconds), gigabytes=max(run.gigabytes for run in runs))
