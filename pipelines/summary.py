@@ -45,7 +45,7 @@ def print_outcome(outcome: Outcome) -> None:
             print_row_accounts(_accounts(connection, release))
         first = _print_crossings(connection, release)
     if outcome.previous:
-        from faalkans.pipelines.commands.diff import print_changes
+        from faalkans.pipelines.differences import print_changes  # loads Polars and scipy
 
         output.say()
         print_changes(outcome.previous, release, brief=True)

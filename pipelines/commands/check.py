@@ -10,7 +10,7 @@ from faalkans import inputs
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.outcome import EXIT_STATUS, Status, is_up_to_date
 from faalkans.pipelines import output, summary
-from faalkans.pipelines.commands.diff import print_changes
+from faalkans.pipelines.differences import print_changes
 from faalkans.pipelines.options import format_option, open_workspace, workspace_option
 from faalkans.refresh import Refresh
 from faalkans.stages import Cache

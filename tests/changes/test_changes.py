@@ -7,7 +7,7 @@ from faalkans.changes.cells import cell_changes, new_years
 from faalkans.changes.listing import change_list
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import verdict_changes
-from faalkans.pipelines.commands.diff import print_changes
+from faalkans.pipelines.differences import print_changes
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import TABLES
 from faalkans.warehouse.stored import InMemory
