@@ -6,11 +6,14 @@ from dataclasses import dataclass
 import cells_support
 import polars as pl
 import pytest
-from assessment_support import WATER_MAIN, as_csv, loaded, tkp
+from assessment_support import GAS_MAIN, WATER_MAIN, as_csv, loaded, tkp
 from crossing_register import synthetic_register
 from report_support import html_of, release_of, release_with, section, text_of
+from summary_support import computed, typed
 
 from faalkans import trends
+from faalkans.report.crossing_figures import register_of, share_bars
+from faalkans.report.language import Language
 from faalkans.settings import Method, Settings
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.releases import FINDING_COUNTS
@@ -52,6 +55,32 @@ def lookup_rows(html):
 )
 def test_the_lookup_tables_are_those_of_the_hwbp_report(shipped, row):
     assert row in lookup_rows(shipped)
+
+
+@pytest.mark.parametrize(
+    ("more", "warnings"),
+    [
+        ("all,all,100,1000000", ["20%"]),
+        ("corrosion,all,100,1000000", ["20%"]),
+        ("corrosion,unknown,20,1000000\nall,all,100,1000000", []),
+        ("other,hole,20,1000000\nall,all,100,1000000", []),
+    ],
+)
+def test_a_lookup_total_that_lacks_incidents_says_so(tmp_path, more, warnings):
+    # The two leak sizes hold 80 of 100 incidents.
+    table = f"cause,leak_size,incidents,exposure\ncorrosion,hole,50,1000000\ncorrosion,rupture,30,1000000\n{more}\n"
+    source = typed(tmp_path, table, 'medium = "gas_transmission"\nyears = [2011, 2020]\n')
+    html = html_of(in_memory(**computed(source).tables))
+    below_the_table = re.search(r'<table class="lookup">.*?</table>\s*</div>(.*?)</div>', html, re.DOTALL)[1]
+    assert re.findall(r"Up to (\S+) of the incidents", below_the_table) == warnings
+
+
+def test_a_pass_at_exactly_its_requirement_is_not_counted_as_over_it():
+    # 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
+    pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central", "p_overflow": 1e-4}
+    language = Language("en")
+    bars = share_bars(register_of(release_with({"edge": GAS_MAIN | pipe}), language), language)["bars"]
+    assert [bar["over"] for bar in bars if bar["count"]] == [False]
 
 
 def test_a_crossing_shows_its_bounds_its_tree_and_its_conditions(shipped):

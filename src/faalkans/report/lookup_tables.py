@@ -1,18 +1,20 @@
 """A source's frequencies per metre and year, laid out as Tables 3.1 to 3.4 of the HWBP report."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from faalkans.cell_choice import METRES_PER_KM
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
 from faalkans.vocabulary import GAS_TRANSMISSION
 
-_METRES_PER_KM = 1000
 _DIGITS = 2
 _LEFT_OUT_CAUSE = "other"
+_ROUNDING_ERROR = 1e-9
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,20 @@ def _transmission_tables(cells: list[Row], method: Mapping[str, Any], language: 
     tables = [_by_diameter("diameter", some, (), language) for some in breakdowns(cells, (DIAMETER,))[-1:]]
     if own := breakdowns(cells, (DIAMETER, CAUSE, LEAK_SIZE)):
         return [*tables, _by_diameter("cause", own[-1], (CAUSE, LEAK_SIZE), language)]
-    return [*tables, *(_scaled(some, method, language) for some in breakdowns(cells, (CAUSE, LEAK_SIZE))[:1])]
+    if overall := breakdowns(cells, (CAUSE, LEAK_SIZE)):
+        return [*tables, _scaled(overall[0], _beyond(overall[0], cells), method, language)]
+    return tables
+
+
+def _beyond(listed: list[Row], cells: list[Row]) -> float:
+    """The frequency that the source's total, or its causes together, have beyond the listed cells."""
+    wholes = [_summed(some) for split in ((), (CAUSE,)) for some in breakdowns(cells, split)]
+    rest = max(wholes, default=0) - _summed(listed)
+    return rest if rest > _ROUNDING_ERROR * _summed(listed) else 0
+
+
+def _summed(cells: list[Row]) -> float:
+    return math.fsum(cell["frequency"] for cell in cells)
 
 
 def _by_diameter(name: str, cells: list[Row], down: tuple[str, ...], language: Language) -> LookupTable:
@@ -72,13 +87,13 @@ def _by_diameter(name: str, cells: list[Row], down: tuple[str, ...], language: L
     )
 
 
-def _scaled(cells: list[Row], method: Mapping[str, Any], language: Language) -> LookupTable:
+def _scaled(cells: list[Row], unlisted: float, method: Mapping[str, Any], language: Language) -> LookupTable:
     """The all-diameter rates by cause and leak size, times the diameter scales of step 2."""
     small, large = method["small_below_inch"], method["large_from_inch"]
     classes = (f"<{small:g}in", f"{small:g}-{large:g}in", f">={large:g}in")
     scales = [method[f"{size}_diameter_scale"] for size in ("small", "middle", "large")]
     counted = [cell for cell in cells if cell[CAUSE] != _LEFT_OUT_CAUSE]
-    total = sum(cell["frequency"] for cell in counted)
+    total = _summed(counted)
     down = (CAUSE, LEAK_SIZE)
     return LookupTable(
         "scaled",
@@ -91,8 +106,8 @@ def _scaled(cells: list[Row], method: Mapping[str, Any], language: Language) -> 
             (list(_labels(cell, down, language)), [_entry(cell, language, scale) for scale in scales])
             for cell in counted
         ],
-        # Leaks of unknown size have rows of their own here.
-        unknown_share=0,
+        # Not the cells' own share: leaks of unknown size have rows here. An assessment also counts what has no row.
+        unknown_share=unlisted / (total + unlisted) if unlisted else 0,
         total=[Entry(_per_metre(total * scale, language)) for scale in scales],
     )
 
@@ -111,4 +126,4 @@ def _entry(cell: Row, language: Language, scale: float = 1) -> Entry:
 
 
 def _per_metre(per_km: float, language: Language) -> str:
-    return language.scientific(per_km / _METRES_PER_KM, _DIGITS)
+    return language.scientific(per_km / METRES_PER_KM, _DIGITS)
