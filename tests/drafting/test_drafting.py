@@ -113,6 +113,11 @@ def test_a_role_comes_from_the_content_or_is_left_open(empty, content, role):
     tomllib.loads(draft.text)
 
 
+def test_a_file_without_a_clear_role_is_one_question(empty):
+    assert len(add(empty, DUTCH | {"x.csv": "a,b\n1,2\n"}).draft.questions) == 1
+    assert len(add(empty, {"x.csv": "a,b\n1,2\n"}, "alone").draft.questions) == 1
+
+
 def test_the_command_lists_roles_and_questions(empty, tmp_path):
     inbox = write(tmp_path / "inbox", DUTCH)
     result = faalkans(empty.root, "add", "riverside", *sorted(inbox.iterdir()))

@@ -51,10 +51,14 @@ def draft(files: Sequence[InputFile], medium: str | None) -> Draft:
 
     questions = [] if medium else ["Which medium do the pipes carry?"]
     lines = [*comment(_INTRODUCTION), "", *_medium(medium), *_years(sections)]
-    for file in files:
-        if roles[file] is None:
-            questions.append(f"What does {file.inner_name} hold?")
-            lines += _unplaced(file, examined[file][1], sections)
+    for file in (file for file in files if roles[file] is None):
+        question, advice = f"What does {file.inner_name} hold?", _advice_on_role(file, examined[file][1])
+        # An 'undecided' line needs a section to stand in. Without any, the source is refused for lack of files.
+        if sections:
+            next(iter(sections.values())).ask("role", question, advice)
+        else:
+            questions.append(question)
+            lines += ["", *comment(f"DECIDE: {advice}")]
     codes = [line for name in CODED for line in _codes(name, list(sections.values()))]
     for section in sections.values():
         lines += section.lines
@@ -99,16 +103,12 @@ def _years(sections: dict[Role, Section]) -> list[str]:
     return ["", *comment(f"{advice} {evidence}"), "# years = [FIRST, LAST]"]
 
 
-def _unplaced(file: InputFile, content: Delivery | Finding, sections: dict[Role, Section]) -> list[str]:
+def _advice_on_role(file: InputFile, content: Delivery | Finding) -> str:
     seen = str(content) if isinstance(content, Finding) else f"Its headers are {', '.join(content.text.headers[:30])}."
-    advice = (
+    return (
         f"It is not clear what {file.inner_name} holds. {seen} Add its name to 'files' under [incidents], [lengths], "
         '[diameter_shares] or [summary], or, if it is no data, to a line such as ignore = ["letter.pdf"] at the top.'
     )
-    if not sections:
-        return ["", *comment(f"DECIDE: {advice}")]
-    next(iter(sections.values())).ask("role", f"What does {file.inner_name} hold?", advice)
-    return []
 
 
 def _codes(name: str, sections: list[Section]) -> list[str]:
