@@ -61,7 +61,8 @@ def cell(value: Any) -> str:
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], form: str = "table") -> None:
     """A table for people, or CSV or JSON at full precision."""
     if form == "json":
-        records = [dict(zip(headers, map(_as_json, row), strict=True)) for row in rows]
+        keys = _distinct(headers)
+        records = [dict(zip(keys, map(_as_json, row), strict=True)) for row in rows]
         click.echo(json.dumps(records, indent=1, default=str))
     elif form == "csv":
         writer = csv.writer(sys.stdout, lineterminator="\n")
@@ -82,6 +83,18 @@ def _print_aligned(headers: Sequence[str], rows: list[Sequence[Any]]) -> None:
     alignment = ["right" if right else "left" for right in numeric] if rows else None
     texts = [[cell(value) for value in row] for row in rows]
     say(tabulate(texts, [plain(header) for header in headers], disable_numparse=True, colalign=alignment))
+
+
+def _distinct(headers: Sequence[str]) -> list[str]:
+    """The headers with a number after each repeat. A join repeats names, and an object keeps one value per key."""
+    keys: list[str] = []
+    for header in headers:
+        key, repeat = header, 0
+        while key in keys or (repeat and key in headers):
+            repeat += 1
+            key = f"{header}_{repeat}"
+        keys.append(key)
+    return keys
 
 
 def _as_json(value: Any) -> Any:

@@ -12,6 +12,11 @@ def test_csv_and_json_carry_full_precision_and_nothing_else(published):
     assert "1.50e-4" in run(published, "sql", TOTAL).stdout
 
 
+def test_json_keeps_columns_that_share_a_name(published):
+    result = run(published, "sql", "select 1 as a, 2 as a, 3 as a_1", "--format", "json")
+    assert json.loads(result.stdout) == [{"a": 1, "a_2": 2, "a_1": 3}]
+
+
 @pytest.mark.parametrize(
     "query",
     [
