@@ -149,7 +149,7 @@ def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelea
     rows = connection.execute(_CROSSINGS.format(assessments=assessments, many=many, limit=_MOST_CROSSINGS)).fetchall()
     confidence = release.settings["method"]["confidence"]
     output.print_table(
-        ["Crossing", "Verdict", "Step", "Probability a year", f"{confidence:.0%} bounds", "Required"],
+        ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
         [(*row[:4], "" if row[4] is None else " to ".join(map(output.number, row[4:6])), row[6]) for row in rows],
     )
     output.say(

@@ -150,3 +150,8 @@ def test_a_source_may_have_any_folder_name(small):
     write(small, {"faalkans.toml": "[registers]\nwater = \"Rivière 'Oost' 2\"\n"})
     assert run(small, "refresh", "--accept", "renamed").exit_code == 0
     assert ask(small, "select source from assessments") == [("Rivière 'Oost' 2",)]
+
+
+def test_the_summary_gives_the_confidence_as_it_was_set(small):
+    write(small, {"faalkans.toml": riverside.SETTINGS + "[method]\nconfidence = 0.995\n"})
+    assert "99.5% bounds" in run(small, "refresh").output
