@@ -8,13 +8,13 @@ import duckdb
 from faalkans.findings import SEVERITIES, Finding, of_severity
 from faalkans.outcome import Outcome
 from faalkans.pipelines import output
+from faalkans.tables.rows import OUTCOMES
 from faalkans.text import counted
 from faalkans.warehouse.stored import StoredRelease
 
 _MOST_CROSSINGS = 12
 _MOST_WARNINGS = 5
 _MOST_FILES = 8
-_ACCOUNT = ("rows_read", "used", "filtered", "duplicate", "without_exposure", "rejected")
 
 _CROSSINGS = """
     select crossing_id,
@@ -50,16 +50,7 @@ def print_outcome(outcome: Outcome) -> None:
         output.say()
         print_changes(outcome.previous, release, brief=True)
     _print_remarks(outcome.findings)
-    output.say("\nNext", bold=True)
-    steps = [("faalkans report", "all of this as one HTML file")]
-    if first is None:
-        steps.insert(0, ("register_template.xlsx", "fill it in, and save it as raw_data/crossings/crossings.xlsx"))
-    else:
-        quoted = first if first.replace("-", "").replace("_", "").isalnum() else f'"{first}"'
-        steps.insert(0, (f"faalkans explain {quoted}", "how a verdict came about, and what it rests on"))
-    steps.append(('faalkans sql "from frequencies_by_material"', "query the tables"))
-    for action, purpose in steps:
-        output.say(f"  {action:<44} {purpose}")
+    _print_next_steps(first)
 
 
 def was_accepted(outcome: Outcome) -> bool:
@@ -74,7 +65,7 @@ def tally(findings: Sequence[Finding]) -> str:
 def print_row_accounts(accounts: Sequence[Mapping[str, Any]]) -> None:
     if accounts:
         output.say()
-        rows = [[row["file"].removeprefix("raw_data/"), *(f"{row[name]:,}" for name in _ACCOUNT)] for row in accounts]
+        rows = [[row["file"].removeprefix("raw_data/"), *(f"{row[name]:,}" for name in OUTCOMES)] for row in accounts]
         output.print_table(["File", "Read", "Used", "Filtered", "Duplicate", "Without exposure", "Rejected"], rows)
 
 
@@ -121,7 +112,7 @@ def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease
 
 def _accounts(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> list[dict[str, Any]]:
     """Per file, or per source and role where the files would fill the screen."""
-    sums = ", ".join(f"sum({name})" for name in _ACCOUNT)
+    sums = ", ".join(f"sum({name})" for name in OUTCOMES)
     files = release.scan_sql("file_accounts")
     rows = connection.execute(
         f"""
@@ -131,7 +122,7 @@ def _accounts(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> 
         order by source, role, name
         """
     ).fetchall()
-    return [dict(zip(("file", *_ACCOUNT), row, strict=True)) for row in rows]
+    return [dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows]
 
 
 def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> str | None:
@@ -150,11 +141,12 @@ def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelea
     confidence = release.settings["method"]["confidence"]
     output.print_table(
         ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
-        [(*row[:4], "" if row[4] is None else " to ".join(map(output.number, row[4:6])), row[6]) for row in rows],
+        [(*result, _bounds(lower, upper), required) for *result, lower, upper, required in rows],
     )
+    selection = f" The {len(rows)} that most need attention are shown." if many else ""
     output.say(
         f"{counted(total, 'crossing')}: {passed:,} pass ({provisional or 0:,} provisionally), {failed:,} fail, "
-        f"{total - passed - failed:,} incomplete." + (f" The {len(rows)} that most need attention are shown." * many)
+        f"{total - passed - failed:,} incomplete.{selection}"
     )
     trajectories = connection.execute(
         f"select verdict, count(*) from {release.scan_sql('trajectories')} group by all order by all"
@@ -162,6 +154,10 @@ def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelea
     if trajectories:
         output.say("Trajectories: " + ", ".join(f"{count:,} {verdict}" for verdict, count in trajectories) + ".")
     return str(rows[0][0])
+
+
+def _bounds(lower: float | None, upper: float | None) -> str:
+    return "" if lower is None or upper is None else f"{output.number(lower)} to {output.number(upper)}"
 
 
 def _print_remarks(findings: Sequence[Finding]) -> None:
@@ -175,3 +171,18 @@ def _print_remarks(findings: Sequence[Finding]) -> None:
         output.print_findings(shown)
     if len(findings) > len(shown):
         output.say(f"\n{tally(findings)} in all: 'faalkans check' lists them.")
+
+
+def _print_next_steps(crossing_id: str | None) -> None:
+    if crossing_id is None:
+        first = ("register_template.xlsx", "fill it in, and save it as raw_data/crossings/crossings.xlsx")
+    else:
+        quoted = crossing_id if crossing_id.replace("-", "").replace("_", "").isalnum() else f'"{crossing_id}"'
+        first = (f"faalkans explain {quoted}", "how a verdict came about, and what it rests on")
+    output.say("\nNext", bold=True)
+    for action, purpose in (
+        first,
+        ("faalkans report", "all of this as one HTML file"),
+        ('faalkans sql "from frequencies_by_material"', "query the tables"),
+    ):
+        output.say(f"  {action:<44} {purpose}")

@@ -7,11 +7,10 @@ import duckdb
 
 from faalkans.pipelines import output
 from faalkans.pipelines.options import format_option, open_workspace, workspace_option
+from faalkans.tables.assessments import VERDICTS
 from faalkans.warehouse.stored import StoredRelease, all_releases, read_release
 
-_HEADERS = (
-    "release", "published_at", "pass", "fail", "incomplete", "product_version", "rollback_of", "accepted_reason",
-)  # fmt: skip
+_HEADERS = ("release", "published_at", *VERDICTS, "product_version", "rollback_of", "accepted_reason")
 
 
 @click.command("releases")
@@ -34,8 +33,8 @@ def command(number: int | None, form: str, folder: Path | None) -> None:
 
 def _row(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> tuple[object, ...]:
     query = f"select verdict, count(*) from {release.scan_sql('assessments')} group by verdict"
-    values = {"pass": 0, "fail": 0, "incomplete": 0} | dict(connection.execute(query).fetchall())
-    return tuple(values[name] if name in values else getattr(release.manifest, name) for name in _HEADERS)
+    values = vars(release.manifest) | dict.fromkeys(VERDICTS, 0) | dict(connection.execute(query).fetchall())
+    return tuple(values[name] for name in _HEADERS)
 
 
 def _print_details(release: StoredRelease, form: str) -> None:

@@ -7,12 +7,11 @@ from faalkans import frames, yearly_counts
 from faalkans.columns import ALL
 from faalkans.settings import Method
 from faalkans.stages import Result
+from faalkans.tables.frequencies import CELL_DIMENSIONS
 from faalkans.tables.trends import FALLING, NONE, RISING, TOO_LITTLE_DATA, TRENDS
 from faalkans.text import counted
 
-UNSPLIT_BUT_MATERIAL = pl.all_horizontal(
-    pl.col("diameter_class", "pressure_class", "install_period", "cause", "leak_size") == ALL
-)
+UNSPLIT_BUT_MATERIAL = pl.all_horizontal(pl.col(name) == ALL for name in CELL_DIMENSIONS if name != "material")
 COUNTED = pl.col("incidents").is_not_null() & pl.col("exposure").is_not_null()
 
 

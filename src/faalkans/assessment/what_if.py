@@ -16,18 +16,12 @@ from faalkans.assessment.register import nearest_id, standard_crossings
 from faalkans.findings import Refused, did_you_mean, refusal
 from faalkans.input_file import InputFile
 from faalkans.reading.recipe import Recipe
-from faalkans.settings import Method
+from faalkans.settings import Method, method_of
 from faalkans.tables.assessments import PASS
 from faalkans.tables.crossings import INPUTS, REGISTER_FILE
 from faalkans.tables.protocol import Tables
 
 _OPTION = InputFile("--set", Path(), "", 0)
-
-
-def method_of(release: Tables) -> Method:
-    """The settings that a release was computed with, as far as this version knows them."""
-    stored = release.settings.get("method", {})
-    return Method.model_validate({name: value for name, value in stored.items() if name in Method.model_fields})
 
 
 @dataclass(frozen=True)
@@ -42,22 +36,9 @@ class Case:
     @classmethod
     def of(cls, release: Tables, crossing_id: str) -> Self:
         """The crossing with the release's own frequencies and settings. Refuses an id that it does not have."""
-        crossings = release.table("crossings")
-        crossing = crossings.filter(pl.col("crossing_id").str.to_lowercase() == crossing_id.lower())
+        crossing = release.table("crossings").filter(pl.col("crossing_id").str.to_lowercase() == crossing_id.lower())
         if crossing.is_empty():
-            if crossing_id.lower() in release.table("tanks")["tank_id"].str.to_lowercase():
-                raise refusal(
-                    "not_a_crossing",
-                    f"'{crossing_id}' is a tank, and 'explain' is for crossings.",
-                    "Its inputs and total are in the table tanks, and its scenarios in tank_risks: "
-                    "'faalkans sql \"select * from tank_risks\"' lists them.",
-                )
-            listing = "'faalkans sql \"select crossing_id, verdict from assessments\"' lists the ids."
-            raise refusal(
-                "unknown_crossing",
-                f"Release {release.number} has no crossing '{crossing_id}'.",
-                nearest_id(crossing_id, crossings["crossing_id"]) + listing,
-            )
+            raise _no_such_crossing(release, crossing_id)
         return cls(
             crossing,
             release.table("crossing_paths").filter(crossing_id=crossing["crossing_id"].item()),
@@ -88,8 +69,24 @@ class Case:
         if problems := read.problem_findings("error"):
             raise Refused(*(replace(problem, row=None) for problem in problems))
         problem = pl.lit(mending.without(self.crossing["problem"].item(), list(cells)), pl.String)
-        changed = read.frame.select(*cells, *["own_material"] * ("material" in cells))
+        changed = read.frame.select([*cells, "own_material"] if "material" in cells else list(cells))
         return replace(self, crossing=self.crossing.with_columns(*changed, problem=problem))
+
+
+def _no_such_crossing(release: Tables, wanted: str) -> Refused:
+    if wanted.lower() in release.table("tanks")["tank_id"].str.to_lowercase():
+        return refusal(
+            "not_a_crossing",
+            f"'{wanted}' is a tank, and 'explain' is for crossings.",
+            "Its inputs and total are in the table tanks, and its scenarios in tank_risks: "
+            "'faalkans sql \"select * from tank_risks\"' lists them.",
+        )
+    listing = "'faalkans sql \"select crossing_id, verdict from assessments\"' lists the ids."
+    return refusal(
+        "unknown_crossing",
+        f"Release {release.number} has no crossing '{wanted}'.",
+        nearest_id(wanted, release.table("crossings")["crossing_id"]) + listing,
+    )
 
 
 @dataclass(frozen=True)

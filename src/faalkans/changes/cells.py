@@ -4,7 +4,7 @@ import polars as pl
 
 from faalkans import trends, yearly_counts
 from faalkans.columns import ALL
-from faalkans.settings import Method
+from faalkans.settings import method_of
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 from faalkans.tables.trends import TOO_LITTLE_DATA
@@ -105,8 +105,7 @@ def new_years(old: Tables, new: Tables) -> pl.DataFrame:
 
     All figures are the new release's. `expected` is the year's exposure times the pooled frequency of those years.
     """
-    given = new.settings.get("method", {})
-    method = Method(**{name: given[name] for name in ("confidence", "trend_min_earlier_years") if name in given})
+    method = method_of(new)
     had = old.table("frequencies").filter(pl.col("period_start") == pl.col("period_end"))
     known = dict(had.group_by("source").agg(pl.col("period_start").unique()).rows())
     rows = []

@@ -6,8 +6,7 @@ from typing import Any
 import polars as pl
 
 from faalkans.assessment.engine import work_out
-from faalkans.assessment.what_if import method_of
-from faalkans.settings import Method
+from faalkans.settings import Method, method_of
 from faalkans.tables.protocol import Tables
 
 ID = "crossing_id"

@@ -10,6 +10,7 @@ from faalkans import digests
 from faalkans.drafting.source_toml import Draft, draft
 from faalkans.findings import Finding, Refused, did_you_mean, refusal
 from faalkans.input_file import InputFile, is_ignored
+from faalkans.sources.config import OWN_NAME
 from faalkans.sources.discover import open_source
 from faalkans.vocabulary import MEDIA
 from faalkans.workspace import CROSSINGS, RAW_DATA, SOURCE_FILE, Workspace
@@ -78,7 +79,7 @@ def _folder(workspace: Workspace, name: str) -> Path:
 
 
 def _check_medium(medium: str | None) -> None:
-    if medium is not None and not re.fullmatch(r"[a-z][a-z0-9_]*", medium):
+    if medium is not None and not re.fullmatch(OWN_NAME, medium):
         remedy = f"{did_you_mean(medium, MEDIA)}Use {', '.join(MEDIA)}, or a name in lower-case letters, digits and _."
         raise refusal("medium", f"'{medium}' cannot be a medium.", remedy)
 

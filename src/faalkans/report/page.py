@@ -21,13 +21,13 @@ from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
 from faalkans.tables.protocol import Tables
+from faalkans.tables.rows import OUTCOMES
 from faalkans.tables.tanks import SCENARIOS
 
 _ROWS_WITHOUT_SCRIPTS = 100
 _MOST_IN_A_LIST = 6
 _MOST_CHANGES = 25
 _MOST_IN_A_TABLE = 50
-_OUTCOMES = ("rows_read", "used", "filtered", "duplicate", "without_exposure", "rejected")
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _small_tables(release: Tables) -> dict[str, Any]:
     frames = {
         "trajectories": crossing_figures.worst_first(release.table("trajectories")),
         "findings": release.table("finding_counts"),
-        "accounts": accounts.agg(pl.col(_OUTCOMES).sum(), files=pl.len()),
+        "accounts": accounts.agg(pl.col(OUTCOMES).sum(), files=pl.len()),
         "own_settings": release.table("settings").filter(~pl.col("is_default")),
     }
     return {name: frame.to_dicts() for name, frame in frames.items()}
@@ -119,7 +119,7 @@ def _environment(language_code: str) -> jinja2.Environment:
         STATUSES=crossing_figures.STATUSES,
         DIMENSIONS=cells.DIMENSIONS,
         SCENARIOS=SCENARIOS,
-        OUTCOMES=_OUTCOMES,
+        OUTCOMES=OUTCOMES,
         PAGE_SIZE=searchable.PAGE_SIZE,
         ROWS_WITHOUT_SCRIPTS=_ROWS_WITHOUT_SCRIPTS,
         MOST_IN_A_LIST=_MOST_IN_A_LIST,

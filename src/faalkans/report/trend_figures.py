@@ -3,18 +3,19 @@
 import polars as pl
 
 from faalkans.columns import ALL
-from faalkans.report.cells import DIMENSIONS, MATERIAL, grouped, is_weak, place_in
+from faalkans.report.cells import MATERIAL, grouped, is_weak, place_in
 from faalkans.report.charts import Chart, Row
 from faalkans.report.frequency_figures import tooltip
 from faalkans.report.language import Language
 from faalkans.tables.trends import TOO_LITTLE_DATA
+from faalkans.trends import UNSPLIT_BUT_MATERIAL
 
 
 def trends_by_source(
     trends: pl.DataFrame, frequencies: pl.DataFrame, window_years: int, language: Language
 ) -> dict[str, list[Row]]:
     """Each source's trends, every one with its `chart`; None for a material with too little data."""
-    unsplit = frequencies.filter(pl.col(name) == ALL for name in DIMENSIONS if name != MATERIAL)
+    unsplit = frequencies.filter(UNSPLIT_BUT_MATERIAL)
     series = grouped(unsplit.sort("period_start").to_dicts(), lambda cell: (cell["source"], cell[MATERIAL]))
     rows = [
         trend | {"chart": _chart(trend, series[trend["source"], trend[MATERIAL]], window_years, language)}

@@ -10,6 +10,7 @@ from faalkans.settings.gate import Gate
 from faalkans.settings.operation import Cluster, Notify, Serve
 from faalkans.settings.tank import TankMethod
 from faalkans.settings.trend import TrendMethod
+from faalkans.tables.protocol import Tables
 from faalkans.toml_files import Section
 from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 
@@ -47,3 +48,9 @@ class Settings(Section):
 
 def load(file: InputFile | None) -> Settings:
     return Settings() if file is None else toml_files.load(file, Settings)
+
+
+def method_of(release: Tables) -> Method:
+    """The settings that a release was computed with, as far as this version knows them."""
+    stored = release.settings.get("method", {})
+    return Method.model_validate({name: value for name, value in stored.items() if name in Method.model_fields})

@@ -20,7 +20,8 @@ ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares", "summary")
 CODED = ("material", "cause", "leak_size")
 """The columns whose values a source may map and extend."""
 
-_NAME = r"^[a-z][a-z0-9_]*$"
+OWN_NAME = r"^[a-z][a-z0-9_]*$"
+"""What a user may call a medium, a code or a set of classes."""
 
 
 class Classes(Section):
@@ -38,7 +39,7 @@ class Classes(Section):
         if not sets or not all(sets.values()):
             raise ValueError("A set of classes needs at least one class")
         for name, labels in sets.items():
-            if not re.match(_NAME, name):
+            if not re.match(OWN_NAME, name):
                 raise ValueError(f"Write the name '{name}' in lower-case letters, digits and _")
             class_sets.diameter_classes(labels)
         return given
@@ -112,7 +113,7 @@ class LengthsRecipe(Recipe):
 
 
 class SourceConfig(Section):
-    medium: str = Field(pattern=_NAME)
+    medium: str = Field(pattern=OWN_NAME)
     """water, gas_distribution, gas_transmission, fuel_tank, or a name of your own."""
     register_name: str | None = Field(None, alias="register")
     """The register that this source is an edition of; by default the folder's name."""
@@ -151,7 +152,7 @@ class SourceConfig(Section):
                 raise ValueError(f"'{column}' has no codes. {did_you_mean(column, CODED)}Use {', '.join(CODED)}")
             meanings: dict[str, str] = {}
             for value, spellings in values.items():
-                if not re.match(_NAME, value) or value in (ALL, NON_EXTERNAL):
+                if not re.match(OWN_NAME, value) or value in (ALL, NON_EXTERNAL):
                     raise ValueError(
                         f"'{value}' cannot be a {column}: use lower-case letters, digits and _, "
                         f"and not '{ALL}' or '{NON_EXTERNAL}'"

@@ -8,22 +8,21 @@ from faalkans.input_file import InputFile
 from faalkans.sources.config import CODED, ROLES, Role, Source, SourceConfig
 from faalkans.tables.extracts import INCIDENTS
 from faalkans.vocabulary import FUEL_TANK, MEDIA
-
-CONFIG_NAME = "source.toml"
+from faalkans.workspace import RAW_DATA, SOURCE_FILE
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".zip", ".gz", ".7z"}
 
 
 def open_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Finding]]:
     """The source that these files, all of one folder, make up. Raises `Refused` with every fault found."""
-    config_file = next((file for file in files if file.inner_name.lower() == CONFIG_NAME), None)
+    config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     if config_file is None:
         raise refusal(
             "no_source_toml",
-            f"This folder has no {CONFIG_NAME}, so it is not known what its files hold.",
+            f"This folder has no {SOURCE_FILE}, so it is not known what its files hold.",
             f"Let 'faalkans add' draft one, or write it with a line such as: medium = \"water\". "
-            f"Mind that Notepad may save it as {CONFIG_NAME}.txt.",
-            file=f"raw_data/{name}",
+            f"Mind that Notepad may save it as {SOURCE_FILE}.txt.",
+            file=f"{RAW_DATA}/{name}",
         )
     config = toml_files.load(config_file, SourceConfig)
     skipped = {config_file, *reading.matching(files, config.ignore)}
@@ -83,7 +82,7 @@ def _unclaimed(source: Source, data: Sequence[InputFile]) -> Iterator[Finding]:
     """A table that nobody reads may be this year's incidents, so it waits for a steward. A letter does not."""
     claimed = {file for files in source.files.values() for file in files}
     suffixes = _DATA_SUFFIXES | {file.suffix for file in claimed}
-    remedy = f"If it holds data, add its name to 'files' in {CONFIG_NAME}. If not, list it there under 'ignore'."
+    remedy = f"If it holds data, add its name to 'files' in {SOURCE_FILE}. If not, list it there under 'ignore'."
     for file in data:
         if file in claimed:
             continue

@@ -53,5 +53,3 @@ DIAMETER_SHARES = Table(
     ),
     private=True,
 )
-
-TABLES = (INCIDENTS, LENGTHS, DIAMETER_SHARES)

@@ -11,6 +11,8 @@ _OUTCOMES = (
     Column("without_exposure", "integer", "Rows of an operator or year that has no exposure.", required=True),
     Column("rejected", "integer", "Rows that could not be read.", required=True),
 )
+OUTCOMES = tuple(column.name for column in _OUTCOMES)
+"""The counts of a row account: the rows read, and then what became of them."""
 _ROLE = Column("role", "text", "What the file holds, such as incidents or lengths.", required=True)
 _FILE_NUMBER = Column(
     "file_number", "integer", "The file's place among those of its source and role, from 1.", required=True

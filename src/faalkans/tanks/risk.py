@@ -12,6 +12,7 @@ from faalkans.findings import Finding, of_severity
 from faalkans.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.stages import Result
+from faalkans.tables.frequencies import PIPE_DIMENSIONS
 from faalkans.tables.tanks import ASSESSED, INCOMPLETE, SCENARIOS, TANK_RISKS, TANKS
 from faalkans.tanks import model
 from faalkans.tanks.register import read_tanks
@@ -77,9 +78,7 @@ def _published(frequencies: pl.DataFrame, sources: pl.DataFrame, register: str, 
     cells = (
         frequencies.filter(
             pl.col("source").is_in(editions.to_list()),
-            pl.all_horizontal(
-                pl.col("material", "diameter_class", "pressure_class", "install_period", "leak_size") == ALL
-            ),
+            pl.all_horizontal(pl.col(*PIPE_DIMENSIONS, "leak_size") == ALL),
             cause=cause,
             period_kind="span",
             exposure_unit="tank_year",
