@@ -17,7 +17,7 @@ import psutil
 from filelock import FileLock, Timeout
 
 from faalkans import inputs
-from faalkans.findings import refusal
+from faalkans.findings import Refused, refusal
 from faalkans.workspace import Workspace
 
 HOST = "127.0.0.1"
@@ -32,6 +32,7 @@ INSTANCE = {
 }
 
 _LOCATION = {"python_module": {"module_name": "faalkans.pipelines.definitions", "location_name": "faalkans"}}
+_RELOAD = "mutation { reloadWorkspace { __typename } }"
 _STOP_SECONDS = 10
 # Dagster's commands need not be on the PATH, but they are installed for this interpreter.
 _CONSOLE_SCRIPT = (
@@ -68,19 +69,12 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
                 say(line)
             for name, process in processes.items():
                 if process.poll() is not None and not stop.is_set():
-                    message = f"Dagster's {name} stopped by itself, with status {process.returncode}."
-                    raise refusal(
-                        "server_stopped", message, "The end of this log says why.", file=f"warehouse/dagster/{name}.log"
-                    )
+                    raise _stopped(name, process.returncode)
             if not ready and _ask(port, "{ version }"):
                 ready = True
                 say(f"Serving at http://{HOST}:{port} and watching {workspace.raw_data}. Ctrl+C stops it.")
             # The daemon loads the definitions again every minute; the web UI only when it is told to.
-            if (
-                ready
-                and (now := _shape(workspace)) != shape
-                and _ask(port, "mutation { reloadWorkspace { __typename } }")
-            ):
+            if ready and (now := _shape(workspace)) != shape and _ask(port, _RELOAD):
                 shape = now
         for line in journal.read().splitlines():
             say(line)
@@ -91,13 +85,18 @@ def journal_file(workspace: Workspace) -> Path:
     return workspace.warehouse / "dagster" / "refreshes.log"
 
 
+def _stopped(name: str, status: int) -> Refused:
+    message = f"Dagster's {name} stopped by itself, with status {status}."
+    return refusal("server_stopped", message, "The end of this log says why.", file=f"warehouse/dagster/{name}.log")
+
+
 def _shape(workspace: Workspace) -> object:
     """What the definitions depend on."""
-    with suppress(OSError):
-        return inputs.source_folders(
-            workspace
-        ), workspace.settings_file.is_file() and workspace.settings_file.read_bytes()
-    return None
+    try:
+        settings = workspace.settings_file.read_bytes() if workspace.settings_file.is_file() else None
+        return inputs.source_folders(workspace), settings
+    except OSError:
+        return None
 
 
 def _prepare(home: Path) -> None:

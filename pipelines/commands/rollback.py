@@ -24,7 +24,7 @@ def command(number: int, folder: Path | None) -> None:
     outcome = Outcome("published", published.release, list(filter(None, [published.pending])), previous)
     summary.print_outcome(running.announced(workspace, outcome))
     output.paragraph(
-        "\nThe files in raw_data are as they were. The next change to any of them publishes all of them again, "
-        "so mend what made this rollback necessary first.".strip(),
+        "The files in raw_data are as they were. The next change to any of them publishes all of them again, "
+        "so mend what made this rollback necessary first.",
         hang="",
     )

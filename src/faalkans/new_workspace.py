@@ -51,14 +51,14 @@ def create(folder: Path, empty: bool = False) -> Workspace:
     (workspace.raw_data / CROSSINGS).mkdir(parents=True)
     workspace.settings_file.write_bytes(SETTINGS_TEXT.encode())
     write_template(workspace.root / TEMPLATE)
-    for path in [] if empty else shipped_files():
+    for path in [] if empty else _shipped_files():
         target = workspace.raw_data / path.parent.name / path.name
         target.parent.mkdir(exist_ok=True)
         shutil.copyfile(path, target)
     return workspace
 
 
-def shipped_files() -> list[Path]:
+def _shipped_files() -> list[Path]:
     # raw_data lies beside sql, in a checkout and in an installed copy alike.
     raw_data = Path(sql.__file__).parent.parent / RAW_DATA
     return [path for name, patterns in _SHIPPED.items() for each in patterns for path in (raw_data / name).glob(each)]

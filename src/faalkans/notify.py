@@ -23,8 +23,7 @@ _MOST_CHANGES = 100
 def announce(workspace: Workspace, outcome: Outcome) -> Finding | None:
     """Post the outcome if it is news. Returns a warning if the webhook did not take it; it never raises for that."""
     settings = _settings(workspace)
-    message = settings.webhook and payload(workspace, outcome)
-    if not settings.webhook or not message:
+    if not settings.webhook or (message := _message(workspace, outcome)) is None:
         return None
     problem = _post(settings.webhook, message, settings.timeout_seconds)
     if problem is None:
@@ -40,17 +39,17 @@ def announce(workspace: Workspace, outcome: Outcome) -> Finding | None:
     )
 
 
-def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
+def _message(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
     """The message, or None if there is no news. It leaves the machine, so it names no operator and no file."""
     name, release = workspace.root.name, outcome.release.number if outcome.release else None
     about = {"workspace": name, "release": release}
     if outcome.status in ("held", "refused", "failed"):
         found = Counter((each.code, each.source) for each in outcome.findings if each.severity in ("error", "hold"))
+        ending, command = ("failed", "refresh") if outcome.status == "failed" else (f"was {outcome.status}", "check")
         return about | {
             "event": "held" if outcome.status == "held" else "failed",
-            "text": f"faalkans: the refresh of {name} {'was ' * (outcome.status != 'failed')}{outcome.status}, "
-            "and published nothing. "
-            f"Run 'faalkans {'refresh' if outcome.status == 'failed' else 'check'}' there to see why.",
+            "text": f"faalkans: the refresh of {name} {ending}, and published nothing. "
+            f"Run 'faalkans {command}' there to see why.",
             "findings": [{"code": code, "source": source, "count": n} for (code, source), n in found.items()],
         }
     if outcome.status != "published" or outcome.previous is None or outcome.release is None:
@@ -71,12 +70,13 @@ def payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
 
 
 def _settings(workspace: Workspace) -> Notify:
-    """Only the lines of [notify] are read, so that a slip elsewhere in the file can itself be announced."""
+    """Each line is read by itself, so that a slip elsewhere in the file can be announced too."""
     try:
         lines = decode_notepad(workspace.settings_file.read_bytes()).splitlines()
     except OSError:
         return Notify()
     settings = Notify()
+    # A line is tried as a key under [notify], and as it stands: notify.webhook = "..." is TOML too.
     for text in (*(f"[notify]\n{line}" for line in lines), *lines):
         with suppress(tomllib.TOMLDecodeError, RecursionError, KeyError, TypeError, ValidationError):
             settings = Notify.model_validate(settings.model_dump() | tomllib.loads(text)["notify"])

@@ -121,13 +121,18 @@ def examine(file: InputFile) -> tuple[Role | None, Delivery | Finding]:
     named = next((role for role in ROLES if file.basename.lower().startswith(role)), None)
     hinted = [role for role in ROLES if hints_at("files", role, file.basename.removesuffix(file.suffix))]
     by_name = named or (hinted[0] if len(hinted) == 1 else None)
+    guess = by_name or "incidents"
     try:
-        delivery = _read(file, TABLES[by_name or "incidents"])
+        delivery = _read(file, TABLES[guess])
         role = named or _role_by_content(delivery, by_name)
-        # Where the header and the totals are depends on the table that is looked for.
-        return role, delivery if role in (None, by_name or "incidents") else _read(file, TABLES[role or "incidents"])
+        if role is not None and role != guess:
+            # Where the header and the totals are depends on the table that is looked for.
+            delivery = _read(file, TABLES[role])
     except Refused as refused:
-        return by_name if refused.findings[0].code != "unreadable_file" else named, refused.findings[0]
+        fault = refused.findings[0]
+        # A mere hint in the name is not enough for a file that is no table at all, such as a letter.
+        return (named if fault.code == "unreadable_file" else by_name), fault
+    return role, delivery
 
 
 def _read(file: InputFile, table: Table) -> Delivery:

@@ -53,9 +53,9 @@ def register_of(release: Tables, language: Language) -> Register:
     upper = pl.when(at_step_2).then("p_step2_upper").otherwise("p_additional_upper")
     narrow = (pl.col("verdict") == PASS) & (pl.col("verdict_at_upper") != PASS)
     # A pass at step 1 does not rest on its probability, however high that is.
-    share = pl.when(pl.col("decided_at_step") > 1).then(probability / pl.col("p_required"))
+    used = pl.when(pl.col("decided_at_step") > 1).then(probability / pl.col("p_required"))
     # A probability that equals its requirement passes, though its last bit may be over it.
-    share = pl.when(pl.col("verdict") == PASS).then(share.clip(upper_bound=1)).otherwise(share)
+    share = pl.when(pl.col("verdict") == PASS).then(used.clip(upper_bound=1)).otherwise(used)
     assessments = release.table("assessments").with_columns(p=probability, p_upper=upper, share=share, narrow=narrow)
     crossings = assessments.sort("share", descending=True, nulls_last=True, maintain_order=True).to_dicts()
     inputs = {row[_ID]: row for row in release.table("crossings").to_dicts()}
