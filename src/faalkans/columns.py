@@ -64,6 +64,10 @@ class Table:
     private: bool = False
     """Kept with a release but out of the shareable database: it may name operators or files."""
 
+    def __hash__(self) -> int:
+        """Tables are keys of caches, and hashing every column at each look-up is slow."""
+        return hash(self.name)
+
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns]

@@ -38,17 +38,20 @@ def empty(table: Table) -> pl.DataFrame:
 def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
     """Exactly the table's columns and types, sorted by its key. A column that is absent is an error."""
     typed = frame.select(pl.col(name).cast(dtype) for name, dtype in schema(table).items())
-    return typed.sort(table.key, nulls_last=True, maintain_order=True) if table.key else typed
+    if not table.key or typed.is_sorted(table.key, nulls_last=True):
+        return typed
+    return typed.sort(table.key, nulls_last=True, maintain_order=True)
 
 
 @cache
-def row_schema(table: Table) -> pa.DataFrameSchema:
+def row_schema(table: Table, categorical: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
     """The pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
     import pandera.polars as pa
 
+    dtypes = schema(table) | dict.fromkeys(categorical, pl.Categorical())
     return pa.DataFrameSchema(
         {
-            column.name: pa.Column(DTYPES[column.kind], _checks(column), nullable=not column.required)
+            column.name: pa.Column(dtypes[column.name], _checks(column), nullable=not column.required)
             for column in table.columns
         },
         name=table.name,

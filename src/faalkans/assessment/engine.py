@@ -1,12 +1,11 @@
 """The three steps for a whole register at once."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
 from faalkans import frames
 from faalkans.assessment import inputs, notes, paths, probabilities, rates, step1, trajectories, verdicts
-from faalkans.columns import Table
 from faalkans.findings import Finding
 from faalkans.settings import Method
 from faalkans.stages import Result
@@ -57,9 +56,9 @@ def assess(
     terms = workings.terms.select("profile", *ASSESSMENT_CELLS.names[1:])
     cells = pipes.select("crossing_id", "profile").join(terms, on="profile", maintain_order="left_right")
     tables = {
-        ASSESSMENTS.name: _in_order(pipes.with_columns(source="source_used"), ASSESSMENTS),
-        ASSESSMENT_PATHS.name: _in_order(workings.tree, ASSESSMENT_PATHS),
-        ASSESSMENT_CELLS.name: _in_order(cells, ASSESSMENT_CELLS),
+        ASSESSMENTS.name: frames.conform(pipes.with_columns(source="source_used"), ASSESSMENTS),
+        ASSESSMENT_PATHS.name: frames.conform(workings.tree, ASSESSMENT_PATHS),
+        ASSESSMENT_CELLS.name: frames.conform(cells, ASSESSMENT_CELLS),
         TRAJECTORIES.name: frames.conform(trajectories.compute(pipes), TRAJECTORIES),
     }
     return Result(tables, _warnings(pipes))
@@ -72,8 +71,3 @@ def _warnings(pipes: pl.DataFrame) -> list[Finding]:
     if rest := faulty.height - len(messages):
         messages.append(f"The notes of {counted(rest, 'more crossing')} name such a fault.")
     return [Finding("warning", "contradicting_cells", text, file=f"{RAW_DATA}/{CROSSINGS}") for text in messages]
-
-
-def _in_order(rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """As `frames.conform`, for rows that were built in order: sorting on text would double the time."""
-    return frames.conform(rows, replace(table, key=()))

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import duckdb
 import polars as pl
 
 from faalkans import frames, poisson, sql
-from faalkans.columns import Column
+from faalkans.columns import Column, Table
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEW_COLUMNS, VIEWS
 from faalkans.tables.releases import RELEASE, RELEASES
 from faalkans.text import sql_literal, sql_name
@@ -18,6 +19,9 @@ from faalkans.warehouse.stored import StoredRelease
 
 # The oldest storage format, so that the clients that users already have can open the file.
 _STORAGE = "storage_version 'v1.0.0'"
+# A draft that fails is thrown away, so it needs no log. Small row groups are written while the next are read.
+_DRAFT = "recovery_mode no_wal_writes, row_group_size 16384"
+_AT_ONCE = 2
 
 
 def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = None) -> None:
@@ -29,9 +33,10 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
         shutil.copyfile(base, path)
     try:
         with frames.new_database() as connection:
-            connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}); use draft; begin")
+            connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}, {_DRAFT})")
+            connection.execute("use draft")
             fill(connection, releases, extend=base is not None)
-            connection.execute("commit; checkpoint draft; use memory; detach draft")
+            connection.execute("checkpoint draft; use memory; detach draft")
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise OSError(f"The database could not be written: {error}") from error
 
@@ -39,20 +44,24 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
 def fill(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease], extend: bool = False) -> None:
     """Create the tables, views and macros in the connection's current database."""
     current = releases[-1]
-    for table in PUBLIC:
-        connection.execute(f"create or replace table {table.name} as {rows_sql(table, [current])}")
-        _comment(connection, "table", table.name, table.grain, (RELEASE, *table.columns))
+    histories = (_history_sql(name, table, releases, extend) for name, table in HISTORIES.items())
+    tables = (f"create or replace table {table.name} as {rows_sql(table, [current])}" for table in PUBLIC)
+    _side_by_side(connection, [*histories, *tables])
+
+    connection.execute("begin")
     connection.register("release_rows", release_rows(releases).to_arrow())
     connection.execute("create or replace table releases as from release_rows")
     connection.unregister("release_rows")
     _comment(connection, "table", RELEASES.name, RELEASES.grain, RELEASES.columns)
-    if extend:
+    for table in PUBLIC:
+        _comment(connection, "table", table.name, table.grain, (RELEASE, *table.columns))
+    if not extend:
         for name, table in HISTORIES.items():
-            connection.execute(f"insert into {name} from {table.name}")
-    else:
-        _create_histories(connection, releases)
+            grain = f"The rows of {table.name} in every release."
+            _comment(connection, "table", name, grain, (RELEASE, *table.columns))
         _create_views(connection)
     connection.execute(poisson.macros_sql(current.settings["method"]["confidence"]))
+    connection.execute("commit")
 
 
 def release_rows(releases: Sequence[StoredRelease]) -> pl.DataFrame:
@@ -62,12 +71,22 @@ def release_rows(releases: Sequence[StoredRelease]) -> pl.DataFrame:
     return pl.DataFrame(rows, schema=frames.schema(RELEASES))
 
 
-def _create_histories(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease]) -> None:
-    for name, table in HISTORIES.items():
-        connection.execute(f"create table {name} as {rows_sql(table, [])}")
-        for release in releases:
-            connection.execute(f"insert into {name} {rows_sql(table, [release])}")
-        _comment(connection, "table", name, f"The rows of {table.name} in every release.", (RELEASE, *table.columns))
+def _history_sql(name: str, table: Table, releases: Sequence[StoredRelease], extend: bool) -> str:
+    statements = [] if extend else [f"create table {name} as {rows_sql(table, [])}"]
+    statements += (f"insert into {name} {rows_sql(table, [each])}" for each in (releases[-1:] if extend else releases))
+    return ";".join(statements)
+
+
+def _side_by_side(connection: duckdb.DuckDBPyConnection, statements: Sequence[str]) -> None:
+    """DuckDB compresses the end of each table on one core, which is most of a large register's time."""
+    ((database,),) = connection.execute("select current_database()").fetchall()
+
+    def run(statement: str) -> None:
+        with connection.cursor() as cursor:
+            cursor.execute(f"use {sql_name(database)}; {statement}")
+
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        list(pool.map(run, statements))
 
 
 def _create_views(connection: duckdb.DuckDBPyConnection) -> None:
