@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,7 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from faalkans import inputs
-from faalkans.outcome import Outcome, is_up_to_date, stopped_by
+from faalkans.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.warehouse import input_store, lock, swap
 from faalkans.warehouse.stored import latest_release
 from faalkans.workspace import Workspace
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from faalkans.refresh import Refresh
 
 Progress = Callable[[str], None]
+
+_SLOW_IMPORTS = ("dagster", "faalkans.refresh", "pandera.polars", "great_expectations")
 
 
 def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
@@ -36,15 +39,11 @@ def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on
 
     The caller holds the lock.
     """
-    # Copying the files needs no interpreter, so it costs no time beside the imports.
-    with ThreadPoolExecutor(1) as pool:
-        stored = pool.submit(input_store.snapshot, workspace, scanned)
-        import dagster  # noqa: F401
+    stored = _stored(workspace, scanned)
+    from faalkans.refresh import Refresh
+    from faalkans.stages import Cache
 
-        from faalkans.refresh import Refresh
-        from faalkans.stages import Cache
-
-    refresh = Refresh(workspace, stored.result(), Cache(workspace.cache), accept, on_step)
+    refresh = Refresh(workspace, stored, Cache(workspace.cache), accept, on_step)
     try:
         if refresh.build.settings.cluster.address:
             from faalkans.pipelines import cluster
@@ -66,6 +65,16 @@ def announced(workspace: Workspace, outcome: Outcome) -> Outcome:
     return replace(outcome, findings=[*outcome.findings, warning]) if warning else outcome
 
 
+def _stored(workspace: Workspace, scanned: inputs.Inputs) -> inputs.Inputs:
+    """Copying the files needs no interpreter, so for as long as it lasts, that imports what a refresh will need."""
+    with ThreadPoolExecutor(1) as pool:
+        stored = pool.submit(input_store.snapshot, workspace, scanned)
+        for library in _SLOW_IMPORTS:
+            if not stored.done():
+                importlib.import_module(library)
+    return stored.result()
+
+
 def _refresh(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
     scanned = inputs.scan(workspace)
     latest = latest_release(workspace)
@@ -74,7 +83,7 @@ def _refresh(workspace: Workspace, accept: str | None, on_step: Progress) -> Out
             from faalkans import settings
 
             settings.load(scanned.settings_file)  # these give no release, but a slip in them is still refused
-        return Outcome("unchanged", latest, list(filter(None, [swap.catch_up(workspace)])))
+        return unchanged(workspace, latest)
     on_step("Starting")
     with started(workspace, scanned, accept, on_step) as refresh:
         from faalkans.pipelines import job

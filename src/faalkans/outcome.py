@@ -8,6 +8,7 @@ from typing import Literal
 from faalkans import digests
 from faalkans.findings import Finding, Refused, Unavailable
 from faalkans.inputs import Inputs
+from faalkans.warehouse import swap
 from faalkans.warehouse.stored import StoredRelease, latest_release
 from faalkans.workspace import Workspace
 
@@ -35,6 +36,12 @@ def is_up_to_date(latest: StoredRelease | None, inputs: Inputs) -> bool:
     return latest.manifest.rollback_of is not None or latest.manifest.code_digest == digests.of_code()
 
 
+def unchanged(workspace: Workspace, latest: StoredRelease | None) -> Outcome:
+    """The outcome of a refresh with nothing new, which still mends a database that is behind."""
+    remark = swap.catch_up(workspace)
+    return Outcome("unchanged", latest, [remark] if remark else [])
+
+
 def stopped_by(workspace: Workspace, error: BaseException, step: str = "The refresh") -> Outcome:
     """The outcome of a refresh that this error ended. The traceback of an unforeseen one goes to a file."""
     latest = None
@@ -42,7 +49,7 @@ def stopped_by(workspace: Workspace, error: BaseException, step: str = "The refr
         latest = latest_release(workspace)
     if isinstance(error, Refused):
         return Outcome("failed" if isinstance(error, Unavailable) else "refused", latest, list(error.findings))
-    if "Interrupt" in type(error).__name__:  # Python's own, or Dagster's
+    if "Interrupt" in type(error).__name__:  # Python's own, or Dagster's, which the library may not import
         return Outcome(
             "failed", latest, [Finding("error", "interrupted", f"{step} was interrupted.", "Refresh again.")]
         )

@@ -10,9 +10,9 @@ from faalkans.build import Build
 from faalkans.checks import gate
 from faalkans.findings import Finding, Refused, of_severity
 from faalkans.inputs import Inputs
-from faalkans.outcome import Outcome, is_up_to_date, stopped_by
+from faalkans.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.stages import Cache
-from faalkans.warehouse import input_store, publish, swap
+from faalkans.warehouse import input_store, publish
 from faalkans.warehouse.manifest import FORMAT_VERSION, Manifest
 from faalkans.warehouse.stored import InMemory, latest_release
 from faalkans.workspace import Workspace
@@ -96,7 +96,7 @@ class Refresh:
 
     def _publish(self) -> Outcome:
         if is_up_to_date(self.latest, self.build.inputs):
-            return Outcome("unchanged", self.latest, list(filter(None, [swap.catch_up(self.workspace)])))
+            return unchanged(self.workspace, self.latest)
         findings = self.examine()
         if of_severity(findings, "error"):
             return Outcome("refused", self.latest, self.still_open(findings))
