@@ -90,7 +90,7 @@ def _file_steps(build: Build, name: str, number: int) -> list[dg.OpDefinition]:
     except Refused:
         return []  # the source's own step records why
     return [
-        _step(f"source_{number}_{role}_{place}", load_file, source, role, file, build.settings.method, build.cache)
+        _step(f"source_{number}_{role}_{place}", load_file, source, role, file, build.cache)
         for role, files in source.files.items()
         if source.kind == "rows"
         for place, file in enumerate(files)

@@ -10,12 +10,13 @@ from faalkans import reading
 from faalkans.findings import Refused
 from faalkans.input_file import InputFile
 from faalkans.reading.recipe import Recipe
+from faalkans.tables.extracts import INCIDENTS
 
 
 def read(folder, content, table, *, name="table.csv", codes=None, **recipe):
     path = folder / "stored"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return reading.read_table(InputFile.of(path, name), table, Recipe(**recipe), codes)
+    return reading.read_table(InputFile.of(path, name), table, Recipe(**recipe), codes, compact=table is INCIDENTS)
 
 
 def refused(folder, content, table, **options):

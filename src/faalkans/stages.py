@@ -82,7 +82,7 @@ class Cache:
         draft.mkdir(parents=True)
         for name, frame in result.tables.items():
             with (draft / f"{name}.parquet").open("wb") as file:
-                frame.rechunk().write_parquet(file, compression="lz4")
+                frame.rechunk().write_parquet(file, compression="lz4", statistics=False)
         index = {
             "checksums": {name: digests.of_file(draft / f"{name}.parquet") for name in result.tables},
             "rows": {name: frame.height for name, frame in result.tables.items()},

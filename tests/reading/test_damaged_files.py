@@ -1,9 +1,11 @@
 """Files that are broken, too large or no table at all. All data is synthetic."""
 
 import contextlib
+import csv
 import io
 import random
 import zipfile
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -12,7 +14,7 @@ from hypothesis import strategies as st
 from reading_support import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read, refused
 
 from faalkans.findings import Refused
-from faalkans.reading import delimited, limits
+from faalkans.reading import even_rows, limits
 from faalkans.tables.crossings import REGISTER_FILE
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 
@@ -67,7 +69,7 @@ def test_stray_quotes_and_remarks_of_several_lines_are_no_damage(tmp_path):
 
 
 def test_a_short_row_far_into_a_file_is_reported_and_no_row_is_lost_or_repeated(tmp_path, monkeypatch):
-    monkeypatch.setattr(delimited, "_BLOCK_BYTES", 256)
+    monkeypatch.setattr(even_rows, "_BLOCK_BYTES", 256)
     text = HEADER + "".join(f"2020,{n}{'' if n == 150 else ',a'}\n" for n in range(2, 200))
     result = read(tmp_path, text, LENGTHS)
     assert result.frame.select("row", "length_km").rows() == [(n, n) for n in range(2, 200)]
@@ -154,3 +156,33 @@ def test_files_with_changed_bytes_never_give_a_traceback(tmp_path, save, rounds)
         else:
             content = mutated(clean.encode() if save is as_csv else clean, rng)
         read_or_refuse(tmp_path, content, LENGTHS)
+
+
+CELL = st.sampled_from(["", "a", " b ", "x^", "\ufeffc", "#", "é", '4"', '"d"', '"e,f"'])
+
+
+@settings(max_examples=300)
+@given(
+    rows=st.lists(st.tuples(st.lists(CELL, min_size=2, max_size=4), st.sampled_from(["\n", "\r\n", "\r"])), max_size=6),
+    block=st.sampled_from([20, 1000]),
+    ends_in_break=st.booleans(),
+)
+def test_the_quick_readers_give_what_the_csv_module_gives_and_stop_at_an_uneven_row(rows, block, ends_in_break):
+    text = "".join(",".join(cells) + end for cells, end in [(["a", "b", "c"], "\n"), *rows])
+    text = text if ends_in_break else text.rstrip("\r\n")
+    wanted = [tuple(cell or None for cell in row) for row in csv.reader(io.StringIO(text, newline=""))]
+    found, stopped = [], False
+    with mock.patch.object(even_rows, "_BLOCK_BYTES", block):
+        try:
+            for cells in even_rows.read(text.encode(), 0, ",", 3, [1]):
+                found += cells.rows()
+        except even_rows.Uneven:
+            stopped = True
+    assert found == (wanted[: len(found)] if stopped else wanted)
+    assert stopped or all(len(row) == 3 for row in wanted)
+
+
+@pytest.mark.parametrize("lines", ["a,b,c\nd,e,f,\ng,h\n", "a,b\nc,d,e,", "a,b,c\r,\n"])
+def test_a_long_row_does_not_make_up_for_a_short_one(lines):
+    with pytest.raises(even_rows.Uneven):
+        list(even_rows.read(lines.encode(), 0, ",", 3, []))

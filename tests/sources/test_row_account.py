@@ -157,7 +157,7 @@ def test_only_new_files_are_parsed_and_the_result_equals_a_cold_run(tmp_path, mo
     write(folder, {"incidents_2.csv": csv(HEAD, "1,North,2020-01-01,pe", "2,South,2021-01-01,pe")})
     cold = load_paths(folder.iterdir(), tmp_path / "cold")
     parsed, read_table = [], reading.read_table
-    monkeypatch.setattr(reading, "read_table", lambda file, *rest: parsed.append(file) or read_table(file, *rest))
+    monkeypatch.setattr(reading, "read_table", lambda file, *a, **k: parsed.append(file) or read_table(file, *a, **k))
     warm = load_paths(folder.iterdir(), tmp_path / "warm")
     assert [file.basename for file in parsed] == ["incidents_2.csv"]
     assert warm.findings == cold.findings

@@ -16,7 +16,10 @@ __all__ = [
 
 
 def read_table(
-    file: InputFile, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
+    file: InputFile, table: Table, recipe: Recipe | None = None, codes: Codes | None = None, *, compact: bool = False
 ) -> StandardTable:
-    """The file as the table's typed columns. A fault of the whole file raises `Refused`."""
-    return standardise(read_text(file, table, recipe, compact=True), table, recipe, codes)
+    """The file as the table's typed columns. A fault of the whole file raises `Refused`.
+
+    With `compact`, columns of few texts may be Categorical instead of String.
+    """
+    return standardise(read_text(file, table, recipe, compact=compact), table, recipe, codes)

@@ -51,10 +51,14 @@ class ColumnReader:
         parsed = self._read_text(distinct, column) if column.kind == "text" else self._typed(distinct, index, binding)
         values, problems = parsed.values, parsed.problems
         faulty = values.is_null() if column.required else problems.is_not_null()
+        if values.dtype == pl.String:
+            values = values.cast(cells.dtype)
+        if len(values) < len(index):
+            values = values.gather(index)
         if not faulty.any():
-            return values.gather(index), pl.DataFrame(schema=PROBLEMS)
+            return values, pl.DataFrame(schema=PROBLEMS)
         rows = faulty.gather(index)
-        return values.gather(index), self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
+        return values, self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
 
     def _typed(self, distinct: pl.Series, index: pl.Series, binding: Binding) -> Parsed:
         column = binding.column
@@ -69,7 +73,8 @@ class ColumnReader:
             ) from None  # fmt: skip
         values = parsed.values.cast(DTYPES[column.kind])
         if column.not_applicable:
-            values = values.set(_is_word(cell_text.trimmed(distinct), "not_applicable"), math.inf)
+            said = cell_text.trimmed(distinct).str.to_lowercase().is_in(_spellings("not_applicable"))
+            values = values.set(said.fill_null(False), math.inf)
         return Parsed(values, _explain_errors(cleaned, parsed.problems))
 
     def _cells(self, binding: Binding) -> pl.Series:
@@ -77,13 +82,13 @@ class ColumnReader:
         *first, last = (self.frame[header] for header in binding.headers)
         for cells in reversed(first):
             distinct, index = factorise(cells)
-            trimmed = cell_text.trimmed(distinct)
-            empty = self._is_missing(trimmed) | _is_word(trimmed, "empty", "not_applicable")
+            empty = self._is_missing(cell_text.trimmed(distinct), "empty", "not_applicable")
             last = last.zip_with(empty.gather(index), cells)
         return last
 
-    def _is_missing(self, trimmed: pl.Series) -> pl.Series:
-        spellings = ["", *(each.strip().lower() for each in self.recipe.missing)]
+    def _is_missing(self, trimmed: pl.Series, *kinds: str) -> pl.Series:
+        """Whether a cell is empty, has a word that the recipe gives for that, or one of these kinds of word."""
+        spellings = ["", *(each.strip().lower() for each in self.recipe.missing), *_spellings(*kinds)]
         return trimmed.str.to_lowercase().is_in(spellings).fill_null(True)
 
     def _cleaned(self, distinct: pl.Series, column: Column) -> pl.Series:
@@ -91,10 +96,8 @@ class ColumnReader:
         trimmed = cell_text.trimmed(distinct)
         if column.kind == "code":
             trimmed = cell_text.shown(trimmed)
-        empty = self._is_missing(trimmed)
-        if column.kind != "code":
-            empty |= _is_word(trimmed, "empty", "unknown", "not_applicable")
-        return trimmed.set(empty, None)
+        words = () if column.kind == "code" else ("empty", "unknown", "not_applicable")
+        return trimmed.set(self._is_missing(trimmed, *words), None)
 
     def _read_text(self, cells: pl.Series, column: Column) -> Parsed:
         plain = cells.str.contains(texts.PLAIN).fill_null(True) & (not self.recipe.missing)
@@ -102,8 +105,10 @@ class ColumnReader:
         if plain.all():
             return Parsed(cells, problems)
         rest = cells.filter(~plain)
-        rest = rest.set(self._is_missing(cell_text.trimmed(rest)), None)
-        parsed = texts.parse(rest, column, typed_file=self.text.separator is None)
+        filled = rest.set(self._is_missing(cell_text.trimmed(rest)), None)
+        parsed = texts.parse(filled, column, typed_file=self.text.separator is None)
+        if parsed.values.equals(rest):
+            return Parsed(cells, problems)
         among_rest = ((~plain).cum_sum().cast(pl.Int64) - 1).set(plain, None)
         return Parsed(cells.zip_with(plain, parsed.values.gather(among_rest)), parsed.problems.gather(among_rest))
 
@@ -201,9 +206,8 @@ def _without_time(cells: pl.Series, column: Column) -> pl.Series:
     return cells.str.strip_chars(cell_text.PADDING).str.replace(dates.TIME, "")
 
 
-def _is_word(trimmed: pl.Series, *kinds: str) -> pl.Series:
-    spellings = [spelling for kind in kinds for spelling in word_list("values")["general"][kind]]
-    return trimmed.str.to_lowercase().is_in(spellings).fill_null(False)
+def _spellings(*kinds: str) -> list[str]:
+    return [spelling for kind in kinds for spelling in word_list("values")["general"][kind]]
 
 
 def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:

@@ -1,4 +1,4 @@
-"""CSV and its kin. Arrow reads a regular file; Python's `csv` takes over where rows differ in length."""
+"""CSV and its kin. Python's `csv` finds the header, and takes over from the quick readers where rows are uneven."""
 
 import csv
 import io
@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from itertools import islice
 
 import polars as pl
-import pyarrow as pa
-from pyarrow import csv as arrow_csv
 
 from faalkans.findings import Finding, Refused, refusal
 from faalkans.input_file import InputFile
-from faalkans.reading import decoding, limits, totals
+from faalkans.reading import decoding, even_rows, limits, totals
 from faalkans.reading.distinct import texts_in
 from faalkans.reading.grid import BATCH_ROWS, Grid, Request, batch, numbered
 from faalkans.reading.recipe import Recipe
@@ -25,9 +23,7 @@ from faalkans.text import counted
 _SEPARATORS = (";", "\t", ",", "|")
 _EXCEL_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|<head|<meta|\[?\s*\{\s*")', re.IGNORECASE)
-_CODED = pa.dictionary(pa.int32(), pa.string())
 _HEAD_BYTES = 2 * 2**20
-_BLOCK_BYTES = 8 * 2**20
 
 
 def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
@@ -46,12 +42,24 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
     lines = data[:_HEAD_BYTES].splitlines(keepends=True)
     grids: list[Grid] = []
     likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
+    longest = _longest_cell(data)
     for each in [separator] if separator else likely:
         head, ends = _head(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
-        grids.append(_Text(head=head, separator=each, findings=list(findings), file=file, data=data, ends=ends))
+        grids.append(
+            _Text(
+                head=head, separator=each, longest_cell=longest, findings=[*findings], file=file, data=data, ends=ends
+            )
+        )
     if lines and not any(grid.head for grid in grids):
         raise limits.long_cell(file, 1)
     return grids
+
+
+def _longest_cell(data: bytes) -> int:
+    """An upper limit. Without quotation marks a cell ends with its line, and a long line covers a whole stretch."""
+    stretch = limits.CELL_BYTES // 2
+    broken = all(data.find(b"\n", at, at + stretch) >= 0 for at in range(0, len(data) - stretch + 1, stretch))
+    return 2 * stretch if broken and b'"' not in data else len(data)
 
 
 def _head(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str]], list[int]]:
@@ -83,7 +91,7 @@ class _Text(Grid):
         if quoted:
             self._check_quotes(batch([self.head[header_row - 1]], header_row), width)
         row = header_row
-        for cells in self._batches(request, start, width, quoted):
+        for cells in self._batches(request, start, width):
             if quoted:
                 self._check_quotes(cells, width)
             row = cells[ROW][-1]
@@ -92,36 +100,18 @@ class _Text(Grid):
         if last_line.count('"') % 2 and re.search(f'{re.escape(self.separator)}"[^"]+$', last_line):
             raise self._cut_off(row)
 
-    def _batches(self, request: Request, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
+    def _batches(self, request: Request, start: int, width: int) -> Iterator[pl.DataFrame]:
         done = header_row = request.header_row
-        # Arrow takes a quotation mark after a space for text.
-        if not (quoted and self.data.find(f'{self.separator} "'.encode(), start, start + _BLOCK_BYTES) >= 0):
-            with suppress(pa.ArrowInvalid):
-                for cells in self._regular_rows(request, start, width, quoted):
-                    if cells.height:
-                        yield numbered(cells, done + 1)
-                        done += cells.height
-                return
+        with suppress(even_rows.Uneven):
+            for cells in even_rows.read(self.data, start, self.separator, width, request.repetitive):
+                if cells.height:
+                    yield numbered(cells, done + 1)
+                    done += cells.height
+            return
         rest = islice(self._uneven_rows(header_row, start, width), done - header_row, None)
         while rows := list(islice(rest, BATCH_ROWS)):
             yield batch(rows, done + 1)
             done += len(rows)
-
-    def _regular_rows(self, request: Request, start: int, width: int, quoted: bool) -> Iterator[pl.DataFrame]:
-        names = [str(n) for n in range(width)]
-        with arrow_csv.open_csv(
-            pa.BufferReader(pa.py_buffer(self.data).slice(start)),
-            arrow_csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
-            arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=quoted, ignore_empty_lines=False),
-            arrow_csv.ConvertOptions(
-                column_types={name: _CODED if int(name) in request.repetitive else pa.string() for name in names},
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
-            ),
-        ) as reader:
-            for block in reader:
-                yield pl.DataFrame(block)
 
     def _uneven_rows(self, header_row: int, start: int, width: int) -> Iterator[list[str]]:
         """Every row at the header's width. Refuses a row whose cells may have moved to another column."""

@@ -2,32 +2,34 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import polars as pl
 
 _SAMPLE = 10_000
 
 
 def factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Texts, and for each cell its place among them. `cells` is String or Categorical, and may have nulls."""
+    """Values in order of appearance, null among them, and for each cell its place there.
+
+    `cells` has text, categories, years or floats. Text that hardly repeats comes back as it is.
+    """
     if cells.dtype == pl.String:
-        sample = cells.head(_SAMPLE)
-        if len(sample) < _SAMPLE or 10 * sample.n_unique() < 9 * _SAMPLE:
-            cells = cells.cast(pl.Categorical)
-        else:
-            # Nearly all differ, as ids and surveyed lengths do: finding the few repeats costs more than it saves.
+        if hardly_repeats(cells):
             return cells, _places(cells)
-    codes = cells.to_physical().cast(pl.UInt32)
-    if cells.has_nulls():
-        codes = (codes + 1).fill_null(0)
-    # In order of appearance, since the codes themselves depend on what else this process has read.
-    first = codes.arg_unique()
-    place_of_code = pl.zeros(max(codes.gather(first), default=0) + 1, pl.UInt32, eager=True)
-    place_of_code.scatter(codes.gather(first), _places(first))
-    return cells.gather(first).cast(pl.String), place_of_code.gather(codes)
+        cells = cells.cast(pl.Categorical)
+    if cells.null_count() == len(cells):
+        values, places = cells.head(1), pl.zeros(len(cells), pl.UInt32, eager=True)
+    elif cells.dtype.is_float():
+        values = cells.unique(maintain_order=True)
+        places = cells.replace_strict(values, _places(values))
+    else:
+        values, places = _by_code(cells)
+    return values.cast(pl.String) if values.dtype == pl.Categorical else values, places
 
 
-def _places(cells: pl.Series) -> pl.Series:
-    return pl.int_range(len(cells), dtype=pl.UInt32, eager=True)
+def hardly_repeats(cells: pl.Series) -> bool:
+    """Whether nearly all cells differ, as ids and surveyed lengths do: finding repeats costs more than it saves."""
+    return len(cells) >= _SAMPLE and 10 * cells.head(_SAMPLE).n_unique() >= 9 * _SAMPLE
 
 
 def per_text(cells: pl.Series, compute: Callable[[pl.Series], pl.Series]) -> pl.Series:
@@ -39,3 +41,20 @@ def per_text(cells: pl.Series, compute: Callable[[pl.Series], pl.Series]) -> pl.
 def texts_in(cells: pl.Series) -> pl.Series:
     """Every text of a column at least once, in whichever way is quickest."""
     return cells if cells.dtype == pl.String else cells.unique().cast(pl.String)
+
+
+def _by_code(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Categories and years are small whole numbers, so tables take the place of hashing."""
+    physical = cells.to_physical()
+    codes = ((physical + 1).fill_null(0) if cells.has_nulls() else physical).to_numpy()
+    first_of_code = np.full(codes.max() + 1, len(codes), np.uint32)
+    np.minimum.at(first_of_code, codes, np.arange(len(codes), dtype=np.uint32))
+    # Not in the order of the codes, which depend on what else this process has read.
+    first = np.sort(first_of_code[first_of_code < len(codes)])
+    place_of_code = np.zeros_like(first_of_code)
+    place_of_code[codes[first]] = np.arange(len(first))
+    return cells.gather(first), pl.Series(place_of_code.take(codes))
+
+
+def _places(cells: pl.Series) -> pl.Series:
+    return pl.int_range(len(cells), dtype=pl.UInt32, eager=True)

@@ -1,5 +1,6 @@
 """Cells in rows and columns, before anything is known about them: what each file format delivers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -31,7 +32,14 @@ class Grid(ABC):
     sheet: str | None = None
     separator: str | None = None
     first_year: Literal[1900, 1904] = 1900
+    longest_cell: float = math.inf
+    """No cell has more bytes, where the format can tell that without looking at each."""
     findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def sheet_height(self) -> int:
+        """The number of rows of a sheet, from the first that is filled to the last; 0 for any other grid."""
+        return 0
 
     @abstractmethod
     def body(self, request: Request) -> Iterator[pl.DataFrame]:

@@ -92,7 +92,7 @@ def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str
     found = {
         column.name: [header for wanted in given for header in find(wanted, headers)]
         for column in table.columns
-        if (given := named(recipe, column)) is not None
+        if recipe.columns and (given := named(recipe, column)) is not None
     }
     settled, taken = set(found), {header for each in found.values() for header in each}
     known = known_headers(table)

@@ -8,7 +8,6 @@ from faalkans.input_file import InputFile
 from faalkans.reading import totals
 from faalkans.reading.cell_text import PADDING, quoted
 from faalkans.reading.grid import Grid
-from faalkans.reading.workbooks import Sheet
 from faalkans.text import counted
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*")
@@ -19,21 +18,21 @@ _ALIKE = 0.75
 
 def unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, *, chosen: bool) -> list[Finding]:
     """A note that names the other sheets. Refuses one that continues the table, unless the user has `chosen`."""
-    others = [grid for grid in grids if isinstance(grid, Sheet) and grid is not read and grid.height]
+    others = [grid for grid in grids if grid is not read and grid.sheet_height]
+    if not others:
+        return []
     own = _kinds(read.head[header_row:])
     for sheet in others:
         if not chosen and _continues(_kinds(sheet.head), own):
             raise refusal(
                 "sheet",
-                f"Sheet '{sheet.sheet}' has {counted(sheet.height, 'row')} that look like those of the table on sheet "
-                f"'{read.sheet}', and would not be read.",
+                f"Sheet '{sheet.sheet}' has {counted(sheet.sheet_height, 'row')} that look like those of the table on "
+                f"sheet '{read.sheet}', and would not be read.",
                 "If they belong to the table, put them under it, or save them with headers as a file of their own. "
                 f"If not, say so in source.toml: sheet = {quoted(read.sheet or '')}.",
                 file=file.name,
             )
-    if not others:
-        return []
-    listed = ", ".join(f"'{sheet.sheet}' ({counted(sheet.height, 'row')})" for sheet in others)
+    listed = ", ".join(f"'{sheet.sheet}' ({counted(sheet.sheet_height, 'row')})" for sheet in others)
     message = f"The table is read from sheet '{read.sheet}'. Not read: {listed}."
     return [Finding("note", "sheet", message, "To read another, set 'sheet'.", file.name)]
 

@@ -76,8 +76,9 @@ def _validate(file: InputFile, frame: pl.DataFrame, table: Table) -> None:
 
     # A row that lacks a required value has its problem already.
     complete = frame.drop_nulls([column.name for column in table.columns if column.required])
+    categorical = frozenset(name for name, dtype in frame.schema.items() if dtype == pl.Categorical)
     try:
-        frames.row_schema(table).validate(complete)
+        frames.row_schema(table, categorical).validate(complete)
     except SchemaError as error:
         message = f"The rows as read do not meet the definition of {table.name}: {str(error)[:300]}"
         remedy = "This is a fault in faalkans. Please report it, with the file."

@@ -32,7 +32,7 @@ def read_text(
     """The columns that the table and the recipe need, and those whose whole header matches `header_pattern`.
 
     With a pattern, the caller is about to reshape the table, so no column is required yet. With `compact`,
-    columns of few values may be Categorical instead of String.
+    columns of few values are Categorical: not for tables of amounts, whose totals are checked as text.
     """
     recipe = recipe or Recipe()
     _refuse_open_questions(file, table, recipe)
@@ -79,11 +79,10 @@ def _text_table(
     by_position = {position[header]: column for header, column in columns.items()}
     descriptive = {int(name) for name, column in by_position.items() if totals.is_descriptive(column)}
     descriptive |= {int(position[header]) for header in others}
-    # Rows that are single things come by the million. Tables of amounts stay text, which their checks of totals need.
     repetitive = {
         header: pl.Categorical()
         for header, name in position.items()
-        if compact and not totals.has_amounts(table) and int(name) in descriptive and not _is_id(columns.get(header))
+        if compact and int(name) in descriptive and not _is_id(columns.get(header))
     }
     request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
     parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
@@ -91,7 +90,9 @@ def _text_table(
     stated: list[dict[str, object]] = []
     foot = pl.DataFrame()
     for cells in layout.grid.body(request):
-        _check_cell_length(file, cells)
+        if layout.grid.longest_cell > limits.CELL_BYTES:
+            _check_cell_length(file, cells)
+        cells = cells.cast({position[header]: dtype for header, dtype in repetitive.items()})
         if (odd := _odd_rows(cells, layout, by_position)).height:
             labelled = totals.labelled_totals(odd, by_position)
             skipped.extend(labelled)
@@ -100,12 +101,9 @@ def _text_table(
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
         foot = pl.concat([foot, _as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
-        parts.append(
-            cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())).cast(
-                pl.Schema(repetitive)
-            )
-        )
-    frame = pl.concat(parts, how="diagonal")
+        parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
+    frame = pl.concat(parts, how="diagonal").rechunk()
+    parts.clear()
     for row in reversed(foot.rows(named=True)):
         number = row.pop(ROW)
         filled = [cell for cell in row.values() if cell and cell.strip(PADDING)]
@@ -150,9 +148,9 @@ def _as_text(cells: pl.DataFrame) -> pl.DataFrame:
 
 
 def _check_cell_length(file: InputFile, cells: pl.DataFrame) -> None:
-    for column in cells.drop(ROW):
-        lengths = column.str.len_bytes() if column.dtype == pl.String else column.cat.len_bytes()
-        if (long := lengths > limits.CELL_BYTES).any():
+    lengths = pl.col(pl.String).str.len_bytes(), pl.col(pl.Categorical).cat.len_bytes()
+    for column in cells.select(lengths):
+        if (long := column > limits.CELL_BYTES).any():
             raise limits.long_cell(file, cells[ROW].filter(long)[0])
 
 

@@ -94,8 +94,7 @@ class Sheet(Grid):
     xls: bytes | None
 
     @property
-    def height(self) -> int:
-        """The number of rows from the first that is filled to the last."""
+    def sheet_height(self) -> int:
         return self.cells.height
 
     def body(self, request: Request) -> Iterator[pl.DataFrame]:

@@ -76,15 +76,27 @@ def _with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
 
 def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
     """The keys that occur more than once, and a few pairs of keys that differ in their year alone."""
-    keys = np.concatenate(
-        [_scan(stage, 0).select("key").drop_nulls().collect().to_series().to_numpy() for stage in stages]
-    )
-    keys.sort()
-    changed = keys[1:] ^ keys[:-1]
-    same = changed == 0
-    repeated = pl.Series(keys[1:][same]).unique(maintain_order=True).to_numpy()
-    other_year = np.flatnonzero(~same & (changed < np.uint64(2**YEAR_BITS)))[:_EXAMPLES]
-    return repeated, np.concatenate([keys[other_year], keys[other_year + 1]])
+    keys = _sorted_keys(stages)
+    repeated, reused = [keys[:0]], keys[:0]
+    for start in range(0, len(keys), _KEYS_AT_ONCE):
+        part = keys[start : start + _KEYS_AT_ONCE + 1]
+        near = np.flatnonzero(part[1:] ^ part[:-1] < np.uint64(2**YEAR_BITS))
+        same = part[near] == part[near + 1]
+        repeated.append(part[near[same]])
+        other_year = near[~same][: _EXAMPLES - len(reused) // 2]
+        reused = np.concatenate([reused, part[other_year], part[other_year + 1]])
+    return pl.Series(np.concatenate(repeated)).unique(maintain_order=True).to_numpy(), reused
+
+
+def _sorted_keys(stages: Sequence[Stage]) -> Keys:
+    """In one array that is filled and sorted in place: the only thing here that grows with all the rows."""
+    keys, filled = np.empty(sum(stage.rows["incidents"] for stage in stages), np.uint64), 0
+    for stage in stages:
+        own = pl.read_parquet(stage.path("incidents"), columns=["key"], glob=False).to_series().drop_nulls()
+        keys[filled : filled + len(own)] = own.to_numpy()
+        filled += len(own)
+    keys[:filled].sort()
+    return keys[:filled]
 
 
 def _conflicts(files: Files, replaced: pl.DataFrame) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from faalkans.columns import UNKNOWN
 from faalkans.findings import Finding, refusal
 from faalkans.input_file import InputFile
 from faalkans.reading.cell_text import value_counts, with_counts
+from faalkans.reading.distinct import per_text
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes
 from faalkans.sources.rows.labels import as_text
@@ -23,8 +24,6 @@ DETAILS = (*GROUP, "cause", "leak_size")
 YEAR_BITS = 12
 """Rows with the same operator, id and year share a key: its low bits hold the year, and the rest hash the others."""
 
-_HASH = pl.struct(pl.col("operator").cast(pl.String), "id").hash()
-_KEY = pl.when(pl.col("id").is_not_null()).then(_HASH // 2**YEAR_BITS * 2**YEAR_BITS + pl.col("year").cast(pl.UInt64))
 _ON = ("operator", "year")
 _PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
 # What people type for "no number", and what is left of a long number that Excel has rounded.
@@ -38,7 +37,7 @@ _COUNT_HEADER = re.compile(
 
 def load(file: InputFile, config: SourceConfig) -> Result:
     """Tables `incidents` (a row each), `counts` (per year and details) and `tallies` (per operator and year)."""
-    standard = reading.read_table(file, INCIDENTS, config.incidents, config.codes)
+    standard = reading.read_table(file, INCIDENTS, config.incidents, config.codes, compact=True)
     dated_by = [name for name in ("date", "year") if name in standard.present]
     if not dated_by:
         raise refusal(
@@ -72,14 +71,22 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         *GROUP,
         pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
     )
-    tables = {"incidents": incidents.with_columns(key=_KEY), "counts": count(incidents), "tallies": tally(incidents)}
+    tables = {"incidents": _with_key(incidents), "counts": count(incidents), "tallies": tally(incidents)}
     return Result(screened.result.tables | tables, screened.result.findings + findings + _unread_counts(standard))
 
 
 def key_version() -> int:
     """Changes when keys would: Polars may hash otherwise in another version, or on another processor."""
     probe = {"operator": "an operator whose name is long", "id": "1", "year": 2000}
-    return int(pl.DataFrame(probe).select(_KEY).item())
+    return int(_with_key(pl.DataFrame(probe))["key"].item())
+
+
+def _with_key(incidents: pl.DataFrame) -> pl.DataFrame:
+    operator = per_text(incidents["operator"], lambda names: names.hash(seed=1))
+    high_bits = (pl.col("id").hash() ^ operator) & pl.lit(2**64 - 2**YEAR_BITS, pl.UInt64)
+    return incidents.with_columns(
+        key=pl.when(pl.col("id").is_not_null()).then(high_bits | pl.col("year").cast(pl.UInt64))
+    )
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:

@@ -9,10 +9,9 @@ import polars.selectors as cs
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
-def mapped(values: pl.Series, labels: Sequence[str | None], default: str | None = None) -> pl.Expr:
-    """The column that these distinct values come from, with each replaced by its label."""
-    places = pl.col(values.name).replace_strict(values, range(len(values)), default=len(values), return_dtype=pl.UInt32)
-    return pl.lit(pl.Series([*labels, default], dtype=pl.Categorical)).gather(places)
+def spread_out(labels: Sequence[str | None], places: pl.Series) -> pl.Series:
+    """For each row the label at its place, as `distinct.factorise` gives them."""
+    return pl.Series(labels, dtype=pl.Categorical).gather(places)
 
 
 def as_text(frame: Frame) -> Frame:

@@ -34,16 +34,16 @@ _ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares")
 _SETTINGS_OF_EVERY_FILE = {"medium", "years", "tolerance", "classes", "operators", "codes"}
 
 
-def load_file(source: Source, role: Role, file: InputFile, method: Method, cache: Cache) -> Stage:
+def load_file(source: Source, role: Role, file: InputFile, cache: Cache) -> Stage:
     """One file, parsed only if it or its recipe has changed. No number of the method bears on a single file."""
     recipe = source.config.model_dump(mode="json", include=_SETTINGS_OF_EVERY_FILE | {role})
-    key = ("file", role, file.name, file.sha256, recipe, incident_file.key_version())
+    key = ("file", role, file.name, file.sha256, recipe, role == "incidents" and incident_file.key_version())
     return cache.stage(key, lambda: _LOADERS[role](file, source.config))
 
 
 def load_rows(source: Source, method: Method, cache: Cache) -> Result:
     """The source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
-    files = {role: _load_files(source, role, method, cache) for role in _ROLES}
+    files = _load_files(source, cache)
     result = Result(findings=[finding for role in _ROLES for _, stage in files[role] for finding in stage.findings])
     readable = [(file, stage) for file, stage in files["lengths"] if "lengths" in stage.rows]
     result.findings += repeated_lengths.between_files(readable, source.config)
@@ -56,9 +56,10 @@ def load_rows(source: Source, method: Method, cache: Cache) -> Result:
     return result
 
 
-def _load_files(source: Source, role: Role, method: Method, cache: Cache) -> Files:
-    stages = side_by_side(partial(load_file, source, role, file, method, cache) for file in source.files[role])
-    return list(zip(source.files[role], stages, strict=True))
+def _load_files(source: Source, cache: Cache) -> dict[Role, Files]:
+    jobs = (partial(load_file, source, role, file, cache) for role in _ROLES for file in source.files[role])
+    stages = iter(side_by_side(jobs))
+    return {role: [(file, next(stages)) for file in source.files[role]] for role in _ROLES}
 
 
 def _tables(

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from faalkans.findings import Finding, did_you_mean
+from faalkans.reading.distinct import factorise
 from faalkans.sources.config import Operators, Source
-from faalkans.sources.rows.labels import mapped
+from faalkans.sources.rows.labels import spread_out
 from faalkans.stages import Stage
 
 NOBODY = ""
@@ -21,10 +22,10 @@ def key_of(name: str | int, operators: Operators) -> str:
 
 def with_keys(rows: pl.DataFrame, operators: Operators) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows with the key in `operator`, and each key with its spellings in `operator_name`."""
-    names = rows["operator"].unique().drop_nulls().sort()
-    keys = [key_of(name, operators) for name in names]
+    names, places = factorise(rows["operator"])
+    keys = [NOBODY if name is None else key_of(name, operators) for name in names]
     spellings = pl.DataFrame({"operator": pl.Series(keys, dtype=pl.String), "operator_name": names})
-    return rows.with_columns(operator=mapped(names, keys, NOBODY)), spellings
+    return rows.with_columns(operator=spread_out(keys, places)), spellings.drop_nulls().unique().sort("operator_name")
 
 
 def is_left_out(operators: Operators) -> pl.Expr:

@@ -11,8 +11,9 @@ import polars as pl
 from faalkans import frames
 from faalkans.classes import Class, holds_sql
 from faalkans.columns import UNKNOWN
+from faalkans.reading.distinct import factorise
 from faalkans.sources.config import SourceConfig
-from faalkans.sources.rows.labels import mapped
+from faalkans.sources.rows.labels import spread_out
 
 GROUP = ("material", "band", "pressure_class", "install_period")
 """The columns of a group of pipes. Each is null where unknown."""
@@ -29,21 +30,23 @@ _BANDS = pl.Schema(
 
 def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
     """The rows with the columns of `GROUP`."""
-    diameters = rows["diameter_mm"].unique().drop_nulls()
-    diameters = diameters.filter(diameters > 0)
-    pressures = rows["pressure_bar"].unique().drop_nulls()
-    materials = rows["material"].unique().drop_nulls()
-    years = rows["install_year"].unique().drop_nulls()
-    decades = [f"{year // 10 * 10}-{year // 10 * 10 + 9}" for year in years]
+    materials, of_material = factorise(rows["material"])
+    diameters, of_diameter = factorise(rows["diameter_mm"])
+    pressures, of_pressure = factorise(rows["pressure_bar"])
+    years, of_year = factorise(rows["install_year"])
     *parts, pressure_classes = _labels(
         [*((diameters, members) for members in config.diameter_sets.values()), (pressures, config.pressure_classes)]
     )
-    bands = [_JOINT.join(label or "" for label in labels) for labels in zip(*parts, strict=True)]
+    bands = [
+        _JOINT.join(label or "" for label in labels) if diameter else None
+        for diameter, *labels in zip(diameters, *parts, strict=True)
+    ]
+    decades = [None if year is None else f"{year // 10 * 10}-{year // 10 * 10 + 9}" for year in years]
     return rows.with_columns(
-        material=mapped(materials, [None if each == UNKNOWN else each for each in materials]),
-        band=mapped(diameters, bands),
-        pressure_class=mapped(pressures, pressure_classes),
-        install_period=mapped(years, decades),
+        material=spread_out([None if each == UNKNOWN else each for each in materials], of_material),
+        band=spread_out(bands, of_diameter),
+        pressure_class=spread_out(pressure_classes, of_pressure),
+        install_period=spread_out(decades, of_year),
     )
 
 
@@ -85,8 +88,8 @@ def class_frame(classes: Iterable[Class]) -> pl.DataFrame:
 def _labels(questions: Sequence[tuple[pl.Series, Sequence[Class]]]) -> list[list[str | None]]:
     """For each pair of values and classes, the class of each value."""
     given = pl.concat(values.to_frame("value").with_columns(part=part) for part, (values, _) in enumerate(questions))
-    if given.is_empty():
-        return [[] for _ in questions]
+    if given["value"].count() == 0:
+        return [[None] * len(values) for values, _ in questions]
     classes = pl.concat(class_frame(members).with_columns(part=part) for part, (_, members) in enumerate(questions))
     holds = holds_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
     text = (
