@@ -43,7 +43,7 @@ def typed(tmp_path, files, config=WATER, name="own"):
 
 
 def load(source):
-    return load_summary(source, Settings().method)
+    return load_summary(source)
 
 
 def computed(*sources, settings=None):

@@ -46,9 +46,7 @@ class Build:
             source, findings = open_source(name, files)
             method = self.settings.method
             try:
-                loaded = (
-                    load_summary(source, method) if source.kind == "summary" else load_rows(source, method, self.cache)
-                )
+                loaded = load_summary(source) if source.kind == "summary" else load_rows(source, method, self.cache)
             except Refused as refused:
                 loaded = Result(findings=list(refused.findings))
             return Result(loaded.tables, [*findings, *loaded.findings])

@@ -22,6 +22,11 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def amount(value: float) -> str:
+    """'1,250', '12.5'."""
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
 def decode_notepad(data: bytes) -> str:
     """Notepad saves UTF-8 with or without a mark, UTF-16 or the Windows code page."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

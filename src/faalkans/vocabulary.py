@@ -10,7 +10,9 @@ MATERIALS = (
     "asbestos_cement", "grey_cast_iron", "ductile_iron", "steel", "pe", "pvc", "concrete", "copper", "other",
     "unknown",
 )  # fmt: skip
-CAUSES = (
-    "external_interference", "corrosion", "mechanical_defect", "hot_tap", "ground_movement", "other", "unknown",
-)  # fmt: skip
+EXTERNAL_INTERFERENCE = "external_interference"
+CORROSION = "corrosion"
+MECHANICAL_DEFECT = "mechanical_defect"
+GROUND_MOVEMENT = "ground_movement"
+CAUSES = (EXTERNAL_INTERFERENCE, CORROSION, MECHANICAL_DEFECT, "hot_tap", GROUND_MOVEMENT, "other", "unknown")
 LEAK_SIZES = ("pinhole", "hole", "rupture", "unknown")

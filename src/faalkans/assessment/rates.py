@@ -18,7 +18,7 @@ from faalkans.classes import MM_PER_INCH
 from faalkans.columns import ALL, UNKNOWN
 from faalkans.settings import Method
 from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
-from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION
+from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, GROUND_MOVEMENT, MECHANICAL_DEFECT
 
 _STORED = frames.schema(FREQUENCIES)
 _TERM = pl.Schema(
@@ -148,10 +148,10 @@ def _sums(profile_terms: pl.DataFrame, profiles: pl.DataFrame, method: Method) -
         np.maximum.at(result, rows["profile"].to_numpy(), rows.select(value.fill_null(0)).to_series().to_numpy())
         return pl.Series(result)
 
-    ground = pl.col("cause") == reductions.GROUND_MOVEMENT
+    ground = pl.col("cause") == GROUND_MOVEMENT
     # An incident of unknown cause may have been ground movement.
     deep = ~pl.col("transmission") | ground | (pl.col("cause") == UNKNOWN)
-    by_size = (pl.col("cause") == terms.MECHANICAL_DEFECT) & (pl.col("leak_size") != ALL)
+    by_size = (pl.col("cause") == MECHANICAL_DEFECT) & (pl.col("leak_size") != ALL)
     step3 = pl.col("factor_step3")
     sums = {
         "frequency": total(pl.col("frequency") * pl.col("scale_step2")),

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.assessment.expressions import holds
-from faalkans.assessment.terms import MECHANICAL_DEFECT
 from faalkans.columns import UNKNOWN
 from faalkans.settings import Method
+from faalkans.vocabulary import CORROSION, EXTERNAL_INTERFERENCE, GROUND_MOVEMENT, MECHANICAL_DEFECT
 
-GROUND_MOVEMENT = "ground_movement"
 FACTS = (
     "transmission", "digging_ban", "condition_statement", "inline_inspection", "thick_wall", "weld_checked",
     "weld_evidence", "strong",
@@ -27,8 +26,8 @@ class Rule:
 
 def step2_rules(method: Method) -> list[Rule]:
     return [
-        Rule("external_interference", pl.col("digging_ban"), method.digging_ban_reduction, "digging ban"),
-        Rule("corrosion", pl.col("condition_statement"), method.condition_statement_reduction, "condition statement"),
+        Rule(EXTERNAL_INTERFERENCE, pl.col("digging_ban"), method.digging_ban_reduction, "digging ban"),
+        Rule(CORROSION, pl.col("condition_statement"), method.condition_statement_reduction, "condition statement"),
     ]
 
 
@@ -38,8 +37,8 @@ def step3_rules(method: Method) -> list[Rule]:
     ban = pl.col("digging_ban") & pl.col("thick_wall")
     inspected = pl.col("condition_statement") & pl.col("inline_inspection") & pl.col("thick_wall")
     return [
-        Rule("external_interference", ban, method.digging_ban_thick_wall_reduction, f"digging ban, {wall}"),
-        Rule("corrosion", inspected, method.inspected_thick_wall_reduction, f"statement, inspection, {wall}"),
+        Rule(EXTERNAL_INTERFERENCE, ban, method.digging_ban_thick_wall_reduction, f"digging ban, {wall}"),
+        Rule(CORROSION, inspected, method.inspected_thick_wall_reduction, f"statement, inspection, {wall}"),
         *step2_rules(method),
         *_weld_rules(
             pl.col("weld_evidence") == "mechanised_ultrasound", method.weld_rupture_ultrasound_reduction, method

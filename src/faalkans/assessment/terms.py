@@ -13,7 +13,7 @@ import polars as pl
 from faalkans import poisson
 from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.settings import Method
-from faalkans.vocabulary import GAS_TRANSMISSION
+from faalkans.vocabulary import GAS_TRANSMISSION, MECHANICAL_DEFECT
 
 Cell = dict[str, Any]
 """A row of `frequencies`."""
@@ -22,7 +22,6 @@ Split = dict[tuple[str, str], Cell]
 Splits = defaultdict[tuple[str, str, str], Split]
 """By source, material and diameter class."""
 
-MECHANICAL_DEFECT = "mechanical_defect"
 _LEFT_OUT = "other"
 _ROUNDING_ERROR = 1e-9
 

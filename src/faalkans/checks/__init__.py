@@ -1,0 +1,1 @@
+"""The checks of whole tables, and the plausibility gate."""

@@ -7,10 +7,10 @@ import polars as pl
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.operators import DATED_SHARE, OPERATOR, hold, who
-from faalkans.checks.wording import amount, groups, listing
+from faalkans.checks.wording import groups, listing
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate
-from faalkans.text import counted
+from faalkans.text import amount, counted
 
 _YEAR = (*OPERATOR, "year")
 _GROUP = (*OPERATOR, "detail", "value")

@@ -7,11 +7,12 @@ import polars as pl
 
 from faalkans import poisson
 from faalkans.checks.expectations import Check
-from faalkans.checks.wording import IN_METRES, Case, amount, cell_name, groups
+from faalkans.checks.wording import IN_METRES, Case, cell_name, groups
 from faalkans.columns import ALL, NON_EXTERNAL
 from faalkans.findings import Finding
 from faalkans.settings.gate import Gate, Plausible
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
+from faalkans.text import amount
 
 _CODE = "rates_plausible"
 _TABLE = ("source", "breakdown", "period_start", "period_end")

@@ -29,10 +29,6 @@ def years(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}-{last}"
 
 
-def amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
-
-
 def listing(items: Sequence[str]) -> str:
     more = f"; and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
     return "; ".join(items[:_LISTED]) + more

@@ -12,7 +12,7 @@ from faalkans.drafting.evidence import TABLES, Delivery, hints_at
 from faalkans.reading import headers, units
 from faalkans.reading.cell_text import quoted, shown, toml_key, with_counts, word
 from faalkans.sources.config import Role
-from faalkans.text import counted
+from faalkans.text import amount, counted
 
 _FILTER_VALUES = 15
 _SMALLEST_USUAL_MM = 50
@@ -144,11 +144,11 @@ class Section:
             figure, what = middle, "a typical value is"
         usual = {"km": ("m", "km", "ft", "mile"), "mm": ("mm", "inch", "cm", "m")}.get(column.unit)
         options = [
-            f'units.{column.key} = "{unit}"  # {what} {_figure(figure * float(factor))} {column.unit}'
+            f'units.{column.key} = "{unit}"  # {what} {amount(figure * float(factor))} {column.unit}'
             for unit, factor in units.factors(column).items()
             if usual is None or unit in usual
         ]
-        advice = f"'{own[0]}' names no unit. A typical value is {_figure(middle)}. Remove the # before the right line."
+        advice = f"'{own[0]}' names no unit. A typical value is {amount(middle)}. Remove the # before the right line."
         self.ask(f"{column.key}_unit", f"In which unit is '{own[0]}'?", advice, options)
 
     def _other_columns(self) -> None:
@@ -193,7 +193,3 @@ class Section:
         listed = ", ".join(f"{year} ({count:,})" for year, count in years.sort("year").rows())
         span = f" The dates run from {dated['typed'].min()!s} to {dated['typed'].max()!s}." if name == "date" else ""
         return f"Incidents per year, of {counted(int(years['count'].sum()), 'row')} in all: {listed}.{span}"
-
-
-def _figure(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

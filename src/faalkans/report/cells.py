@@ -1,10 +1,9 @@
 """Choosing the cells of a source to show, and naming them."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
-from typing import TypeVar
+from collections.abc import Iterable
 
 from faalkans.columns import ALL, NON_EXTERNAL
+from faalkans.grouping import grouped
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
 from faalkans.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
@@ -16,15 +15,6 @@ DIMENSIONS = MATERIAL, PRESSURE, DIAMETER, DECADE, CAUSE, LEAK_SIZE = (
 _USUAL_ORDER = {MATERIAL: (ALL, *MATERIALS), CAUSE: CAUSES, LEAK_SIZE: LEAK_SIZES}
 _LOWER_EDGE = {DIAMETER: "diameter_from_mm", PRESSURE: "pressure_from_bar"}
 _UNITS = {DIAMETER: "mm", PRESSURE: "bar", DECADE: ""}
-
-Key = TypeVar("Key", bound=Hashable)
-
-
-def grouped(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[key(row)].append(row)
-    return dict(groups)
 
 
 def split_of(cell: Row) -> tuple[str, ...]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.columns import Column
-from faalkans.report.cells import grouped, name_of
+from faalkans.grouping import grouped
+from faalkans.report.cells import name_of
 from faalkans.report.charts import Chart, Row
 from faalkans.report.language import Language
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS

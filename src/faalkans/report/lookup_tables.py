@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from faalkans.cell_choice import METRES_PER_KM
+from faalkans.grouping import grouped
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in
 from faalkans.report.charts import Row
@@ -75,7 +76,7 @@ def _by_diameter(name: str, cells: list[Row], down: tuple[str, ...], language: L
     columns = {cell[DIAMETER]: cell for cell in sorted(cells, key=lambda cell: place_in(cell, DIAMETER))}
     ordered = sorted(cells, key=lambda cell: [place_in(cell, dimension) for dimension in down])
     rows = []
-    for labels, some in cell_tools.grouped(ordered, lambda cell: _labels(cell, down, language)).items():
+    for labels, some in grouped(ordered, lambda cell: _labels(cell, down, language)).items():
         entries = {cell[DIAMETER]: _entry(cell, language) for cell in some}
         rows.append((list(labels), [entries.get(column) for column in columns]))
     return LookupTable(

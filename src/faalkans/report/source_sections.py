@@ -3,8 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from faalkans.grouping import grouped
 from faalkans.report import cells as cell_tools
-from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, grouped, split_of
+from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row
 from faalkans.report.frequency_figures import Figure, figures_of
 from faalkans.report.language import Language

@@ -3,7 +3,8 @@
 import polars as pl
 
 from faalkans.columns import ALL
-from faalkans.report.cells import MATERIAL, grouped, is_weak, place_in
+from faalkans.grouping import grouped
+from faalkans.report.cells import MATERIAL, is_weak, place_in
 from faalkans.report.charts import Chart, Row
 from faalkans.report.frequency_figures import tooltip
 from faalkans.report.language import Language

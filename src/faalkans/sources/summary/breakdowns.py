@@ -1,28 +1,19 @@
 """Sorting figures into breakdowns, within which no two rows overlap."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
-from typing import TypeVar
 
 from faalkans.classes import Class
 from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.findings import Finding
+from faalkans.grouping import grouped
 from faalkans.sources.summary.figure import Cell, Figure
 from faalkans.sources.summary.files import parse_labels
 
 DiameterSets = dict[str, list[Class]]
 """By their part in a breakdown's name."""
-Key = TypeVar("Key", bound=Hashable)
 
 _PARTS = {"pressure_class": "pressure"}
-
-
-def grouped(figures: Iterable[Figure], key: Callable[[Figure], Key]) -> dict[Key, list[Figure]]:
-    groups = defaultdict(list)
-    for figure in figures:
-        groups[key(figure)].append(figure)
-    return dict(groups)
 
 
 def breakdown_name(cell: Cell, diameter_set: str) -> str:

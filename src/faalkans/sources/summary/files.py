@@ -22,7 +22,7 @@ _TYPOGRAPHY = str.maketrans({"≤": "<=", "≥": ">=", "–": "-", "−": "-", "
 _DATE = re.compile(r"\d{5}(\.0)?|0\d-\d+|\d+[-/]\d+[-/]\d+.*|\d+[-/]?[a-z]{3,9}\.?([-/]?\d+)?|[a-z]{3}\.?[-/]?\d+")
 _POPULATION_FACTORS = ("population_years", "reported_share", "contaminating_share")
 _ROUNDING = 0.01
-"""How far two statements of one exposure may differ."""
+"""How far two typed exposures of the same pipes may differ. Beyond it one is a slip, whatever [gate] allows."""
 
 
 @dataclass

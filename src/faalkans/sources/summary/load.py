@@ -9,7 +9,7 @@ import polars as pl
 from faalkans import classes, frames, reading
 from faalkans.columns import ALL, Table
 from faalkans.findings import Finding, Refused, of_severity
-from faalkans.settings.frequency import FrequencyMethod
+from faalkans.grouping import grouped
 from faalkans.sources.config import Source
 from faalkans.sources.summary import breakdowns, sums
 from faalkans.sources.summary.exposure import with_exposure
@@ -24,16 +24,13 @@ _SHOWN = 5
 """The findings of one kind that are listed for one file."""
 
 
-def load_summary(source: Source, method: FrequencyMethod) -> Result:
-    """The tables cells, leak_shares and summary_figures. Any fault in a published table is an error.
-
-    A published table fixes its own periods and exposure, so no setting of `method` changes it.
-    """
+def load_summary(source: Source) -> Result:
+    """The tables cells, leak_shares and summary_figures. Any fault in a published table is an error."""
     findings: list[Finding] = []
     try:
         tables = _load(source, findings)
-    except Refused:
-        tables = {}
+    except Refused as refused:
+        tables, findings = {}, list(refused.findings)
     return Result(tables, [replace(finding, source=source.name) for finding in _shortened(findings)])
 
 
@@ -41,7 +38,7 @@ def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
     def stop_at_error(*found: Finding) -> None:
         findings.extend(found)
         if of_severity(findings, "error"):
-            raise Refused
+            raise Refused(*findings)
 
     config, sets = source.config, source.config.diameter_sets
     typed = read_files(source.files["summary"], config)
@@ -106,7 +103,7 @@ def _span_findings(source: Source, cells: list[Figure], span: Period) -> Iterato
 def _one_per_cell(figures: list[Figure]) -> list[Figure]:
     """The first figure with an exposure stands for its cell. Whether the others agree is for the table checks."""
     chosen = []
-    for alike in breakdowns.grouped(figures, lambda each: (each.breakdown, each.cell)).values():
+    for alike in grouped(figures, lambda each: (each.breakdown, each.cell)).values():
         best = next((each for each in alike if each.exposure is not None), alike[0])
         chosen.append(replace(best, printed_frequency=alike[0].printed_frequency))
     return chosen
@@ -143,10 +140,7 @@ def _frame(records: Iterable[dict[str, Any]], table: Table) -> pl.DataFrame:
 
 def _shortened(findings: list[Finding]) -> Iterator[Finding]:
     """One slip, such as a column left out, can fault every row."""
-    kinds: dict[tuple[object, ...], list[Finding]] = {}
-    for finding in findings:
-        kinds.setdefault((finding.file, finding.code, finding.column), []).append(finding)
-    for alike in kinds.values():
+    for alike in grouped(findings, lambda each: (each.file, each.code, each.column, each.severity)).values():
         if len(alike) <= _SHOWN + 1:
             yield from alike
             continue

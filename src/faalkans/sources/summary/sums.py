@@ -8,10 +8,11 @@ from itertools import combinations
 from faalkans.classes import Class
 from faalkans.columns import NON_EXTERNAL, UNKNOWN
 from faalkans.findings import Finding
-from faalkans.sources.summary.breakdowns import DiameterSets, breakdown_name, diameter_set_of, grouped
+from faalkans.grouping import grouped
+from faalkans.sources.summary.breakdowns import DiameterSets, breakdown_name, diameter_set_of
 from faalkans.sources.summary.figure import Cell, Figure, Period, Split
+from faalkans.vocabulary import EXTERNAL_INTERFERENCE
 
-_EXTERNAL = "external_interference"
 _SUM_OF = "Sum of "
 _WEAKEST_BASIS_FIRST = ("apportioned", "reconstructed", "observed")
 
@@ -56,7 +57,10 @@ def with_unknown_shares(figures: list[Figure]) -> list[Figure]:
 
 
 def _placed_share(table: list[Figure], coarser: list[tuple[list[Figure], float]]) -> float | None:
-    """A table that details only some rows of a coarser one is measured against those rows."""
+    """A table that details only some rows of a coarser one is measured against those rows.
+
+    Each coarser table limits what can be missing from these cells, so the tightest limit holds.
+    """
     cell = table[0].cell
     if cell.split == (("cause",) if cell.non_external else ()):
         return 1
@@ -127,7 +131,7 @@ def _sums_by(table: list[Figure], split: Split, *, non_external: bool = False) -
     for cell, rows in grouped(table, target).items():
         total = _sum(cell, rows, pipes[cell.pipes])
         if non_external:
-            count = _count([each for each in rows if each.cell.cause != _EXTERNAL])
+            count = _count([each for each in rows if each.cell.cause != EXTERNAL_INTERFERENCE])
             total = replace(total, cell=cell._replace(cause=NON_EXTERNAL), incidents=count)
         yield total
 
