@@ -132,6 +132,16 @@ def test_years_sum_to_the_span_only_when_all_are_there(tmp_path):
     assert [(each.severity, each.code) for each in result.findings] == [("warning", "summary_no_span")]
 
 
+@pytest.mark.parametrize(("totals", "severity"), [("", "hold"), ("2020,all,9,100\n2021,all,1,100\n", "warning")])
+def test_a_cause_that_lacks_a_year_does_not_leave_the_span_unnoticed(tmp_path, totals, severity):
+    table = "year,cause,incidents,exposure\n2020,corrosion,8,100\n2020,hot_tap,1,100\n2021,hot_tap,1,100\n"
+    (finding,) = load(typed(tmp_path, table + totals, 'medium = "gas_transmission"')).findings
+    assert (finding.severity, finding.code, finding.row) == (severity, "summary_span_gap", 2)
+    assert "corrosion in 2021" in finding.message
+    mended = table + totals + "2021,corrosion,0,100\n"
+    assert not load(typed(tmp_path, mended, 'medium = "gas_transmission"', "mended")).findings
+
+
 @pytest.mark.parametrize("name", ["egig", "nestor", "ustore", "facts"])
 def test_an_export_of_frequencies_reads_back_the_same(tmp_path, name):
     source = shipped(name)

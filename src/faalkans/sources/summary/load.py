@@ -60,7 +60,7 @@ def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
     cells = sums.with_unknown_shares(breakdowns.with_diameters(_one_per_cell(figures), sets))
     # Incidents of unknown material have nothing to do with length of unknown material.
     cells = [each for each in cells if not each.cell.of_unknown_pipes]
-    stop_at_error(*_span_findings(source, cells, span))
+    stop_at_error(*_span_findings(source, cells, span), *sums.gaps_in_span(cells, span))
     shares = (_record(source, each, span) | _crater_share(each, count) for each, count in typed.craters)
     return {
         CELLS.name: _frame((_record(source, each, span) for each in cells), CELLS),

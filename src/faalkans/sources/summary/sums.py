@@ -35,10 +35,35 @@ def roll_ups(figures: list[Figure], sets: DiameterSets) -> Iterator[Figure]:
 
 def span_sums(figures: list[Figure], span: Period) -> Iterator[Figure]:
     """The whole span, for each cell that has a count and an exposure in every one of its years."""
-    yearly = [each for each in figures if each.cell.years == 1 and each.exposure is not None]
-    for (_, cell), years in grouped(yearly, lambda each: (each.breakdown, each.cell._replace(period=span))).items():
+    for (breakdown, cell), years in _yearly(figures, span).items():
         if len(years) == cell.years != 1:
-            yield replace(_sum(cell, years, years), breakdown=years[0].breakdown)
+            yield replace(_sum(cell, years, years), breakdown=breakdown)
+
+
+def gaps_in_span(cells: list[Figure], span: Period) -> Iterator[Finding]:
+    """The cells that a missing year keeps out of a table of the whole span, which then looks complete without them."""
+    whole = {(each.breakdown, each.cell) for each in cells if each.cell.period == span}
+    tables, totals = {breakdown for breakdown, _ in whole}, {cell for _, cell in whole}
+    for (breakdown, cell), years in _yearly(cells, span).items():
+        if span is None or breakdown not in tables or (breakdown, cell) in whole:
+            continue
+        given = {each.cell.period for each in years}
+        missing = [year for year in range(span[0], span[1] + 1) if (year, year) not in given]
+        name = ", ".join(getattr(cell, dimension) for dimension in cell.split)
+        message = (
+            f"There is no count and exposure for {name} in {', '.join(map(str, missing))}, "
+            f"so it is left out of the figures for {span[0]}-{span[1]}."
+        )
+        remedy = "Add a row for each such year, with 0 incidents if there were none, or a row for the whole span."
+        # A total makes up for a missing cause or leak size. Without one, a sum over the others is too low.
+        lost = cell != cell.pipes and not cell.non_external and cell.pipes not in totals
+        yield Finding("hold" if lost else "warning", "summary_span_gap", message, remedy, years[0].file, years[0].row)
+
+
+def _yearly(figures: list[Figure], span: Period) -> dict[tuple[str, Cell], list[Figure]]:
+    """The single years that can be summed, by their breakdown and the cell of the span."""
+    yearly = [each for each in figures if each.cell.years == 1 and each.exposure is not None]
+    return grouped(yearly, lambda each: (each.breakdown, each.cell._replace(period=span)))
 
 
 def with_unknown_shares(figures: list[Figure]) -> list[Figure]:
