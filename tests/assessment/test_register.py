@@ -118,6 +118,20 @@ def test_an_unknown_key_is_refused_and_an_unread_file_is_named(tmp_path):
         loaded(tmp_path, {"source.toml": 'credits = "me"\n'})
 
 
+@pytest.mark.parametrize(
+    ("content", "severity"),
+    [
+        ("crossing_id,zone,leak,mechanism,p_dike_damaged\nA,inner,crater,piping,0.5\n", "hold"),
+        (as_csv([ROW]), "hold"),
+        ("crossing_id,zone,leak,mechanism,p_dike_damaged\n", "warning"),
+        ("id,owner\nA,the province\n", "warning"),
+    ],
+)
+def test_an_unread_file_is_held_if_it_has_paths_or_crossings(tmp_path, content, severity):
+    findings = loaded(tmp_path, {"paden.csv": content}).findings
+    assert [(each.severity, each.code) for each in findings] == [(severity, "unused_file")]
+
+
 def test_a_bad_path_or_a_value_out_of_range_spoils_its_own_crossing_only(tmp_path):
     paths = "A,inner,crater,piping,2,\nB,inner,crater,piping,0.1,0.2\n" + "C,inner,crater,piping,0.1,\n" * 2
     cases = {

@@ -1,18 +1,21 @@
 """The files of raw_data/crossings, and its optional source.toml."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from pydantic import Field
 
 from faalkans import reading, toml_files
-from faalkans.findings import Finding
+from faalkans.findings import Finding, Refused
 from faalkans.input_file import InputFile, is_ignored
 from faalkans.reading.recipe import Codes, Recipe
+from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
+from faalkans.tables.tanks import TANK_INPUT
 from faalkans.toml_files import Section
 from faalkans.workspace import SOURCE_FILE
 
-_ROLES = ("crossings", "paths", "tanks")
+_ROLES = {"crossings": REGISTER_FILE, "paths": PATHS_FILE, "tanks": TANK_INPUT}
 
 
 class RegisterConfig(Section):
@@ -68,6 +71,22 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
             remedy = f"Narrow the patterns under 'files' in {SOURCE_FILE}."
             findings.append(Finding("error", "ambiguous_file", message, remedy, file.name))
         elif not roles and file.suffix not in (".md", ".pdf"):
-            remedy = "Start its name with 'crossings', 'paths' or 'tanks', or move it out of this folder."
-            findings.append(Finding("warning", "unused_file", "This file is not read.", remedy, file.name))
+            findings.append(_unread(file, config))
     return RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(findings))
+
+
+def _unread(file: InputFile, config: RegisterConfig) -> Finding:
+    """Without its paths a crossing gets another tree, and without some crossings a trajectory's sum is too low."""
+    for role, table in _ROLES.items():
+        with suppress(Refused):
+            if reading.read_text(file, table, getattr(config, role)).frame.height:
+                message = f"This file holds {role}, but is not read. Results may be too favourable without it."
+                remedy = (
+                    f"Start its name with '{role}', or add it to 'files' under [{role}] in {SOURCE_FILE}. "
+                    "If it must not count, move it out of this folder."
+                )
+                return Finding(
+                    "hold", "unused_file", message, remedy, file.name, key=f"unused_file:{file.name}:{file.sha256}"
+                )
+    remedy = "Start its name with 'crossings', 'paths' or 'tanks', or move it out of this folder."
+    return Finding("warning", "unused_file", "This file is not read.", remedy, file.name)
