@@ -11,6 +11,7 @@ from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.columns import ALL
 from faalkans.pipelines import output
+from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 from faalkans.tables.trends import TOO_LITTLE_DATA
 from faalkans.text import counted
@@ -27,6 +28,7 @@ _CELLS = {
     cells.NEW_CELL: "new in earlier years",
     cells.NEW_SOURCE: "of new sources",
 }
+_IN_A_LINE = {"change", *CELL_KEY, "old_incidents", "new_incidents", "old_frequency", "new_frequency"} - {"breakdown"}
 _ONLY_COUNTED = (cells.NEW_YEAR, cells.NEW_SOURCE)
 _YEARS = {
     cells.HIGHER: "higher than chance explains",
@@ -144,7 +146,9 @@ def _print_new_years(years: pl.DataFrame, limit: int | None) -> bool:
 
 def _print_cells(moved: pl.DataFrame, limit: int | None) -> bool:
     left_out = False
-    for (kind,), group in moved.group_by("change", maintain_order=True):
+    # A class that is in two sets, such as the coarse and the fine, would give the same line twice.
+    lines = moved.unique(sorted(_IN_A_LINE), keep="first", maintain_order=True)
+    for (kind,), group in lines.group_by("change", maintain_order=True):
         if limit and kind in _ONLY_COUNTED:
             left_out = True
             continue

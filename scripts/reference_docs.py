@@ -1,6 +1,7 @@
 """Write the pages of docs/ that are made from the definitions in the code. A test checks that they are current."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from faalkans.tables.releases import RELEASES
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 _MADE_BY = "`scripts/reference_docs.py` writes this page from the definitions in the code."
+_ELSEWHERE = {"plausible": "see [checks](checks.md#holds-a-frequency-is-not-plausible)"}
 
 
 def data_dictionary() -> Iterator[str]:
@@ -51,7 +53,7 @@ def settings() -> Iterator[str]:
             yield from _table(
                 ("Key", "Default", "Meaning"),
                 [
-                    (f"`{key}`", _as_toml(values[key]), field.description or "")
+                    (f"`{key}`", _ELSEWHERE.get(key) or _as_toml(values[key]), field.description or "")
                     for key, field in type(section).model_fields.items()
                 ],
             )
@@ -62,8 +64,9 @@ def _as_toml(value: object) -> str:
 
 
 def _column(column: Column) -> tuple[str, str, str]:
-    choices = f" One of: {', '.join(f'`{each}`' for each in column.choices)}." if column.choices else ""
-    return f"`{column.name}`", SQL_TYPES[column.kind], column.comment + ("" if column.extensible else choices)
+    named = all(re.search(rf"\b{each}\b", column.comment) for each in column.choices)
+    choices = "" if named or column.extensible else f" One of: {', '.join(f'`{each}`' for each in column.choices)}."
+    return f"`{column.name}`", SQL_TYPES[column.kind], column.comment + choices
 
 
 def _table(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterator[str]:

@@ -158,7 +158,7 @@ def _partly_unknown(dimension: str, incidents: float, lengths: float, *, assesse
             # Unknown causes and leak sizes have a row of their own, and stay in the cells that assessments start from.
             warns = dimension not in ("cause", "leak_size") and share >= (_HARMFUL_SHARE if harmful else _LARGE_SHARE)
             remedy = (
-                "The totals are right. 'faalkans check' shows what lies behind it, if it is not empty cells: codes to "
-                "add under [codes], or rows that describe the replacement pipe."
+                "The totals are right. Look for empty cells, for codes to add under [codes], and for rows that "
+                "describe the replacement pipe: the last two have findings of their own."
             )
             yield Finding("warning" if warns else "note", "partly_unknown", message, remedy if harmful else "")
