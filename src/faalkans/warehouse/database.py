@@ -21,6 +21,8 @@ from faalkans.warehouse.stored import StoredRelease
 _STORAGE = "storage_version 'v1.0.0'"
 # A draft that fails is thrown away, so it needs no log. Small row groups are written while the next are read.
 _DRAFT = "recovery_mode no_wal_writes, row_group_size 16384"
+# Trying FSST on every text takes a quarter of the time, and saves under a tenth of the size.
+_QUICK = "set disabled_compression_methods = 'fsst'"
 _AT_ONCE = 2
 
 
@@ -34,7 +36,7 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
     try:
         with frames.new_database() as connection:
             connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}, {_DRAFT})")
-            connection.execute("use draft")
+            connection.execute(f"use draft; {_QUICK}")
             fill(connection, releases, extend=base is not None)
             connection.execute("checkpoint draft; use memory; detach draft")
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
