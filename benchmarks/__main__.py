@@ -93,9 +93,13 @@ class Benchmark:
                 workspace / "raw_data" / "crossings" / f"{name}.csv"
             )
         run = self._first_refresh(workspace)
-        loop, wanted = measure.baseline("scipy_loop", _release(workspace).folder)
-        _require_equal(_release(workspace).table("assessments"), wanted, ["crossing_id"])
-        yield self._faster(f"{count:,} crossings", run, "scipy loop", loop, 20)
+
+        def checked() -> Run:
+            loop, wanted = measure.baseline("scipy_loop", _release(workspace).folder)
+            _require_equal(_release(workspace).table("assessments"), wanted, ["crossing_id"])
+            return loop
+
+        yield self._faster(f"{count:,} crossings", run, "scipy loop", measure.fastest(checked, self.repeats), 20)
 
     def history(self) -> Iterator[Line]:
         folder = self._new("history")
