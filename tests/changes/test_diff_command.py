@@ -3,12 +3,14 @@ import io
 import json
 from dataclasses import replace
 
+import polars as pl
 import pytest
 from assessment_support import second_release
 from support import faalkans
 
 from faalkans.changes.others import changed_product
 from faalkans.changes.verdicts import verdict_changes
+from faalkans.pipelines.differences import print_changes
 from faalkans.warehouse.stored import InMemory, read_release
 from faalkans.workspace import Workspace
 
@@ -52,6 +54,18 @@ def test_one_release_is_no_error(published):
     result = faalkans(published, "diff")
     assert (result.exit_code, "only one so far" in result.output) == (0, True)
     assert json.loads(faalkans(published, "diff", "--format", "json").stdout) == []
+
+
+def test_a_class_that_is_in_two_sets_is_listed_once(changed, capsys):
+    stored = read_release(Workspace.at(changed[0]), 1)
+    tables = {name: stored.table(name) for name in stored.manifest.tables}
+    cell = tables["frequencies"].filter(source="ustore", period_kind="span").head(1)
+    twice = pl.concat([cell, cell.with_columns(breakdown=pl.lit("another set"))])
+    old, new = (
+        InMemory(n, tables | {"frequencies": twice.with_columns(incidents=pl.lit(n))}, stored.settings) for n in (7, 8)
+    )
+    print_changes(old, new, brief=False)
+    assert capsys.readouterr().out.count("7 -> 8") == 1
 
 
 def test_another_version_of_the_product_is_a_reason(changed):

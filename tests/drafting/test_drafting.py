@@ -62,6 +62,12 @@ def test_next_years_file_keeps_the_recipe_and_a_stray_one_is_reported(empty):
     assert recipe.read_bytes() == before
 
 
+def test_incidents_without_a_year_in_their_name_also_claim_next_years_file(empty):
+    add(empty, {"export.csv": DUTCH["export 2020.csv"], "net.csv": DUTCH["net.csv"]})
+    assert not add(empty, {"export more.csv": "Storingsnummer;Datum;Materiaal\n3;16-05-2020;PVC\n"}).findings
+    assert span_by_material(empty, "riverside")["all"] == (3, 20)
+
+
 def test_a_differing_file_is_never_replaced_and_nothing_is_copied(empty):
     add(empty, DUTCH)
     with pytest.raises(Refused, match="has the same name"):

@@ -186,3 +186,13 @@ def test_the_quick_readers_give_what_the_csv_module_gives_and_stop_at_an_uneven_
 def test_a_long_row_does_not_make_up_for_a_short_one(lines):
     with pytest.raises(even_rows.Uneven):
         list(even_rows.read(lines.encode(), 0, ",", 3, []))
+
+
+@pytest.mark.parametrize("rows_before", [0, 1, 2, 3, 4, 5, 6, 7])
+@pytest.mark.parametrize("end", ["", "\n", "\n2020,1,a\n"])
+def test_a_cell_just_over_the_limit_is_refused_wherever_it_lies(tmp_path, monkeypatch, rows_before, end):
+    monkeypatch.setattr(limits, "CELL_BYTES", 100)
+    start = HEADER + "2020,1,a\n" * rows_before + "2020,1,"
+    assert read(tmp_path, start + "x" * 100 + end, LENGTHS).frame.height > rows_before
+    with pytest.raises(Refused, match=f"row {rows_before + 2}: A cell is longer"):
+        read(tmp_path, start + "x" * 101 + end, LENGTHS)

@@ -6,6 +6,7 @@ from sources_support import WATER, account, csv, errors, figures, found, load, l
 from support import write
 
 from faalkans import reading
+from faalkans.sources.rows import duplicates
 
 LENGTHS = csv("operator,year,length_km", "North,2020,100", "North,2021,100", "South,2020,10", "South,2021,10")
 EACH_ONCE = csv("operator,year", "North,2020", "North,2021", "South,2020", "South,2021")
@@ -162,3 +163,12 @@ def test_only_new_files_are_parsed_and_the_result_equals_a_cold_run(tmp_path, mo
     assert [file.basename for file in parsed] == ["incidents_2.csv"]
     assert warm.findings == cold.findings
     assert all(warm.tables[name].equals(table) for name, table in cold.tables.items())
+
+
+@pytest.mark.parametrize("at_once", [1, 2, 3])
+def test_repeats_are_found_across_the_edges_of_a_block_of_keys(monkeypatch, at_once):
+    monkeypatch.setattr(duplicates, "_KEYS_AT_ONCE", at_once)
+    rows = [f"{number},North,2020-01-01,pe" for number in (1, 2, 3, 3, 3, 4, 5, 5, 6, 1)]
+    result = load(incidents=csv(HEAD, *rows, "2,North,2021-01-01,pe"), lengths=LENGTHS)
+    assert total(result)[0] == 7
+    assert [each.value for each in found(result, "id_in_several_years")] == ["2"]
