@@ -6,102 +6,98 @@ import platform
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 import psutil
 from polars.testing import assert_frame_equal
-from tabulate import tabulate
 
-from benchmarks import deliveries, measure
+from benchmarks import deliveries, measure, table
 from benchmarks.crossing_register import synthetic_register
 from benchmarks.measure import Run
+from benchmarks.table import Comparison
 from faalkans import inputs, new_workspace
 from faalkans.pipelines import running
 from faalkans.warehouse import lock
 from faalkans.warehouse.stored import StoredRelease, read_release
 from faalkans.workspace import Workspace
 
-Line = tuple[str, str, str, str, str, str, str]
-HEADERS = ("Work", "Gross", "Net", "Baseline", "Result", "Target", "Met")
 MEMORY_GB = 1.5
 SOURCE = "synthetic"
 LIBRARIES = "import dagster, duckdb, great_expectations, pandera.polars, polars, scipy.special"
+Measure = Callable[[], Run]
 
 
 class Benchmark:
     def __init__(self, scratch: Path, scale: float, repeats: int) -> None:
         self.scratch, self.scale, self.repeats = scratch, scale, repeats
-
-    @cached_property
-    def _default_and_imports(self) -> list[Run]:
-        """In turns and more often than the rest: a slow default would flatter every net time."""
-        workspace = self._new("default")
-        pairs = [(_refresh(workspace), measure.python("-c", LIBRARIES)) for _ in range(self.repeats + 2)]
-        return [measure.fastest_of(runs) for runs in zip(*pairs, strict=True)]
+        self._default_workspace = self._new("default")
+        self._defaults: list[Run] = []
+        self._imports: list[Run] = []
 
     @property
     def default(self) -> Run:
-        """The first refresh of the default workspace, which net times are counted from."""
-        return self._default_and_imports[0]
+        """The first refresh of the default workspace, which net times are counted from: the fastest so far."""
+        return measure.fastest_of(self._defaults)
 
-    def start_up(self) -> Iterator[Line]:
-        imports = self._default_and_imports[1]
-        yield _at_most("refresh of the default workspace", self.default, "importing its libraries", imports, 1.5)
-        duckdb = measure.fastest(lambda: measure.python("-c", "import duckdb"), 5 * self.repeats)
+    def start_up(self) -> Iterator[Comparison]:
+        """The last part, since every other adds runs of the default refresh and of its imports."""
+        self._in_turns()
+        imports = measure.fastest_of(self._imports)
+        yield Comparison(
+            "refresh of the default workspace", self.default, "slower", 1.5, "importing its libraries", imports
+        )
         commands = {
             "refresh, nothing changed": ["refresh"],
             "`sql`": ["sql", "from frequencies_by_material"],
             "`lookup`": ["lookup", "--medium", "water", "--material", "pe", "--diameter", "160"],
         }
-        for work, line in commands.items():
-            run = measure.fastest(lambda: measure.faalkans(self.scratch / "default", *line), 5 * self.repeats)  # noqa: B023
-            yield _at_most(work, run, "`import duckdb`", duckdb, 3)
+        quick = [partial(measure.faalkans, self._default_workspace, *line) for line in commands.values()]
+        duckdb, *runs = measure.in_turns([partial(measure.python, "-c", "import duckdb"), *quick], 5 * self.repeats)
+        for work, run in zip(commands, runs, strict=True):
+            yield Comparison(work, run, "slower", 3, "`import duckdb`", duckdb)
 
-    def incidents(self) -> Iterator[Line]:
+    def incidents(self) -> Iterator[Comparison]:
         per_year = int(1_000_000 * self.scale)
         tenth, whole = self._delivered("tenth", per_year // 10), self._delivered("whole", per_year)
-        small, first = self._first_refresh(tenth), self._first_refresh(whole)
-        pandas = self._pandas(whole)
-        floor, _ = measure.baseline("duckdb_floor", whole / "raw_data" / SOURCE)
+        small, first, pandas, floor = self._in_turns(
+            partial(_refresh, tenth),
+            partial(_refresh, whole),
+            partial(_pandas, whole),
+            lambda: measure.baseline("duckdb_floor", whole / "raw_data" / SOURCE)[0],
+        )
         work = f"{10 * per_year:,} incidents in ten files, first refresh"
-        yield self._faster(work, first, "pandas", pandas, 2)
-        yield self._line("the same", first, "bare DuckDB", floor, f"{self._net(first) / floor.seconds:.1f}× the floor")
-        yield _memory("the same", first, f"pandas: {pandas.gigabytes:.2f} GB")
-        yield _at_most("ten times the rows", first, "a tenth of them", small, 12)
+        yield Comparison(work, first, "faster", 2, "pandas", pandas)
+        yield Comparison("the same", first, "floor", baseline="bare DuckDB", other=floor)
+        yield Comparison("the same", first, "memory", MEMORY_GB, "pandas", pandas)
+        yield Comparison("ten times the rows", first, "slower", 12, "a tenth of them", small)
 
         before = shutil.copytree(whole / "warehouse", self.scratch / "ten years")
         deliveries.write_year(whole / "raw_data" / SOURCE, deliveries.FIRST_YEAR + 10, per_year)
-        more = measure.fastest(lambda: _refresh(whole, before), self.repeats)
-        yield self._faster("one more year", more, "pandas on all files", self._pandas(whole), 5)
+        more, pandas = self._in_turns(partial(_refresh, whole, before), partial(_pandas, whole))
+        yield Comparison("one more year", more, "faster", 5, "pandas on all files", pandas)
 
-    def inventory(self) -> Iterator[Line]:
+    def inventory(self) -> Iterator[Comparison]:
         workspace, pipes = self._new("inventory"), int(2_000_000 * self.scale)
         exposure = deliveries.write_inventory(workspace / "raw_data" / SOURCE, pipes)
-        run = _refresh(workspace)
+        (run,) = self._in_turns(partial(_refresh, workspace))
         total = _cells(workspace).filter(breakdown="total", period_kind="span").select("exposure")
         assert_frame_equal(total, pl.DataFrame({"exposure": [exposure]}), rel_tol=1e-9, abs_tol=0)
-        yield _memory(f"an inventory of {pipes:,} pipes over 30 years", run, "")
+        yield Comparison(f"an inventory of {pipes:,} pipes over 30 years", run, "memory", MEMORY_GB)
 
-    def crossings(self) -> Iterator[Line]:
+    def crossings(self) -> Iterator[Comparison]:
         workspace, count = self._new("crossings"), int(100_000 * self.scale)
         for name, rows in zip(("crossings", "paths"), synthetic_register(count), strict=True):
             texts = [{key: None if value is None else str(value) for key, value in row.items()} for row in rows]
             pl.DataFrame(texts, infer_schema_length=None).write_csv(
                 workspace / "raw_data" / "crossings" / f"{name}.csv"
             )
-        run = self._first_refresh(workspace)
+        run, loop = self._in_turns(partial(_refresh, workspace), partial(_loop, workspace))
+        yield Comparison(f"{count:,} crossings", run, "faster", 20, "scipy loop", loop)
 
-        def checked() -> Run:
-            loop, wanted = measure.baseline("scipy_loop", _release(workspace).folder)
-            _require_equal(_release(workspace).table("assessments"), wanted, ["crossing_id"])
-            return loop
-
-        yield self._faster(f"{count:,} crossings", run, "scipy loop", measure.fastest(checked, self.repeats), 20)
-
-    def history(self) -> Iterator[Line]:
+    def history(self) -> Iterator[Comparison]:
         folder = self._new("history")
         workspace = Workspace(folder)
         last = max(2, int(50 * self.scale))
@@ -113,8 +109,18 @@ class Benchmark:
                 with lock.writing(workspace), running.started(workspace, inputs.scan(workspace), None, print) as run:
                     run.publish()
         before = shutil.copytree(workspace.warehouse, self.scratch / "earlier releases")
-        latest = measure.fastest(lambda: _refresh(folder, before), self.repeats)
-        yield _at_most(f"release {_release(folder).number}", latest, "release 1", self.default, 1.5)
+        (latest,) = self._in_turns(partial(_refresh, folder, before))
+        yield Comparison(f"release {_release(folder).number}", latest, "slower", 1.5, "release 1")
+
+    def _in_turns(self, *measures: Measure) -> list[Run]:
+        """The fastest run of each. The default refresh takes its turn too: a slow one would flatter every net time."""
+
+        def default() -> Run:
+            self._imports.append(measure.python("-c", LIBRARIES))
+            self._defaults.append(_refresh(self._default_workspace))
+            return self._defaults[-1]
+
+        return measure.in_turns([default, *measures], self.repeats)[1:]
 
     def _new(self, name: str) -> Path:
         return new_workspace.create(self.scratch / name).root
@@ -125,28 +131,18 @@ class Benchmark:
             deliveries.write_year(workspace / "raw_data" / SOURCE, year, per_year)
         return workspace
 
-    def _first_refresh(self, workspace: Path) -> Run:
-        return measure.fastest(lambda: _refresh(workspace), self.repeats)
 
-    def _pandas(self, workspace: Path) -> Run:
-        def checked() -> Run:
-            run, wanted = measure.baseline("pandas_script", workspace / "raw_data" / SOURCE)
-            cells = _cells(workspace).filter(breakdown="material+diameter:fine", period_kind="year")
-            _require_equal(cells.rename({"period_start": "year"}), wanted, ["year", "material", "diameter_class"])
-            return run
+def _pandas(workspace: Path) -> Run:
+    run, wanted = measure.baseline("pandas_script", workspace / "raw_data" / SOURCE)
+    cells = _cells(workspace).filter(breakdown="material+diameter:fine", period_kind="year")
+    _require_equal(cells.rename({"period_start": "year"}), wanted, ["year", "material", "diameter_class"])
+    return run
 
-        return measure.fastest(checked, self.repeats)
 
-    def _net(self, run: Run) -> float:
-        return max(run.seconds - self.default.seconds, 0.01)
-
-    def _line(self, work: str, run: Run, name: str, other: Run, result: str, target: str = "", met: str = "") -> Line:
-        return work, _time(run.seconds), _time(self._net(run)), f"{name}: {_time(other.seconds)}", result, target, met
-
-    def _faster(self, work: str, run: Run, name: str, other: Run, target: float) -> Line:
-        net, gross = other.seconds / self._net(run), other.seconds / run.seconds
-        result = f"{net:.1f}× as fast net, {gross:.1f}× gross"
-        return self._line(work, run, name, other, result, f"≥ {target}× net", _met(net >= target))
+def _loop(workspace: Path) -> Run:
+    run, wanted = measure.baseline("scipy_loop", _release(workspace).folder)
+    _require_equal(_release(workspace).table("assessments"), wanted, ["crossing_id"])
+    return run
 
 
 def _refresh(workspace: Path, warehouse: Path | None = None) -> Run:
@@ -172,42 +168,22 @@ def _require_equal(found: pl.DataFrame, wanted: pl.DataFrame, key: list[str]) ->
     assert_frame_equal(found.sort(key), wanted.cast(found.schema).sort(key), rel_tol=1e-7, abs_tol=1e-30)
 
 
-def _at_most(work: str, run: Run, name: str, other: Run, target: float) -> Line:
-    ratio = run.seconds / other.seconds
-    baseline = f"{name}: {_time(other.seconds)}"
-    return work, _time(run.seconds), "", baseline, f"{ratio:.2f}× the time", f"≤ {target}×", _met(ratio <= target)
-
-
-def _memory(work: str, run: Run, baseline: str) -> Line:
-    result, met = f"peak {run.gigabytes:.2f} GB", _met(run.gigabytes < MEMORY_GB)
-    return work, _time(run.seconds), "", baseline, result, f"< {MEMORY_GB} GB", met
-
-
-def _time(seconds: float) -> str:
-    return f"{seconds:.{2 if seconds < 1 else 1}f} s"
-
-
-def _met(met: bool) -> str:
-    return "yes" if met else "**no**"
-
-
 def main() -> None:
-    parts = ("start_up", "incidents", "inventory", "crossings", "history")
+    parts = ("incidents", "inventory", "crossings", "history", "start_up")
     parser = argparse.ArgumentParser("python run.py benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", type=float, default=1, help="the size of the data; the targets are for 1")
-    parser.add_argument("--repeats", type=int, default=2, help="runs to take the fastest of")
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the fastest of")
     options = parser.parse_args()
-    lines = []
+    comparisons: list[Comparison] = []
     with tempfile.TemporaryDirectory(prefix="faalkans-benchmark-") as scratch:
         benchmark = Benchmark(Path(scratch), options.scale, options.repeats)
-        for part in options.only:
-            for line in getattr(benchmark, part)():
-                print(" | ".join(line), file=sys.stderr)
-                lines.append(line)
+        for part in (each for each in parts if each in options.only):
+            print(f"Measuring {part} ...", file=sys.stderr)
+            comparisons += getattr(benchmark, part)()
     memory = psutil.virtual_memory().total / 1e9
     print(f"Synthetic data; {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()} {platform.machine()}\n")
-    print(tabulate(lines, HEADERS, tablefmt="github"))
+    print(table.as_markdown(comparisons, benchmark.default))
 
 
 if __name__ == "__main__":

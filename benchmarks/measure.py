@@ -57,8 +57,10 @@ def baseline(name: str, folder: Path) -> tuple[Run, pl.DataFrame]:
         return replace(run, seconds=float(run.output.split()[-1])), pl.read_parquet(target.read_bytes())
 
 
-def fastest(measure: Callable[[], Run], repeats: int) -> Run:
-    return fastest_of([measure() for _ in range(repeats)])
+def in_turns(measures: Sequence[Callable[[], Run]], repeats: int) -> list[Run]:
+    """The fastest run of each. They take turns, so that a slow minute of the machine hits them all."""
+    rounds = [[measure() for measure in measures] for _ in range(repeats)]
+    return [fastest_of(runs) for runs in zip(*rounds, strict=True)]
 
 
 def fastest_of(runs: Sequence[Run]) -> Run:
