@@ -20,6 +20,7 @@ _CROSSINGS = """
     select crossing_id,
         case
             when provisional then verdict || ' (provisional)'
+            when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
             when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
             else verdict
         end,

@@ -52,6 +52,7 @@ UNKNOWNS_MATTER = "Provisional: it would fail if the incidents that the source c
 SYNTHETIC_SOURCE = "Provisional: its source is synthetic."
 
 OVERLOADED = "strength_uc is above {limit}: the statistics do not hold, so steps 2 and 3 fail."
+PATHS_FAIL = "Step 1 passes, but its paths file fails step 3: check that both describe the same dike."
 UNUSUAL = "Check what is far outside practice and helps the verdict: {values}."
 STILL_PENDING = "Work is pending ({pending})."
 NO_CRATER = "Gas at {limit} bar or less makes no crater, so step 3 gives 0."

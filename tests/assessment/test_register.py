@@ -124,12 +124,17 @@ def test_an_unknown_key_is_refused_and_an_unread_file_is_named(tmp_path):
         ("crossing_id,zone,leak,mechanism,p_dike_damaged\nA,inner,crater,piping,0.5\n", "hold"),
         (as_csv([ROW]), "hold"),
         ("crossing_id,zone,leak,mechanism,p_dike_damaged\n", "warning"),
-        ("id,owner\nA,the province\n", "warning"),
+        ("Kruising;Gebied;Lek;Faalwijze;Kans\na;binnen;krater;piping;0,5\n", "hold"),
+        ("Nummer;Dijkvak\nB;North\n", "hold"),
+        ("name,telephone\nthe province,112\n", "warning"),
+        (b"\x89PNG", "warning"),
     ],
 )
-def test_an_unread_file_is_held_if_it_has_paths_or_crossings(tmp_path, content, severity):
-    findings = loaded(tmp_path, {"paden.csv": content}).findings
-    assert [(each.severity, each.code) for each in findings] == [(severity, "unused_file")]
+def test_an_unread_file_is_held_if_it_may_bear_on_a_verdict(tmp_path, content, severity):
+    findings = loaded(
+        tmp_path, {"crossings.csv": as_csv([ROW | {"trajectory": "North"}]), "paden.csv": content}
+    ).findings
+    assert [each.severity for each in findings if each.code == "unused_file"] == [severity]
 
 
 def test_a_bad_path_or_a_value_out_of_range_spoils_its_own_crossing_only(tmp_path):

@@ -1,9 +1,22 @@
 """What the note and the conditions say about a crossing's inputs. All crossings are synthetic."""
 
 import pytest
-from assessment_support import GAS_MAIN, SAFE_DIKE, WATER_MAIN, assessed, paths_for, per_crossing, tkp, verdicts
+from assessment_support import (
+    GAS_MAIN,
+    SAFE_DIKE,
+    WATER_MAIN,
+    as_csv,
+    assessed,
+    loaded,
+    paths_for,
+    per_crossing,
+    shipped_tables,
+    tkp,
+    verdicts,
+)
 from pydantic import ValidationError
 
+from faalkans.assessment import assess
 from faalkans.report.language import Language
 from faalkans.settings import Method
 
@@ -80,6 +93,21 @@ def test_a_looser_requirement_and_less_overflow_are_conditions():
     assert_all_in_dutch([loose, overflow])
     (by_settings,) = verdicts(tkp(19), regional_norm_factor=1, equivalent_crossings=4)
     assert "12.5 times the default" in by_settings["conditions"]
+
+
+@pytest.mark.parametrize(("p", "questioned"), [(0.5, True), (0.0, False)])
+def test_a_pass_at_step_1_is_questioned_if_its_own_paths_fail(tmp_path, p, questioned):
+    paths = [each | {"crossing_id": "A"} for each in paths_for("gaping", "creeping", p=p)]
+    register = loaded(tmp_path, {"crossings.csv": as_csv([SAFE | {"id": "A"}]), "paths.csv": as_csv(paths)}).tables
+    tables = shipped_tables()
+    result = assess(
+        register["crossings"], register["crossing_paths"], tables["frequencies"], tables["sources"], Method()
+    )
+    (row,) = result.tables["assessments"].to_dicts()
+    assert (row["verdict"], row["decided_at_step"]) == ("pass", 1)
+    assert ("its paths file fails step 3" in row["note"]) == questioned
+    assert [each.code for each in result.findings] == ["pass_despite_paths"] * questioned
+    assert_all_in_dutch([row["note"]])
 
 
 def test_a_parallel_row_is_at_most_one_segment():

@@ -6,6 +6,7 @@ import polars as pl
 
 from faalkans import frames
 from faalkans.assessment import inputs, notes, paths, probabilities, rates, step1, trajectories, verdicts
+from faalkans.assessment.remarks import PASSES_DESPITE_PATHS
 from faalkans.findings import Finding
 from faalkans.settings import Method
 from faalkans.stages import Result
@@ -61,7 +62,7 @@ def assess(
         ASSESSMENT_CELLS.name: frames.conform(cells, ASSESSMENT_CELLS),
         TRAJECTORIES.name: frames.conform(trajectories.compute(pipes), TRAJECTORIES),
     }
-    return Result(tables, _warnings(pipes))
+    return Result(tables, [*_warnings(pipes), *_doubtful_passes(pipes)])
 
 
 def _warnings(pipes: pl.DataFrame) -> list[Finding]:
@@ -71,3 +72,13 @@ def _warnings(pipes: pl.DataFrame) -> list[Finding]:
     if rest := faulty.height - len(messages):
         messages.append(f"The notes of {counted(rest, 'more crossing')} name such a fault.")
     return [Finding("warning", "contradicting_cells", text, file=f"{RAW_DATA}/{CROSSINGS}") for text in messages]
+
+
+def _doubtful_passes(pipes: pl.DataFrame) -> list[Finding]:
+    ids = pipes.select(pl.col("crossing_id").filter(PASSES_DESPITE_PATHS)).to_series()
+    if ids.is_empty():
+        return []
+    named = ", ".join(ids.head(_MOST_WARNINGS)) + (", ..." if len(ids) > _MOST_WARNINGS else "")
+    message = f"Step 1 passes, but the paths file fails step 3, for {counted(len(ids), 'crossing')}: {named}."
+    remedy = "The pass stands. Check that the register and the paths describe the same dike."
+    return [Finding("warning", "pass_despite_paths", message, remedy, f"{RAW_DATA}/{CROSSINGS}")]

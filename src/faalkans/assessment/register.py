@@ -8,7 +8,7 @@ import polars as pl
 
 from faalkans import frames, reading
 from faalkans import verdict_wording as words
-from faalkans.assessment import unread_columns
+from faalkans.assessment import unread_columns, unread_files
 from faalkans.assessment.expressions import worded
 from faalkans.assessment.mending import mend
 from faalkans.assessment.register_config import RegisterFiles, open_register
@@ -34,6 +34,7 @@ def load_register(files: Sequence[InputFile]) -> Result:
     findings = list(register.findings)
     crossings = _read(register.crossings, REGISTER_FILE, config.crossings, config.codes, findings)
     paths = _read(register.paths, PATHS_FILE, config.paths, config.codes, findings)
+    findings += [unread_files.finding(file, config, crossings) for file in register.unread]
     if not of_severity(findings, "error"):
         findings += _repeated_ids(crossings, register) + _strays(paths, crossings, register)
     if of_severity(findings, "error"):

@@ -1,13 +1,12 @@
 """The files of raw_data/crossings, and its optional source.toml."""
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 from pydantic import Field
 
 from faalkans import reading, toml_files
-from faalkans.findings import Finding, Refused
+from faalkans.findings import Finding
 from faalkans.input_file import InputFile, is_ignored
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
@@ -15,7 +14,7 @@ from faalkans.tables.tanks import TANK_INPUT
 from faalkans.toml_files import Section
 from faalkans.workspace import SOURCE_FILE
 
-_ROLES = {"crossings": REGISTER_FILE, "paths": PATHS_FILE, "tanks": TANK_INPUT}
+ROLES = {"crossings": REGISTER_FILE, "paths": PATHS_FILE, "tanks": TANK_INPUT}
 
 
 class RegisterConfig(Section):
@@ -46,6 +45,7 @@ class RegisterFiles:
     crossings: tuple[InputFile, ...]
     paths: tuple[InputFile, ...]
     tanks: tuple[InputFile, ...]
+    unread: tuple[InputFile, ...]
     findings: tuple[Finding, ...]
 
 
@@ -54,9 +54,9 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
     config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     config = toml_files.load(config_file, RegisterConfig) if config_file else RegisterConfig()
     data = [file for file in files if file is not config_file and not is_ignored(file.basename)]
-    findings = []
+    findings, unread = [], []
     found = {}
-    for role in _ROLES:
+    for role in ROLES:
         given = getattr(config, role).files
         patterns = [given] if isinstance(given, str) else given or [f"{role}*"]
         found[role] = tuple(reading.matching(data, patterns))
@@ -65,28 +65,11 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
             key, value = f"{role}.files", ", ".join(patterns)
             findings.append(Finding("error", "no_such_file", message, remedy, config_file.name, None, key, value))
     for file in data:
-        roles = [role for role in _ROLES if file in found[role]]
+        roles = [role for role in ROLES if file in found[role]]
         if len(roles) > 1:
             message = f"This file would be read both as {' and as '.join(roles)}."
             remedy = f"Narrow the patterns under 'files' in {SOURCE_FILE}."
             findings.append(Finding("error", "ambiguous_file", message, remedy, file.name))
         elif not roles and file.suffix not in (".md", ".pdf"):
-            findings.append(_unread(file, config))
-    return RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(findings))
-
-
-def _unread(file: InputFile, config: RegisterConfig) -> Finding:
-    """Without its paths a crossing gets another tree, and without some crossings a trajectory's sum is too low."""
-    for role, table in _ROLES.items():
-        with suppress(Refused):
-            if reading.read_text(file, table, getattr(config, role)).frame.height:
-                message = f"This file holds {role}, but is not read. Results may be too favourable without it."
-                remedy = (
-                    f"Start its name with '{role}', or add it to 'files' under [{role}] in {SOURCE_FILE}. "
-                    "If it must not count, move it out of this folder."
-                )
-                return Finding(
-                    "hold", "unused_file", message, remedy, file.name, key=f"unused_file:{file.name}:{file.sha256}"
-                )
-    remedy = "Start its name with 'crossings', 'paths' or 'tanks', or move it out of this folder."
-    return Finding("warning", "unused_file", "This file is not read.", remedy, file.name)
+            unread.append(file)
+    return RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(unread), tuple(findings))

@@ -9,6 +9,10 @@ from faalkans.settings import Method
 from faalkans.tables.crossings import CENTRAL, OUTER, ZONES
 from faalkans.vocabulary import GAS_DISTRIBUTION
 
+PASSES_DESPITE_PATHS = (
+    (pl.col("decided_at_step") == 1) & pl.col("has_paths") & (pl.col("p_additional") > pl.col("p_required"))
+)
+
 _DIKE_RESULTS = ("p_overflow", *STABILITY_FACTORS, "head_m", "critical_head_m", "sheet_pile_uc")
 
 
@@ -23,6 +27,7 @@ def with_remarks(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     )
     remarks: list[Part] = [
         (pl.col("overloaded"), words.OVERLOADED.format(limit=f"{method.max_unity_check:g}")),
+        (PASSES_DESPITE_PATHS, words.PATHS_FAIL),
         (given("doubted"), worded(words.UNUSUAL, values=pl.col("doubted"))),
         (given("pending") & ~given("reservations"), worded(words.STILL_PENDING)),
         (given("fallback"), pl.col("fallback")),
