@@ -5,10 +5,13 @@ process, finds their work there by content, and is the only one to publish.
 """
 
 import json
+import logging
 import os
 import threading
 import time
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -46,20 +49,41 @@ def load(build: Build, scratch: Path) -> None:
     problems = ["The run was interrupted"]
     # Dask waits for ever when its last worker is lost, so the job runs beside a watch on the workers.
     runner = threading.Thread(target=_execute, args=(plan, str(cluster.address), problems), daemon=True)
-    with client:
+    with _without_dask_log(), client:
         runner.start()
         last_seen = time.monotonic()
         while runner.is_alive():
-            if client.nthreads():
+            if _workers(client):
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > cluster.wait_seconds:
                 raise _unusable(f"The cluster had no worker for {cluster.wait_seconds:g} seconds.", "Start workers")
             runner.join(0.2)
+        if problems:
+            _workers(client)  # a lost scheduler ends the job with an error that does not say so
     if problems:
         raise _unusable(
             f"Loading on the cluster failed: {problems[0].strip()}",
             "Check that each worker has this version of faalkans and sees the workspace under the same path",
         )
+
+
+def _workers(client: Any) -> int:
+    try:
+        return len(client.nthreads())
+    except Exception:  # which error Dask raises depends on when the connection broke
+        raise _unusable("The connection to the Dask scheduler was lost.", "Start it again") from None
+
+
+@contextmanager
+def _without_dask_log() -> Iterator[None]:
+    """Dask logs a traceback for each attempt to reconnect. The finding says what happened."""
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        log.setLevel(level)
 
 
 def loading_job(plan_file: str) -> dg.JobDefinition:

@@ -43,6 +43,21 @@ def lose_workers(cluster, client, how_many):
     return thread
 
 
+def lose_scheduler(cluster, client):
+    """Stop the scheduler as soon as the next refresh has given it work."""
+    earlier = set(cluster.scheduler.tasks)
+
+    def stop():
+        while set(cluster.scheduler.tasks.copy()) <= earlier:
+            time.sleep(0.01)
+        client.close()
+        cluster.close()
+
+    thread = threading.Thread(target=stop, daemon=True)
+    thread.start()
+    return thread
+
+
 def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing_wrong(small, tmp_path, monkeypatch):
     def fresh(name):
         return shutil.copytree(small, tmp_path / name, ignore=shutil.ignore_patterns("warehouse"))
@@ -56,6 +71,7 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
         LocalCluster(n_workers=2, threads_per_worker=1, scheduler_kwargs={"dashboard": False}, **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
+        address = cluster.scheduler_address
         for name, lost in (("whole", 0), ("one lost", 1)):
             folder = fresh(name)
             on_cluster(folder, cluster.scheduler_address, 60)
@@ -72,6 +88,13 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
         result = run(small, "refresh")
         assert (result.exit_code, "had no worker" in result.output) == (1, True), result.output
 
+        on_cluster(small, cluster.scheduler_address, 10)
+        closer = lose_scheduler(cluster, client)
+        result = run(small, "refresh")
+        closer.join(30)
+        assert (result.exit_code, "scheduler was lost" in result.output) == (1, True), result.output
+
+    on_cluster(small, address, 1)
     result = run(small, "refresh")
     assert (result.exit_code, "cannot be reached" in result.output) == (1, True), result.output
     assert "Failed: 1 error" in result.output, "an outage is no fault of the input"
