@@ -183,6 +183,8 @@ def main() -> None:
             comparisons += getattr(benchmark, part)()
     memory = psutil.virtual_memory().total / 1e9
     print(f"Synthetic data; {os.cpu_count()} cores, {memory:.0f} GB, {platform.system()} {platform.machine()}\n")
+    if options.scale != 1:
+        print(f"The targets are for scale 1. At scale {options.scale:g} they say nothing.\n")
     print(table.as_markdown(comparisons, benchmark.default))
 
 

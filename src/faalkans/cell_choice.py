@@ -68,6 +68,8 @@ def _remedy(release: duckdb.DuckDBPyConnection, pipe: Pipe, source: str | None) 
         return f"The sources of pipes are: {', '.join(f'{name} ({medium})' for name, medium in rows) or 'none'}."
     query = f"select distinct material from frequencies where source = {sql_literal(source)} order by material"
     materials = [material for (material,) in release.execute(query).fetchall() if material != ALL]
-    if materials and pipe.material not in materials:
+    if not materials:
+        return f"{source} is not split by material. Add such figures to it, or name another source."
+    if pipe.material not in materials:
         return f"{did_you_mean(pipe.material, materials)}The materials of {source} are: {', '.join(materials)}."
     return "Check the diameter (mm) and the pressure (bar), or name another source."

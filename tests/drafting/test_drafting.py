@@ -62,10 +62,17 @@ def test_next_years_file_keeps_the_recipe_and_a_stray_one_is_reported(empty):
     assert recipe.read_bytes() == before
 
 
-def test_incidents_without_a_year_in_their_name_also_claim_next_years_file(empty):
+def test_files_without_a_year_in_their_name_also_claim_next_years_file(empty):
     add(empty, {"export.csv": DUTCH["export 2020.csv"], "net.csv": DUTCH["net.csv"]})
-    assert not add(empty, {"export more.csv": "Storingsnummer;Datum;Materiaal\n3;16-05-2020;PVC\n"}).findings
-    assert span_by_material(empty, "riverside")["all"] == (3, 20)
+    more = {
+        "export more.csv": "Storingsnummer;Datum;Materiaal\n3;16-05-2021;PVC\n",
+        "net more.csv": "Jaar;Materiaal;Lengte (km)\n2021;PVC;11\n",
+    }
+    assert not add(empty, more).findings
+    assert span_by_material(empty, "riverside")["all"] == (3, 31)
+    add(empty, {"net - kopie.csv": DUTCH["net.csv"].replace("10,5", "10,6")})
+    with pytest.raises(Refused, match="delivered twice"):
+        span_by_material(empty, "riverside")
 
 
 def test_a_differing_file_is_never_replaced_and_nothing_is_copied(empty):

@@ -42,7 +42,7 @@ def draft(files: Sequence[InputFile], medium: str | None) -> Draft:
         if own := [file for file in files if roles[file] == role]:
             contents = [examined[file][1] for file in own]
             section = sections[role] = Section(role, [each for each in contents if isinstance(each, Delivery)])
-            section.lines += ["", f"[{role}]", f"files = {one_or_list(_patterns(role, own, files))}"]
+            section.lines += ["", f"[{role}]", f"files = {one_or_list(_patterns(own, files))}"]
             if section.deliveries:
                 section.draft()
             for fault in (each for each in contents if isinstance(each, Finding)):
@@ -67,12 +67,14 @@ def draft(files: Sequence[InputFile], medium: str | None) -> Draft:
     return Draft(text, {file.inner_name: role for file, role in roles.items()}, questions)
 
 
-def _patterns(role: Role, own: list[InputFile], files: Sequence[InputFile]) -> list[str]:
-    """Patterns that also claim next year's file, unless they would claim a file of another role."""
+def _patterns(own: list[InputFile], files: Sequence[InputFile]) -> list[str]:
+    """Patterns that also claim next year's file, unless they would claim a file of another role.
+
+    A copy that they claim does no harm: incidents count once, and lengths or figures that come twice are refused.
+    """
     exact = [glob.escape(file.inner_name) for file in own]
     yearly = list(dict.fromkeys(re.sub(r"(?<!\d)(19|20)\d\d(?!\d)", "*", name) for name in exact))
-    if role == "incidents":  # only these are safe to read twice
-        yearly = [name if "*" in name else re.sub(r"(\.\w+)?$", r"*\1", name, count=1) for name in yearly]
+    yearly = [name if "*" in name else re.sub(r"(\.\w+)?$", r"*\1", name, count=1) for name in yearly]
     return yearly if set(reading.matching(files, yearly)) == set(own) else exact
 
 

@@ -82,7 +82,10 @@ def _unclaimed(source: Source, data: Sequence[InputFile]) -> Iterator[Finding]:
     """A table that nobody reads may be this year's incidents, so it waits for a steward. A letter does not."""
     claimed = {file for files in source.files.values() for file in files}
     suffixes = _DATA_SUFFIXES | {file.suffix for file in claimed}
-    remedy = f"If it holds data, add its name to 'files' in {SOURCE_FILE}. If not, list it there under 'ignore'."
+    remedy = (
+        f"If it holds data, widen 'files' under [incidents] or [lengths] in {SOURCE_FILE}: a * stands for any text, "
+        """as in files = "breaks*.xlsx". If not, list it there under 'ignore'."""
+    )
     for file in data:
         if file in claimed:
             continue

@@ -38,6 +38,11 @@ _BEYOND_CHANCE = 20
 """So many repeated rows are copies even if another column, such as a running number, tells them apart."""
 
 _REMEDY = "Remove the copy. If these really are different pipes, put allow_repeats = true under [lengths]."
+_INVENTORY_REMEDY = (
+    "A new inventory replaces the old: remove the old file, and raise 'years' in source.toml. If each file holds the "
+    "lengths of the year in its name, put year_from_name = true under [lengths]. If they really are different pipes, "
+    "put allow_repeats = true there."
+)
 
 
 def within_file(file: InputFile, pipes: pl.DataFrame, config: SourceConfig) -> list[Finding]:
@@ -157,9 +162,7 @@ def _overlap(first: InputFile, first_stage: Stage, second: InputFile, second_sta
             f"Lengths are delivered twice: {first.name} has length for the same operator, year and pipes. "
             "That would make frequencies too low."
         )
-        remedy = (
-            _REMEDY if "year" in common else f"If each file is one year, put year_from_name = true. Else: {_REMEDY}"
-        )
+        remedy = _REMEDY if "year" in common else _INVENTORY_REMEDY
         return Finding("error", "lengths_twice", message, remedy, second.name, shared["row"][0])
     message = f"This inventory is added to {first.name}, which has pipes of the same operator and kind."
     remedy = "Keep only the newest if both describe the same network. If not, put allow_repeats = true under [lengths]."

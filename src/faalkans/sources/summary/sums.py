@@ -52,7 +52,7 @@ def gaps_in_span(cells: list[Figure], span: Period) -> Iterator[Finding]:
         name = ", ".join(getattr(cell, dimension) for dimension in cell.split)
         message = (
             f"There is no count and exposure for {name} in {', '.join(map(str, missing))}, "
-            f"so it is left out of the figures for {span[0]}-{span[1]}."
+            f"so it has no figure for {span[0]}-{span[1]}. If it had incidents then, sums over this file are too low."
         )
         remedy = "Add a row for each such year, with 0 incidents if there were none, or a row for the whole span."
         # A total makes up for a missing cause or leak size. Without one, a sum over the others is too low.
