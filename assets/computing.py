@@ -6,11 +6,11 @@ import dagster as dg
 
 from faalkans.assets.loading import source_key
 from faalkans.assets.results import ROWS_VALID, Materialized, check_specs, data_version, materialized
-from faalkans.build import Build
 from faalkans.checks.gate import SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
-from faalkans.refresh import Refresh
-from faalkans.stages import Stage
+from faalkans.core.cache import Stage
+from faalkans.release.build import Build
+from faalkans.release.refresh import Refresh
 from faalkans.tables.catalogue import TABLES
 
 FREQUENCIES_VERSION = "frequencies version"

@@ -4,9 +4,9 @@ import re
 
 import dagster as dg
 
-from faalkans import digests
 from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, materialized
-from faalkans.refresh import Refresh
+from faalkans.core import digests
+from faalkans.release.refresh import Refresh
 from faalkans.tables.crossings import CROSSINGS
 from faalkans.tables.frequencies import CELLS
 

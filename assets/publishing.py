@@ -6,8 +6,8 @@ import dagster as dg
 
 from faalkans.assets.results import check_results, check_specs, describe
 from faalkans.checks.gate import RELEASE_CHECKS
-from faalkans.findings import of_severity
-from faalkans.refresh import Refresh
+from faalkans.core.findings import of_severity
+from faalkans.release.refresh import Refresh
 
 
 @dg.asset(

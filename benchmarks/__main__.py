@@ -18,11 +18,12 @@ from benchmarks import deliveries, measure, table
 from benchmarks.crossing_register import synthetic_register
 from benchmarks.measure import Run
 from benchmarks.table import Comparison
-from faalkans import inputs, new_workspace
+from faalkans.core import inputs
+from faalkans.core.workspace import Workspace
+from faalkans.export import new_workspace
 from faalkans.pipelines import running
 from faalkans.warehouse import lock
 from faalkans.warehouse.stored import StoredRelease, read_release
-from faalkans.workspace import Workspace
 
 MEMORY_GB = 1.5
 SOURCE = "synthetic"

@@ -6,16 +6,17 @@ from dataclasses import asdict, dataclass
 
 import dagster as dg
 
-from faalkans import inputs, notify
 from faalkans.assets.computing import FREQUENCIES_VERSION
-from faalkans.findings import Finding, Refused
-from faalkans.outcome import Outcome, is_up_to_date
+from faalkans.core import inputs
+from faalkans.core.findings import Finding, Refused
+from faalkans.core.workspace import Workspace
 from faalkans.pipelines.job import JOB_NAME
 from faalkans.pipelines.resource import FILES_TAG, OUTCOME_TAG
+from faalkans.release import notify
+from faalkans.release.outcome import Outcome, is_up_to_date
 from faalkans.settings.operation import Serve
 from faalkans.warehouse import swap
 from faalkans.warehouse.stored import latest_release
-from faalkans.workspace import Workspace
 
 _RUNNING = dg.DefaultSensorStatus.RUNNING
 _BUSY = [dg.DagsterRunStatus.QUEUED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]

@@ -18,17 +18,17 @@ from typing import Any
 
 import dagster as dg
 
-from faalkans import digests
-from faalkans.build import Build
-from faalkans.findings import Finding, Refused, Unavailable
-from faalkans.input_file import InputFile
-from faalkans.inputs import Inputs
+from faalkans.core import digests
+from faalkans.core.cache import Cache
+from faalkans.core.findings import Finding, Refused, Unavailable
+from faalkans.core.input_file import InputFile
+from faalkans.core.inputs import Inputs
+from faalkans.core.workspace import SETTINGS_FILE
 from faalkans.pipelines.job import NO_TELEMETRY, QUIET
+from faalkans.release.build import Build
 from faalkans.settings import Settings
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_file
-from faalkans.stages import Cache
-from faalkans.workspace import SETTINGS_FILE
 
 
 def load(build: Build, scratch: Path) -> None:

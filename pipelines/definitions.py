@@ -5,14 +5,15 @@ from contextlib import suppress
 
 import dagster as dg
 
-from faalkans import inputs, settings
-from faalkans.findings import Refused, refusal
-from faalkans.input_file import InputFile
+from faalkans import settings
+from faalkans.core import inputs
+from faalkans.core.findings import Refused, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.workspace import SETTINGS_FILE, Workspace
 from faalkans.pipelines import automation, job
 from faalkans.pipelines.resource import RefreshResource
 from faalkans.pipelines.server import START_VARIABLE, WORKSPACE_VARIABLE
 from faalkans.settings.operation import Serve
-from faalkans.workspace import SETTINGS_FILE, Workspace
 
 
 @dg.definitions

@@ -7,7 +7,7 @@ import dagster as dg
 from faalkans.assets.computing import assessments, frequencies_asset, tank_risks, trends
 from faalkans.assets.loading import crossings, source_asset
 from faalkans.assets.publishing import release
-from faalkans.refresh import Refresh
+from faalkans.release.refresh import Refresh
 
 JOB_NAME = "refresh"
 NO_TELEMETRY = {"telemetry": {"enabled": False}}

@@ -5,13 +5,13 @@ from contextlib import contextmanager, suppress
 
 import dagster as dg
 
-from faalkans import inputs
-from faalkans.outcome import Outcome, stopped_by
+from faalkans.core import inputs
+from faalkans.core.workspace import Workspace
 from faalkans.pipelines import running
 from faalkans.pipelines.server import journal_file
-from faalkans.refresh import Refresh
+from faalkans.release.outcome import Outcome, stopped_by
+from faalkans.release.refresh import Refresh
 from faalkans.warehouse import lock, publish
-from faalkans.workspace import Workspace
 
 OUTCOME_TAG = "faalkans/outcome"
 FILES_TAG = "faalkans/files"

@@ -9,18 +9,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from faalkans import inputs
-from faalkans.outcome import Outcome, is_up_to_date, stopped_by, unchanged
+from faalkans.core import inputs
+from faalkans.core.workspace import Workspace
+from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.warehouse import input_store, lock, swap
 from faalkans.warehouse.stored import latest_release
-from faalkans.workspace import Workspace
 
 if TYPE_CHECKING:
-    from faalkans.refresh import Refresh
+    from faalkans.release.refresh import Refresh
 
 Progress = Callable[[str], None]
 
-_SLOW_IMPORTS = ("dagster", "faalkans.refresh", "pandera.polars", "great_expectations")
+_SLOW_IMPORTS = ("dagster", "faalkans.release.refresh", "pandera.polars", "great_expectations")
 
 
 def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
@@ -40,8 +40,8 @@ def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on
     The caller holds the lock.
     """
     stored = _stored(workspace, scanned)
-    from faalkans.refresh import Refresh
-    from faalkans.stages import Cache
+    from faalkans.core.cache import Cache
+    from faalkans.release.refresh import Refresh
 
     refresh = Refresh(workspace, stored, Cache(workspace.cache), accept, on_step)
     try:
@@ -59,7 +59,7 @@ def announced(workspace: Workspace, outcome: Outcome) -> Outcome:
     """The outcome after the webhook has heard of it, with a warning if that did not work."""
     if outcome.status == "unchanged":
         return outcome
-    from faalkans import notify
+    from faalkans.release import notify
 
     warning = notify.announce(workspace, outcome)
     return replace(outcome, findings=[*outcome.findings, warning]) if warning else outcome

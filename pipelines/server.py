@@ -16,9 +16,9 @@ import dagster as dg
 import psutil
 from filelock import FileLock, Timeout
 
-from faalkans import inputs
-from faalkans.findings import Refused, refusal
-from faalkans.workspace import Workspace
+from faalkans.core import inputs
+from faalkans.core.findings import Refused, refusal
+from faalkans.core.workspace import Workspace
 
 HOST = "127.0.0.1"
 WORKSPACE_VARIABLE = "FAALKANS_WORKSPACE"

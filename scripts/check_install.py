@@ -10,8 +10,8 @@ import tempfile
 import venv
 from pathlib import Path
 
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse.stored import read_release
-from faalkans.workspace import Workspace
 
 PROJECT = Path(__file__).resolve().parent.parent
 

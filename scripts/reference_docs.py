@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from faalkans.columns import SQL_TYPES, Column
 from faalkans.settings import DEFAULT_REGISTERS, Settings
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEWS
+from faalkans.tables.columns import SQL_TYPES, Column
 from faalkans.tables.releases import RELEASES
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"

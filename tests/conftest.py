@@ -1,10 +1,10 @@
 import os
 import shutil
+import zipfile
 
 import pytest
-import riverside
 from hypothesis import settings
-from support import faalkans
+from support import PROJECT, faalkans, riverside
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
@@ -44,3 +44,11 @@ def riverside_published(tmp_path_factory):
 def small(riverside_published, tmp_path):
     """A test's own copy of the synthetic workspace of riverside.py, with its first release."""
     return shutil.copytree(riverside_published, tmp_path / "small")
+
+
+@pytest.fixture
+def format_1(tmp_path):
+    """A test's own copy of the workspace that version 1.0 stored."""
+    with zipfile.ZipFile(PROJECT / "tests" / "stored" / "format-1.zip") as archive:
+        archive.extractall(tmp_path)
+    return tmp_path

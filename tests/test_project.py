@@ -8,7 +8,7 @@ import pytest
 import yaml
 from support import PROJECT
 
-from faalkans import new_workspace
+from faalkans.export import new_workspace
 from faalkans.pipelines import server
 from faalkans.pipelines.cli import COMMANDS, cli
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from faalkans.findings import Refused
+from faalkans.core import moved_modules
+from faalkans.core.findings import Refused
 
 if TYPE_CHECKING:
     import os
@@ -14,13 +15,15 @@ if TYPE_CHECKING:
 __version__ = "1.0.0"
 __all__ = ["Refused", "__version__", "connect"]
 
+moved_modules.install()
+
 
 def connect(workspace: str | os.PathLike[str] = ".", release: int | None = None) -> duckdb.DuckDBPyConnection:
     """Open the published tables of a workspace, read-only: the current release, or an earlier one.
 
     Raises `Refused` when the folder is no workspace, or has no such release.
     """
+    from faalkans.core.workspace import Workspace
     from faalkans.warehouse.connection import open_release
-    from faalkans.workspace import Workspace
 
     return open_release(Workspace.at(workspace), release)

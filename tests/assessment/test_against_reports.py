@@ -3,9 +3,9 @@
 
 import polars as pl
 import pytest
-from assessment_support import WATER_MAIN, assessed, paths_for, shipped_tables, tkp, verdicts, with_source
-from summary_support import typed
 from support import expected
+from support.assessment import WATER_MAIN, assessed, paths_for, shipped_tables, tkp, verdicts, with_source
+from support.summary import typed
 
 NUMBERS = (12, 16, 17, 19, 20)
 NO_MEASURES = dict.fromkeys(("digging_ban", "condition_statement", "inline_inspection", "weld_evidence", "strength_uc"))

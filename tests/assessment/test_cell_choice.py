@@ -1,6 +1,6 @@
 import pytest
-from assessment_support import GAS_MAIN, WATER_MAIN, assessed, verdict, verdicts, with_source
-from summary_support import WATER, typed
+from support.assessment import GAS_MAIN, WATER_MAIN, assessed, verdict, verdicts, with_source
+from support.summary import WATER, typed
 
 OWN = WATER_MAIN | {"source": "own"}
 # Passes at step 3 with a margin of about 1.4, at 0.01 per km and year.

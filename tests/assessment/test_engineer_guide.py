@@ -3,9 +3,9 @@
 import shlex
 
 import pytest
-from assessment_support import guide_blocks as blocks
-from assessment_support import second_release
 from support import PROJECT, faalkans
+from support.assessment import guide_blocks as blocks
+from support.assessment import second_release
 
 from faalkans import connect
 from faalkans.settings.crossing import CrossingMethod

@@ -1,6 +1,6 @@
 import pytest
-from assessment_support import GAS_MAIN, WATER_MAIN, shipped_tables, table_of, tkp
 from support import faalkans
+from support.assessment import GAS_MAIN, WATER_MAIN, shipped_tables, table_of, tkp
 
 from faalkans.assessment.what_if import Case, smallest_remedies
 from faalkans.tables.crossings import CROSSINGS

@@ -7,8 +7,8 @@ import pytest
 from support import faalkans
 
 from faalkans import connect
-from faalkans.cell_choice import Pipe, choose
-from faalkans.verdict_wording import FALLBACKS
+from faalkans.frequencies.cell_choice import Pipe, choose
+from faalkans.messages.verdict_wording import FALLBACKS
 
 # HWBP, Faalkans van Leidingen in en nabij Dijken, 2022: Tables 3.1 and 3.2, in 1e-5 per metre and year.
 TABLE_3_1 = {

@@ -3,16 +3,16 @@
 import numpy as np
 import polars as pl
 import pytest
-from assessment_support import as_csv, assessed, loaded, shipped_tables, tkp
 from crossing_loop import assess_rows
 from crossing_register import synthetic_register
 from polars.testing import assert_frame_equal
 from scipy.stats import chi2
+from support.assessment import as_csv, assessed, loaded, shipped_tables, tkp
 
-from faalkans import frames
 from faalkans.assessment import assess
 from faalkans.assessment.bounds import gamma_interval
 from faalkans.settings import Method
+from faalkans.tables import frames
 from faalkans.tables.assessments import TABLES
 
 SLACK = 1 - 1e-12

@@ -2,13 +2,13 @@ import datetime
 
 import openpyxl
 import pytest
-from assessment_support import as_csv, loaded, register_in, shipped_tables, with_source
 from crossing_register import synthetic_register
-from summary_support import WATER, typed
+from support.assessment import as_csv, loaded, register_in, shipped_tables, with_source
+from support.summary import WATER, typed
 
 from faalkans.assessment import assess
-from faalkans.assessment.template import write_template
-from faalkans.findings import Refused, of_severity
+from faalkans.core.findings import Refused, of_severity
+from faalkans.export.template import write_template
 from faalkans.settings import Method
 from faalkans.tables.crossings import REGISTER_FILE
 

@@ -1,7 +1,8 @@
 """What the note and the conditions say about a crossing's inputs. All crossings are synthetic."""
 
 import pytest
-from assessment_support import (
+from pydantic import ValidationError
+from support.assessment import (
     GAS_MAIN,
     SAFE_DIKE,
     WATER_MAIN,
@@ -14,7 +15,6 @@ from assessment_support import (
     tkp,
     verdicts,
 )
-from pydantic import ValidationError
 
 from faalkans.assessment import assess
 from faalkans.report.language import Language

@@ -1,7 +1,8 @@
 """The rules of the three steps, on synthetic crossings."""
 
 import pytest
-from assessment_support import (
+from scipy.stats import norm
+from support.assessment import (
     GAS_MAIN,
     SAFE_DIKE,
     WATER_MAIN,
@@ -13,7 +14,6 @@ from assessment_support import (
     verdict,
     verdicts,
 )
-from scipy.stats import norm
 
 SAFE = WATER_MAIN | SAFE_DIKE
 PE_PER_M = 2e-5

@@ -1,9 +1,9 @@
 """Gas transmission against calculations by hand, on EGIG's counts over 1,386,000 km-years."""
 
 import pytest
-from assessment_support import assessed, paths_for, tkp, verdict, verdicts, with_source
 from scipy.stats import norm
-from summary_support import edited, times, typed
+from support.assessment import assessed, paths_for, tkp, verdict, verdicts, with_source
+from support.summary import edited, times, typed
 
 PER_M = 1 / 1_386_000 / 1000
 GROUND = 2 * norm.cdf(-5.15) / 300

@@ -1,13 +1,13 @@
 import polars as pl
 import pytest
-from assessment_support import assessed, shipped_tables, tkp
-from cells_support import cell, frequencies, rows_of, sources, yearly
+from support.assessment import assessed, shipped_tables, tkp
+from support.cells import cell, frequencies, rows_of, sources, yearly
 
 from faalkans.changes.cells import cell_changes, new_years
 from faalkans.changes.listing import change_list
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import verdict_changes
-from faalkans.pipelines.differences import print_changes
+from faalkans.pipelines.cli.screens.differences import print_changes
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import TABLES
 from faalkans.warehouse.stored import InMemory

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import polars as pl
 import pytest
-from assessment_support import second_release
 from support import faalkans
+from support.assessment import second_release
 
 from faalkans.changes.others import changed_product
 from faalkans.changes.verdicts import verdict_changes
-from faalkans.pipelines.differences import print_changes
+from faalkans.core.workspace import Workspace
+from faalkans.pipelines.cli.screens.differences import print_changes
 from faalkans.warehouse.stored import InMemory, read_release
-from faalkans.workspace import Workspace
 
 
 @pytest.fixture(scope="module")

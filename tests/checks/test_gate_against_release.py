@@ -2,12 +2,12 @@
 
 import polars as pl
 import pytest
-from summary_support import WATER, computed, edited, shipped, typed
+from support.summary import WATER, computed, edited, shipped, typed
 
-from faalkans import frames
 from faalkans.checks.gate import RELEASE_CHECKS, against_release
 from faalkans.settings import Settings
 from faalkans.settings.gate import Gate
+from faalkans.tables import frames
 from faalkans.tables.assessments import ASSESSMENT_CELLS, ASSESSMENTS
 from faalkans.tables.crossings import CROSSINGS
 from faalkans.warehouse.stored import InMemory

@@ -2,8 +2,8 @@
 
 import polars as pl
 import pytest
-from gate_support import delivered, delivery, real_release, scaled
 from support import needs_real_data
+from support.gate import delivered, delivery, real_release, scaled
 
 from faalkans.checks.gate import RELEASE_CHECKS, within_sources
 from faalkans.settings.gate import Gate

@@ -5,11 +5,11 @@ import datetime
 import numpy as np
 import polars as pl
 import pytest
-from sources_support import load
+from support.sources import load
 
-from faalkans import frames
 from faalkans.checks.gate import within_sources
 from faalkans.settings.gate import Gate
+from faalkans.tables import frames
 from faalkans.tables.catalogue import TABLES
 
 PIPES = [("pvc", 110, 1000, 36), ("pvc", 250, 1000, 36), ("asbestos_cement", 110, 700, 48), ("steel", 110, 500, 24)]

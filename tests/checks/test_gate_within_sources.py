@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 import pytest
 
-from faalkans import frames
 from faalkans.checks.gate import SOURCE_CHECKS, within_sources
 from faalkans.settings.gate import Gate
+from faalkans.tables import frames
 from faalkans.tables.rows import OPERATOR_YEARS
 from faalkans.warehouse.stored import InMemory
 

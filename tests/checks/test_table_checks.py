@@ -2,7 +2,7 @@
 
 import polars as pl
 import pytest
-from summary_support import SHIPPED, WATER, computed, edited, shipped, times, typed
+from support.summary import SHIPPED, WATER, computed, edited, shipped, times, typed
 
 from faalkans.checks import tables
 from faalkans.settings import Settings

@@ -9,14 +9,14 @@ import polars as pl
 import pytest
 from support import faalkans, write
 
+from faalkans.core.workspace import Workspace
 from faalkans.export import contents
 from faalkans.export import workbook as export_workbook
 from faalkans.export.package import write_package
 from faalkans.export.workbook import write_workbook
-from faalkans.limits_of_use import LIMITS_OF_USE
+from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.tables.catalogue import TABLES
 from faalkans.warehouse.stored import read_release
-from faalkans.workspace import Workspace
 
 AWKWARD = ["=1+1", "+31 6", "@home", "https://example.org/", "<r><t>x</t></r>", "{=1+1}", 'é;"a",\nb', "007"]
 SHEETS = {"about", "dictionary", "releases", *(name for name, table in TABLES.items() if not table.private)}

@@ -4,8 +4,8 @@ import pytest
 from support import write
 
 from faalkans import Refused
-from faalkans.output_files import allowed, writing_file, writing_folder
-from faalkans.workspace import Workspace
+from faalkans.core.output_files import allowed, writing_file, writing_folder
+from faalkans.core.workspace import Workspace
 
 
 @pytest.fixture

@@ -2,12 +2,11 @@
 
 import dagster as dg
 import pytest
-import riverside
-from support import write
+from support import riverside, write
 
+from faalkans.core.workspace import Workspace
 from faalkans.pipelines.definitions import for_workspace
 from faalkans.pipelines.job import JOB_NAME, NO_TELEMETRY, QUIET
-from faalkans.workspace import Workspace
 
 
 class Daemon:

@@ -4,10 +4,9 @@ import subprocess
 import sys
 
 import pytest
-import riverside
-from riverside import ask
-from support import expected, write
+from support import expected, riverside, write
 from support import faalkans as run
+from support.riverside import ask
 
 
 def test_the_main_job_ends_on_one_screen_without_log_noise(tmp_path):

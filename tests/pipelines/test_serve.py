@@ -8,9 +8,8 @@ import time
 import urllib.request
 
 import psutil
-import riverside
 from support import faalkans as run
-from support import write
+from support import riverside, write
 
 
 def free_port():

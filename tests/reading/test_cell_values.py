@@ -5,12 +5,12 @@ from datetime import date, time
 
 import polars as pl
 import pytest
-from reading_support import as_csv, as_xls, as_xlsx, read, refused
+from support.reading import as_csv, as_xls, as_xlsx, read, refused
 
-from faalkans.columns import Column, Table
-from faalkans.reading import norms
 from faalkans.reading.cell_text import word
+from faalkans.reading.values import norms
 from faalkans.reading.words import word_list
+from faalkans.tables.columns import Column, Table
 from faalkans.tables.crossings import REGISTER_FILE
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 from faalkans.tables.summaries import SUMMARY

@@ -11,10 +11,11 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading_support import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read, refused
+from support.reading import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read, refused
 
-from faalkans.findings import Refused
-from faalkans.reading import even_rows, limits
+from faalkans.core.findings import Refused
+from faalkans.reading import limits
+from faalkans.reading.formats import even_rows
 from faalkans.tables.crossings import REGISTER_FILE
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 

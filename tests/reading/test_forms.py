@@ -5,7 +5,7 @@ import math
 from datetime import date
 
 import pytest
-from reading_support import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read
+from support.reading import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read
 
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
 from faalkans.tables.extracts import DIAMETER_SHARES, INCIDENTS, LENGTHS

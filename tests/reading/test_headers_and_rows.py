@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import pytest
-from reading_support import as_xlsx, read, refused
+from support.reading import as_xlsx, read, refused
 
 from faalkans import reading
-from faalkans.findings import Refused
-from faalkans.input_file import InputFile
-from faalkans.reading import headers
+from faalkans.core.findings import Refused
+from faalkans.core.input_file import InputFile
+from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.words import word_list
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE

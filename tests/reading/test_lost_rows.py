@@ -3,7 +3,7 @@
 import datetime
 
 import pytest
-from reading_support import as_xlsx, read, refused
+from support.reading import as_xlsx, read, refused
 
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 

@@ -1,6 +1,6 @@
 import pytest
-from report_support import section, text_of
 from support import faalkans
+from support.report import section, text_of
 
 
 def test_the_default_report_credits_its_data_and_names_no_file_or_path(workspace):

@@ -3,15 +3,15 @@
 import re
 from dataclasses import dataclass
 
-import cells_support
 import polars as pl
 import pytest
-from assessment_support import GAS_MAIN, WATER_MAIN, as_csv, loaded, tkp
 from crossing_register import synthetic_register
-from report_support import html_of, release_of, release_with, section, text_of
-from summary_support import computed, typed
+from support import cells as cells_support
+from support.assessment import GAS_MAIN, WATER_MAIN, as_csv, loaded, tkp
+from support.report import html_of, release_of, release_with, section, text_of
+from support.summary import computed, typed
 
-from faalkans import trends
+from faalkans.frequencies import trends
 from faalkans.report.crossing_figures import register_of, share_bars
 from faalkans.report.language import Language
 from faalkans.settings import Method, Settings

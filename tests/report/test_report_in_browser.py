@@ -2,14 +2,14 @@
 
 from contextlib import contextmanager
 
-import cells_support
 import polars as pl
 import pytest
-from assessment_support import GAS_MAIN, WATER_MAIN, shipped_tables, tkp
-from report_support import html_of, release_with
+from support import cells as cells_support
 from support import faalkans
+from support.assessment import GAS_MAIN, WATER_MAIN, shipped_tables, tkp
+from support.report import html_of, release_with
 
-from faalkans import trends
+from faalkans.frequencies import trends
 from faalkans.settings import Method
 from faalkans.tables.releases import FINDING_COUNTS
 

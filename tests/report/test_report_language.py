@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 import faalkans
-from faalkans import verdict_wording, vocabulary
 from faalkans.checks.gate import RELEASE_CHECKS, SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
-from faalkans.limits_of_use import LIMITS_OF_USE
+from faalkans.messages import verdict_wording
+from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.report.language import Language, texts_of
+from faalkans.tables import vocabulary
 from faalkans.tables.crossings import INPUTS
 from faalkans.tables.tanks import SCENARIOS
 

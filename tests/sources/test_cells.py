@@ -1,7 +1,7 @@
 """The cells of row-level files, against calculations by hand. All data is made up."""
 
 import pytest
-from sources_support import cells, csv, errors, figures, found, load, total
+from support.sources import cells, csv, errors, figures, found, load, total
 
 from faalkans.settings import Method
 

@@ -1,8 +1,8 @@
 import pytest
-from sources_support import WATER, input_files
 from support import write
+from support.sources import WATER, input_files
 
-from faalkans.findings import Refused
+from faalkans.core.findings import Refused
 from faalkans.sources.discover import open_source
 
 BOTH = ("incidents.csv", "lengths.csv")

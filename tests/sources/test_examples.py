@@ -4,8 +4,8 @@ import csv
 import shutil
 
 import pytest
-from sources_support import cells, load_paths, real
 from support import PROJECT, expected, faalkans, needs_real_data
+from support.sources import cells, load_paths, real
 
 from faalkans import connect
 

@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from sources_support import csv, errors, found, load, total
+from support.sources import csv, errors, found, load, total
 
 YEARLY = "operator,year,material,length_km"
 TABLE = ["A,2020,pvc,100", "A,2020,steel,10", "A,2021,pvc,101", "A,2021,steel,10"]

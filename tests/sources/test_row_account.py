@@ -2,8 +2,8 @@
 
 import polars as pl
 import pytest
-from sources_support import WATER, account, csv, errors, figures, found, load, load_paths, total
 from support import write
+from support.sources import WATER, account, csv, errors, figures, found, load, load_paths, total
 
 from faalkans import reading
 from faalkans.sources.rows import duplicates

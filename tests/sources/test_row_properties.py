@@ -7,9 +7,9 @@ from itertools import product
 import numpy as np
 import polars as pl
 import pytest
-from sources_support import cells, csv, load, total
+from support.sources import cells, csv, load, total
 
-from faalkans import poisson
+from faalkans.frequencies import poisson
 
 INCIDENT = "id,operator,year,material,diameter_mm,install_year,cause"
 LENGTH = "operator,year,material,diameter_mm,install_year,length_km"

@@ -1,6 +1,6 @@
 """What is said of a source, and how loudly. All data is synthetic."""
 
-from sources_support import csv, found, load
+from support.sources import csv, found, load
 
 
 def test_like_notes_are_said_once_and_every_filter_has_one():

@@ -6,7 +6,7 @@ import io
 import polars as pl
 import pytest
 import xlsxwriter
-from summary_support import SHIPPED, WATER, computed, load, shipped, typed
+from support.summary import SHIPPED, WATER, computed, load, shipped, typed
 
 COMPLETE = WATER + '[summary]\ncomplete = ["summary*"]\n'
 TANKS = 'medium = "fuel_tank"\n'

@@ -1,16 +1,16 @@
 from itertools import product
 
-import cells_support
 import polars as pl
 import pytest
 from pydantic import ValidationError
 from support import PROJECT, expected, write
+from support import cells as cells_support
 
 import faalkans
-from faalkans import frames
-from faalkans.input_file import InputFile
+from faalkans.core.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.settings.tank import TankMethod
+from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_RISKS, TANKS
 from faalkans.tanks import model
 from faalkans.tanks.risk import assess_tanks

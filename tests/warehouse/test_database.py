@@ -6,8 +6,7 @@ import sysconfig
 
 import duckdb
 import pytest
-import riverside
-from support import PROJECT
+from support import PROJECT, riverside
 
 import faalkans
 

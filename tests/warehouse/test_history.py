@@ -4,13 +4,12 @@ import shutil
 import duckdb
 import polars as pl
 import pytest
-import riverside
-from riverside import AFTER, BEFORE, ask
 from support import faalkans as run
-from support import write
+from support import riverside, write
+from support.riverside import AFTER, BEFORE, ask
 
 import faalkans
-from faalkans import digests
+from faalkans.core import digests
 
 
 @pytest.fixture(scope="module")

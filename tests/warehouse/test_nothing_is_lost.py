@@ -9,17 +9,17 @@ from pathlib import Path
 
 import duckdb
 import pytest
-import riverside
-import write_faults
-from riverside import NEW, OLD, state
 from support import faalkans as run
+from support import riverside, write_faults
+from support.riverside import NEW, OLD, state
 
 import faalkans
-from faalkans import assessment, inputs
+from faalkans import assessment
+from faalkans.core import inputs
+from faalkans.core.workspace import Workspace
 from faalkans.pipelines import running
 from faalkans.warehouse import lock
 from faalkans.warehouse.stored import release_numbers
-from faalkans.workspace import Workspace
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace a file that a reader has open")
 

@@ -7,10 +7,9 @@ format-1.zip is the synthetic workspace of riverside.py after three releases: th
 import zipfile
 
 import pytest
-import riverside
-from riverside import ask
-from support import PROJECT
+from support import PROJECT, riverside
 from support import faalkans as run
+from support.riverside import ask
 
 from faalkans.warehouse.manifest import FORMAT_VERSION
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans import frames
 from faalkans.assessment import inputs, notes, paths, probabilities, rates, step1, trajectories, verdicts
 from faalkans.assessment.remarks import PASSES_DESPITE_PATHS
-from faalkans.findings import Finding
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding
+from faalkans.core.text import counted
+from faalkans.core.workspace import CROSSINGS, RAW_DATA
 from faalkans.settings import Method
-from faalkans.stages import Result
+from faalkans.tables import frames
 from faalkans.tables.assessments import ASSESSMENT_CELLS, ASSESSMENT_PATHS, ASSESSMENTS, TRAJECTORIES
-from faalkans.text import counted
-from faalkans.workspace import CROSSINGS, RAW_DATA
 
 _MOST_WARNINGS = 5
 

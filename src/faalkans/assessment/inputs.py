@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment.expressions import given, holds, joined, joined_where_any, on_edge
 from faalkans.assessment.mending import mend
-from faalkans.columns import ALL
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
+from faalkans.tables.columns import ALL
 from faalkans.tables.crossings import CENTRAL, INNER, OUTER, PARALLEL, PRIMARY, REGIONAL, REGISTER_FILE, ZONES
-from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
+from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 
 _MEASURES = ("use_install_year", "digging_ban", "condition_statement", "inline_inspection")
 _DIGITS = 12

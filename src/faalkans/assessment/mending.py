@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment.expressions import worded
+from faalkans.messages import verdict_wording as words
 
 _LONGEST_VALUE = 40
 

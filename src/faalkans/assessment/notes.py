@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment.expressions import Part, given, joined, shown, worded
 from faalkans.assessment.remarks import with_remarks
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
 from faalkans.tables.assessments import INCOMPLETE, PASS
 

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment import mechanisms
 from faalkans.assessment.expressions import Part, given, holds, joined, worded
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
 from faalkans.tables.crossings import CENTRAL, CRATER, CREEPING, GAPING, INNER, LEAKS, OUTER, RUNNING_CRACK, ZONES
 

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment import paths
 from faalkans.assessment.bounds import gamma_interval
 from faalkans.assessment.expressions import Part, given, joined, sum_by
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
 from faalkans.tables.crossings import CENTRAL, CREEPING, GAPING, INNER, OUTER, RUNNING_CRACK, ZONES
 

@@ -8,17 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from faalkans import cell_choice, frames
-from faalkans import verdict_wording as words
 from faalkans.assessment import reductions, terms
 from faalkans.assessment.expressions import given, holds, joined, on_edge, sum_by, worded
 from faalkans.assessment.mechanisms import ground_movement_per_m
-from faalkans.cell_choice import METRES_PER_KM
-from faalkans.classes import MM_PER_INCH
-from faalkans.columns import ALL, UNKNOWN
+from faalkans.frequencies import cell_choice
+from faalkans.frequencies.cell_choice import METRES_PER_KM
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
+from faalkans.tables import frames
+from faalkans.tables.classes import MM_PER_INCH
+from faalkans.tables.columns import ALL, UNKNOWN
 from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
-from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, GROUND_MOVEMENT, MECHANICAL_DEFECT
+from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, GROUND_MOVEMENT, MECHANICAL_DEFECT
 
 _STORED = frames.schema(FREQUENCIES)
 _TERM = pl.Schema(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.assessment.expressions import holds
-from faalkans.columns import UNKNOWN
 from faalkans.settings import Method
-from faalkans.vocabulary import CORROSION, EXTERNAL_INTERFERENCE, GROUND_MOVEMENT, MECHANICAL_DEFECT
+from faalkans.tables.columns import UNKNOWN
+from faalkans.tables.vocabulary import CORROSION, EXTERNAL_INTERFERENCE, GROUND_MOVEMENT, MECHANICAL_DEFECT
 
 FACTS = (
     "transmission", "digging_ban", "condition_statement", "inline_inspection", "thick_wall", "weld_checked",

@@ -2,12 +2,12 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment.expressions import Part, given, joined, joined_where_any, shown, worded
 from faalkans.assessment.step1 import STABILITY_FACTORS
+from faalkans.messages import verdict_wording as words
 from faalkans.settings import Method
 from faalkans.tables.crossings import CENTRAL, OUTER, ZONES
-from faalkans.vocabulary import GAS_DISTRIBUTION
+from faalkans.tables.vocabulary import GAS_DISTRIBUTION
 
 PASSES_DESPITE_PATHS = (
     (pl.col("decided_at_step") == 1) & pl.col("has_paths") & (pl.col("p_additional") > pl.col("p_required"))

@@ -10,10 +10,10 @@ from typing import Any
 
 import polars as pl
 
-from faalkans import poisson
-from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
+from faalkans.frequencies import poisson
 from faalkans.settings import Method
-from faalkans.vocabulary import GAS_TRANSMISSION, MECHANICAL_DEFECT
+from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
+from faalkans.tables.vocabulary import GAS_TRANSMISSION, MECHANICAL_DEFECT
 
 Cell = dict[str, Any]
 """A row of `frequencies`."""

@@ -2,8 +2,8 @@
 
 import polars as pl
 
-from faalkans import verdict_wording as words
 from faalkans.assessment.expressions import Part, exceeds, given, holds, joined, shown, sum_by, worded
+from faalkans.messages import verdict_wording as words
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.crossings import CROSSING
 

@@ -12,9 +12,9 @@ import polars as pl
 from faalkans import reading
 from faalkans.assessment import mending
 from faalkans.assessment.engine import Workings, work_out
-from faalkans.assessment.register import nearest_id, standard_crossings
-from faalkans.findings import Refused, did_you_mean, refusal
-from faalkans.input_file import InputFile
+from faalkans.assessment.register.loading import nearest_id, standard_crossings
+from faalkans.core.findings import Refused, did_you_mean, refusal
+from faalkans.core.input_file import InputFile
 from faalkans.reading.recipe import Recipe
 from faalkans.settings import Method, method_of
 from faalkans.tables.assessments import PASS

@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from faalkans import trends, yearly_counts
-from faalkans.columns import ALL
+from faalkans.frequencies import trends, yearly_counts
 from faalkans.settings import method_of
+from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 from faalkans.tables.trends import TOO_LITTLE_DATA

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 import faalkans
-from faalkans import digests
+from faalkans.core import digests
 from faalkans.settings import DEFAULT_REGISTERS
 from faalkans.tables.assessments import INCOMPLETE
 from faalkans.tables.protocol import Tables

@@ -8,8 +8,8 @@ import polars as pl
 
 from faalkans.changes.cells import SPAN_KEY
 from faalkans.changes.others import changed_product, changed_settings
-from faalkans.columns import Column
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.tables.columns import Column
 from faalkans.tables.crossings import CROSSING_PATHS, INPUTS
 from faalkans.tables.protocol import Tables
 

@@ -8,11 +8,11 @@ import polars as pl
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import cell_name, groups
-from faalkans.columns import ALL
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.core.text import amount, counted
 from faalkans.settings.gate import Gate
+from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
-from faalkans.text import amount, counted
 
 _PERIOD = ("source", "period_start", "period_end")
 _SPLIT_SIZE = pl.sum_horizontal(pl.col(name) != ALL for name in CELL_DIMENSIONS)

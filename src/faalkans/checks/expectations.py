@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
 
 Limits = tuple[float | None, float | None]
 """The lowest and highest value that is expected, both allowed."""

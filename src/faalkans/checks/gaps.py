@@ -8,9 +8,9 @@ from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.operators import DATED_SHARE, OPERATOR, hold, who
 from faalkans.checks.wording import groups, listing
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.core.text import amount, counted
 from faalkans.settings.gate import Gate
-from faalkans.text import amount, counted
 
 _YEAR = (*OPERATOR, "year")
 _GROUP = (*OPERATOR, "detail", "value")

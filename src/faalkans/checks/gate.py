@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import polars as pl
 
-from faalkans.checks import gaps, operators, restatements, successions
+from faalkans.checks import gaps, operators, release_checks, restatements
 from faalkans.checks.expectations import judge
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables.protocol import Tables
 from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS, OPERATOR_YEARS
@@ -43,4 +43,4 @@ def within_sources(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> li
 
 def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:
     """Holds whose keys name the previous release: once accepted and published, the new figures are the past."""
-    return judge([*restatements.checks(previous, new, gate), *successions.checks(previous, new, gate)])
+    return judge([*restatements.checks(previous, new, gate), *release_checks.checks(previous, new, gate)])

@@ -9,9 +9,9 @@ import polars as pl
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import IN_METRES, Case, groups, years
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.core.text import amount, counted
 from faalkans.settings.gate import Gate
-from faalkans.text import amount, counted
 
 OPERATOR = ("source", "operator")
 _DAYS_IN_YEAR = 365

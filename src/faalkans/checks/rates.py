@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from faalkans import poisson
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import IN_METRES, Case, cell_name, groups
-from faalkans.columns import ALL, NON_EXTERNAL
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.core.text import amount
+from faalkans.frequencies import poisson
 from faalkans.settings.gate import Gate, Plausible
+from faalkans.tables.columns import ALL, NON_EXTERNAL
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
-from faalkans.text import amount
 
 _CODE = "rates_plausible"
 _TABLE = ("source", "breakdown", "period_start", "period_end")

@@ -7,12 +7,12 @@ import polars as pl
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import Case, groups, listing, release_key
-from faalkans.columns import ALL, UNKNOWN
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.core.text import amount
 from faalkans.settings.gate import Gate
+from faalkans.tables.columns import ALL, UNKNOWN
 from faalkans.tables.frequencies import CELL_DIMENSIONS
 from faalkans.tables.protocol import Tables
-from faalkans.text import amount
 
 _FIGURES = ("incidents", "exposure", "frequency")
 _SOURCE_TOTAL = "all past years"

@@ -2,11 +2,11 @@
 
 import polars as pl
 
-from faalkans import frames
 from faalkans.checks import consistency, rates
 from faalkans.checks.expectations import judge
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
 from faalkans.settings.gate import Gate
+from faalkans.tables import frames
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.summaries import SUMMARY_FIGURES
 

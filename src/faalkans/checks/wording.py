@@ -5,8 +5,8 @@ from typing import Any
 
 import polars as pl
 
-from faalkans import digests
-from faalkans.columns import ALL
+from faalkans.core import digests
+from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import CELL_DIMENSIONS
 
 Case = dict[str, Any]

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from faalkans.assessment.register_config import RegisterConfig, open_register
-from faalkans.columns import Table
-from faalkans.findings import Refused
-from faalkans.limits_of_use import LIMITS_OF_USE
+from faalkans.assessment.register.config import RegisterConfig, open_register
+from faalkans.core.findings import Refused
+from faalkans.core.workspace import CROSSINGS, RAW_DATA, Workspace
+from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.tables.catalogue import PUBLIC
+from faalkans.tables.columns import Table
 from faalkans.tables.releases import RELEASE, RELEASES
 from faalkans.warehouse import input_store
 from faalkans.warehouse.database import release_rows
 from faalkans.warehouse.stored import StoredRelease
-from faalkans.workspace import CROSSINGS, RAW_DATA, Workspace
 
 _FIRST = ("assessments", "trajectories", "frequencies", "trends", "tanks")
 

@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 import polars as pl
 
-from faalkans import digests, output_files
-from faalkans.columns import Column, Kind, Table
+from faalkans.core import digests, output_files
+from faalkans.core.text import as_csv_cell
+from faalkans.core.workspace import Workspace
 from faalkans.export.contents import Export
-from faalkans.text import as_csv_cell
-from faalkans.workspace import Workspace
+from faalkans.tables.columns import Column, Kind, Table
 
 Format = Literal["csv", "parquet"]
 

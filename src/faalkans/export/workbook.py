@@ -10,11 +10,11 @@ import polars as pl
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from faalkans import output_files
-from faalkans.columns import SQL_TYPES, Column, Table
+from faalkans.core import output_files
+from faalkans.core.text import counted
+from faalkans.core.workspace import Workspace
 from faalkans.export.contents import Export
-from faalkans.text import counted
-from faalkans.workspace import Workspace
+from faalkans.tables.columns import SQL_TYPES, Column, Table
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the header."""

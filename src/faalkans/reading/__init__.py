@@ -1,13 +1,13 @@
 """One reader for every table that the product takes: file, then text table, then standard table."""
 
-from faalkans.columns import Table
-from faalkans.input_file import InputFile, is_ignored
+from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.reading.file_names import matching
-from faalkans.reading.headers import refuse_near_headers
+from faalkans.reading.layout.headers import refuse_near_headers
+from faalkans.reading.layout.text_table import read_every_column, read_text
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import StandardTable, TextTable
-from faalkans.reading.standard_table import standardise
-from faalkans.reading.text_table import read_every_column, read_text
+from faalkans.reading.values.standard_table import standardise
+from faalkans.tables.columns import Table
 
 __all__ = [
     "StandardTable", "TextTable", "is_ignored", "matching", "read_every_column", "read_table", "read_text",

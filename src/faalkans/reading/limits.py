@@ -1,7 +1,7 @@
 """The sizes beyond which a file is refused before it can exhaust the machine."""
 
-from faalkans.findings import Refused, refusal
-from faalkans.input_file import InputFile
+from faalkans.core.findings import Refused, refusal
+from faalkans.core.input_file import InputFile
 
 FILE_BYTES = 4 * 10**9
 UNPACKED_BYTES = 2 * 10**9

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from faalkans.toml_files import Section
+from faalkans.core.toml_files import Section
 
 Codes = dict[str, dict[str, list[str | int]]]
 """A user's own words: column, then standard value, then the spellings that mean it."""

@@ -5,9 +5,9 @@ from typing import Literal
 
 import polars as pl
 
-from faalkans.findings import Finding, Severity
-from faalkans.input_file import InputFile
-from faalkans.text import counted
+from faalkans.core.findings import Finding, Severity
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 
 ROW = "row"
 PROBLEMS = pl.Schema(

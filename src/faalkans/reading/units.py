@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from faalkans.columns import Column
+from faalkans.tables.columns import Column
 
 PERCENT = "%"
 _INCH = Fraction(254, 10)

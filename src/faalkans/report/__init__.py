@@ -2,11 +2,11 @@
 
 from datetime import datetime
 
+from faalkans.core.workspace import CROSSINGS, Workspace
 from faalkans.export import contents
 from faalkans.report.language import LANGUAGES
 from faalkans.report.page import Publication, render
 from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
-from faalkans.workspace import CROSSINGS, Workspace
 
 __all__ = ["LANGUAGES", "Publication", "render", "report_of"]
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from faalkans.columns import ALL, NON_EXTERNAL
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
-from faalkans.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
+from faalkans.tables.columns import ALL, NON_EXTERNAL
+from faalkans.tables.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
 
 DIMENSIONS = MATERIAL, PRESSURE, DIAMETER, DECADE, CAUSE, LEAK_SIZE = (
     "material", "pressure_class", "diameter_class", "install_period", "cause", "leak_size",

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.columns import Column
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
 from faalkans.report.cells import name_of
 from faalkans.report.charts import Chart, Row
 from faalkans.report.language import Language
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.tables.columns import Column
 from faalkans.tables.crossings import INPUTS, ZONES
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DECADE, DIAMETER, MATERIAL, PRESSURE, breakdowns, label_of, name_of
 from faalkans.report.charts import Chart, Dot, Row, dot_panels

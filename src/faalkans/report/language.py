@@ -6,6 +6,8 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
+from faalkans.messages.catalogue import entry
+
 LANGUAGES = ("en", "nl")
 NOTHING = "–"
 
@@ -21,7 +23,7 @@ _FLAGS = {"yes": "yes", "no": "no", "n/a": "not_applicable", "empty": "empty"}
 
 @cache
 def texts_of(code: str) -> dict[str, Any]:
-    return _read(f"{code}.toml")
+    return dict(entry("report", code)) | {"words": entry("words", code)}
 
 
 class Language:

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from faalkans.cell_choice import METRES_PER_KM
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
+from faalkans.frequencies.cell_choice import METRES_PER_KM
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
-from faalkans.vocabulary import GAS_TRANSMISSION
+from faalkans.tables.vocabulary import GAS_TRANSMISSION
 
 _DIGITS = 2
 _LEFT_OUT_CAUSE = "other"

@@ -15,7 +15,7 @@ import polars as pl
 from markupsafe import Markup
 
 from faalkans.changes.verdicts import tally, verdict_changes
-from faalkans.limits_of_use import LIMITS_OF_USE
+from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.report import cells, crossing_figures, searchable
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row
@@ -12,7 +12,7 @@ from faalkans.report.language import Language
 from faalkans.report.lookup_tables import LookupTable, lookup_tables
 from faalkans.report.trend_figures import trends_by_source
 from faalkans.tables.protocol import Tables
-from faalkans.vocabulary import FUEL_TANK
+from faalkans.tables.vocabulary import FUEL_TANK
 
 
 @dataclass(frozen=True)

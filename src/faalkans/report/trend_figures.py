@@ -2,14 +2,14 @@
 
 import polars as pl
 
-from faalkans.columns import ALL
-from faalkans.grouping import grouped
+from faalkans.core.grouping import grouped
+from faalkans.frequencies.trends import UNSPLIT_BUT_MATERIAL
 from faalkans.report.cells import MATERIAL, is_weak, place_in
 from faalkans.report.charts import Chart, Row
 from faalkans.report.frequency_figures import tooltip
 from faalkans.report.language import Language
+from faalkans.tables.columns import ALL
 from faalkans.tables.trends import TOO_LITTLE_DATA
-from faalkans.trends import UNSPLIT_BUT_MATERIAL
 
 
 def trends_by_source(

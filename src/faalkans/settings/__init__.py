@@ -2,8 +2,9 @@
 
 from pydantic import ConfigDict, Field
 
-from faalkans import toml_files
-from faalkans.input_file import InputFile
+from faalkans.core import toml_files
+from faalkans.core.input_file import InputFile
+from faalkans.core.toml_files import Section
 from faalkans.settings.crossing import CrossingMethod
 from faalkans.settings.frequency import FrequencyMethod
 from faalkans.settings.gate import Gate
@@ -11,8 +12,7 @@ from faalkans.settings.operation import Cluster, Notify, Serve
 from faalkans.settings.tank import TankMethod
 from faalkans.settings.trend import TrendMethod
 from faalkans.tables.protocol import Tables
-from faalkans.toml_files import Section
-from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
+from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 
 DEFAULT_REGISTERS = {WATER: "ustore", GAS_DISTRIBUTION: "nestor", GAS_TRANSMISSION: "egig"}
 

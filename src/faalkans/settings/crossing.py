@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from faalkans.core.toml_files import Section
 from faalkans.tables.crossings import SHORTEST_ZONE_M
-from faalkans.toml_files import Section
 
 Share = Annotated[float, Field(gt=0, le=1)]
 Reduction = Annotated[float, Field(ge=0, le=1)]

@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from faalkans.toml_files import Section
-from faalkans.vocabulary import FUEL_TANK, GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
+from faalkans.core.toml_files import Section
+from faalkans.tables.vocabulary import FUEL_TANK, GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 
 
 class Plausible(Section):

@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
-from faalkans.toml_files import Section
+from faalkans.core.toml_files import Section
 
 
 class TankMethod(Section):

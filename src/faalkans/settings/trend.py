@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from faalkans.toml_files import Section
+from faalkans.core.toml_files import Section
 
 
 class TrendMethod(Section):

@@ -6,14 +6,14 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from faalkans import classes as class_sets
-from faalkans.columns import ALL, NON_EXTERNAL
-from faalkans.findings import did_you_mean
-from faalkans.input_file import InputFile
+from faalkans.core.findings import did_you_mean
+from faalkans.core.input_file import InputFile
+from faalkans.core.toml_files import Section
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.sources.summary.config import SummaryRecipe
-from faalkans.toml_files import Section
-from faalkans.vocabulary import FUEL_TANK
+from faalkans.tables import classes as class_sets
+from faalkans.tables.columns import ALL, NON_EXTERNAL
+from faalkans.tables.vocabulary import FUEL_TANK
 
 Role = Literal["incidents", "lengths", "diameter_shares", "summary"]
 ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares", "summary")

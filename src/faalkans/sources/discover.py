@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from faalkans import reading, toml_files
-from faalkans.findings import Finding, Refused, did_you_mean, of_severity, refusal
-from faalkans.input_file import InputFile
+from faalkans import reading
+from faalkans.core import toml_files
+from faalkans.core.findings import Finding, Refused, did_you_mean, of_severity, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.workspace import RAW_DATA, SOURCE_FILE
 from faalkans.sources.config import CODED, ROLES, Role, Source, SourceConfig
 from faalkans.tables.extracts import INCIDENTS
-from faalkans.vocabulary import FUEL_TANK, MEDIA
-from faalkans.workspace import RAW_DATA, SOURCE_FILE
+from faalkans.tables.vocabulary import FUEL_TANK, MEDIA
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".zip", ".gz", ".7z"}
 

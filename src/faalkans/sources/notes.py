@@ -4,8 +4,8 @@ import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from faalkans.findings import Finding
-from faalkans.text import counted
+from faalkans.core.findings import Finding
+from faalkans.core.text import counted
 
 _ROUTINE = ("title_rows", "totals_row", "filtered")
 """Notes that are alike whatever their counts. The row account has what each file lost."""

@@ -1,6 +1,6 @@
 """The verdicts on crossings and trajectories, and what they were computed from."""
 
-from faalkans.columns import Column, Table
+from faalkans.tables.columns import Column, Table
 from faalkans.tables.crossings import CROSSING_ID, DIKE_TYPES, KINDS, LEAKS, ZONES
 from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
 

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from faalkans.columns import Column, Table
-from faalkans.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, MATERIALS, WATER
+from faalkans.tables.columns import Column, Table
+from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, MATERIALS, WATER
 
 KINDS = CROSSING, PARALLEL = "crossing", "parallel"
 DIKE_TYPES = REGIONAL, PRIMARY = "regional", "primary"

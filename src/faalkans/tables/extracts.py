@@ -1,7 +1,7 @@
 """The row-level files that a steward delivers. They are read, never stored."""
 
-from faalkans.columns import Column, Table
-from faalkans.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
+from faalkans.tables.columns import Column, Table
+from faalkans.tables.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
 
 _YEAR = Column("year", "year", "The calendar year.", minimum=1800, maximum=2200)
 _OPERATOR = Column("operator", "text", "The company that runs the network.")

@@ -1,6 +1,6 @@
 """The sources and their frequencies."""
 
-from faalkans.columns import Column, Table
+from faalkans.tables.columns import Column, Table
 
 SOURCE = Column("source", "text", "The source: the name of its folder in raw_data.", required=True)
 REGISTER = Column("register", "text", "The register that the source is an edition of.", required=True)

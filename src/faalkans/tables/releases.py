@@ -1,7 +1,7 @@
 """What a release says about itself."""
 
-from faalkans.columns import Column, Table
-from faalkans.findings import SEVERITIES
+from faalkans.core.findings import SEVERITIES
+from faalkans.tables.columns import Column, Table
 
 RELEASE = Column("release", "integer", "The number of the release, from 1.", required=True)
 

@@ -1,6 +1,6 @@
 """What a source of row-level files publishes beside its frequencies."""
 
-from faalkans.columns import Column, Table
+from faalkans.tables.columns import Column, Table
 from faalkans.tables.frequencies import SOURCE
 
 _OUTCOMES = (

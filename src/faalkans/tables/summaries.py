@@ -1,8 +1,8 @@
 """The columns of a published table as a user types it in, and what such a source yields beside its cells."""
 
-from faalkans.columns import ALL, NON_EXTERNAL, Column, Table
+from faalkans.tables.columns import ALL, NON_EXTERNAL, Column, Table
 from faalkans.tables.frequencies import CELL_KEY, CELLS, SOURCE
-from faalkans.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
+from faalkans.tables.vocabulary import CAUSES, LEAK_SIZES, MATERIALS
 
 TANK_CAUSES = ("external_corrosion", "internal_corrosion", "mechanical_damage", "installation_fault", "decommissioning")
 

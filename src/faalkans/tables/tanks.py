@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from faalkans.columns import Column, Table
+from faalkans.tables.columns import Column, Table
 
 ASSESSED, INCOMPLETE = "assessed", "incomplete"
 SCENARIOS = (

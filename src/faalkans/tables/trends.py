@@ -1,6 +1,6 @@
 """The change of the frequencies from year to year."""
 
-from faalkans.columns import Column, Table
+from faalkans.tables.columns import Column, Table
 from faalkans.tables.frequencies import FREQUENCIES, MEDIUM, SOURCE, SYNTHETIC
 
 RISING, FALLING, NONE, TOO_LITTLE_DATA = "rising", "falling", "none", "too_little_data"

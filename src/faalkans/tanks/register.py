@@ -2,12 +2,13 @@
 
 import polars as pl
 
-from faalkans import frames, reading
-from faalkans.assessment import unread_columns
-from faalkans.assessment.register_config import RegisterFiles
-from faalkans.findings import Finding, Refused
+from faalkans import reading
+from faalkans.assessment.register import unread_columns
+from faalkans.assessment.register.config import RegisterFiles
+from faalkans.core.findings import Finding, Refused
+from faalkans.core.text import counted
+from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_INPUT
-from faalkans.text import counted
 
 _SCHEMA = pl.Schema(
     {

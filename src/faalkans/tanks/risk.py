@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans import frames
-from faalkans.assessment.register_config import open_register
-from faalkans.columns import ALL
-from faalkans.findings import Finding, of_severity
-from faalkans.input_file import InputFile
+from faalkans.assessment.register.config import open_register
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, of_severity
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 from faalkans.settings import Method
-from faalkans.stages import Result
+from faalkans.tables import frames
+from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import PIPE_DIMENSIONS
 from faalkans.tables.tanks import ASSESSED, INCOMPLETE, SCENARIOS, TANK_RISKS, TANKS
 from faalkans.tanks import model
 from faalkans.tanks.register import read_tanks
-from faalkans.text import counted
 
 _PROTECTION_ASSUMED = pl.col("protection_not_given") & pl.col("cathodic_protection")
 

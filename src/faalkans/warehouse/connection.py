@@ -5,10 +5,10 @@ from pathlib import Path
 import duckdb
 
 from faalkans import sql
-from faalkans.findings import Finding, Unavailable, refusal
-from faalkans.text import sql_literal
+from faalkans.core.findings import Finding, Unavailable, refusal
+from faalkans.core.text import sql_literal
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse.manifest import require_known_format
-from faalkans.workspace import Workspace
 
 DATABASE_NAME = "warehouse/faalkans.duckdb"
 
@@ -65,7 +65,7 @@ def open_database(workspace: Workspace) -> duckdb.DuckDBPyConnection:
 
 def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyConnection:
     """The same tables, in memory. It is slower, but no client's lock or edit has a bearing on it."""
-    from faalkans import frames
+    from faalkans.tables import frames
     from faalkans.warehouse import database
     from faalkans.warehouse.stored import all_releases, read_release
 

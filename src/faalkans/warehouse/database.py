@@ -9,11 +9,13 @@ from pathlib import Path
 import duckdb
 import polars as pl
 
-from faalkans import frames, poisson, sql
-from faalkans.columns import Column, Table
+from faalkans import sql
+from faalkans.core.text import sql_literal, sql_name
+from faalkans.frequencies import poisson
+from faalkans.tables import frames
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEW_COLUMNS, VIEWS
+from faalkans.tables.columns import Column, Table
 from faalkans.tables.releases import RELEASE, RELEASES
-from faalkans.text import sql_literal, sql_name
 from faalkans.warehouse.layout import rows_sql
 from faalkans.warehouse.stored import StoredRelease
 

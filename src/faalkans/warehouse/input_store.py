@@ -3,13 +3,13 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from faalkans import digests
-from faalkans.findings import Finding, Unavailable
-from faalkans.input_file import InputFile
-from faalkans.inputs import Inputs
+from faalkans.core import digests
+from faalkans.core.findings import Finding, Unavailable
+from faalkans.core.input_file import InputFile
+from faalkans.core.inputs import Inputs
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse import disk, swap
 from faalkans.warehouse.stored import StoredRelease, all_releases
-from faalkans.workspace import Workspace
 
 
 def snapshot(workspace: Workspace, inputs: Inputs) -> Inputs:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from faalkans.columns import SQL_TYPES, Table
+from faalkans.core.text import sql_name
+from faalkans.tables.columns import SQL_TYPES, Table
 from faalkans.tables.releases import RELEASE
-from faalkans.text import sql_name
 from faalkans.warehouse.stored import StoredRelease
 
 

@@ -5,8 +5,8 @@ from contextlib import contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse import disk, swap
-from faalkans.workspace import Workspace
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
-from faalkans.findings import refusal
+from faalkans.core.findings import refusal
 
 FORMAT_VERSION = 1
 FILE_NAME = "manifest.json"

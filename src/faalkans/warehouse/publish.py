@@ -8,12 +8,12 @@ from pathlib import Path
 
 import polars as pl
 
-from faalkans import digests
-from faalkans.findings import Finding, refusal
+from faalkans.core import digests
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse import database, disk, swap
 from faalkans.warehouse.manifest import FILE_NAME, Manifest
 from faalkans.warehouse.stored import StoredRelease, all_releases, read_release, release_folder
-from faalkans.workspace import Workspace
 
 
 @dataclass(frozen=True)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from faalkans import digests
-from faalkans.findings import Finding, refusal
-from faalkans.text import sql_literal
+from faalkans.core import digests
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.text import sql_literal
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse.manifest import RESTORE, Manifest
-from faalkans.workspace import Workspace
 
 if TYPE_CHECKING:
     import polars as pl
@@ -42,7 +42,7 @@ class StoredRelease:
 
     @property
     def findings(self) -> list[Finding]:
-        return [Finding(**finding) for finding in self.manifest.findings]
+        return [Finding.from_json(finding) for finding in self.manifest.findings]
 
     def path(self, name: str) -> Path:
         """The file of a table. Refuses one that is not what was published."""
@@ -107,7 +107,7 @@ def _open(workspace: Workspace, number: int) -> StoredRelease:
 
 
 def _empty(name: str) -> pl.DataFrame:
-    from faalkans import frames
+    from faalkans.tables import frames
     from faalkans.tables.catalogue import TABLES
 
     return frames.empty(TABLES[name])

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from faalkans import digests
-from faalkans.findings import Finding, refusal
+from faalkans.core import digests
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.workspace import Workspace
 from faalkans.warehouse import disk
 from faalkans.warehouse.manifest import FORMAT_VERSION, RESTORE, require_known_format
 from faalkans.warehouse.stored import all_releases, latest_release
-from faalkans.workspace import Workspace
 
 _STATE = "published.json"
 

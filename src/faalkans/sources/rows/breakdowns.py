@@ -6,12 +6,13 @@ from itertools import product
 
 import polars as pl
 
-from faalkans import frames, sql
-from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
-from faalkans.findings import Finding
+from faalkans import sql
+from faalkans.core.findings import Finding
 from faalkans.settings import Method
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import pipe_groups
+from faalkans.tables import frames
+from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.tables.extracts import INCIDENTS
 
 _LARGE_SHARE = 0.2

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.findings import Finding, Refused, did_you_mean
-from faalkans.input_file import InputFile
+from faalkans.core.findings import Finding, Refused, did_you_mean
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 from faalkans.sources.config import Source
 from faalkans.sources.rows.operators import NOBODY
 from faalkans.sources.rows.outcomes import Files
-from faalkans.text import counted
 
 ON = ("operator", "year")
 

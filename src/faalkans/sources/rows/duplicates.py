@@ -11,13 +11,14 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from faalkans import frames, sql
-from faalkans.findings import Finding
+from faalkans import sql
+from faalkans.core.cache import Stage
+from faalkans.core.findings import Finding
+from faalkans.core.text import counted
 from faalkans.sources.rows.incident_file import YEAR_BITS
 from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.outcomes import Files
-from faalkans.stages import Stage
-from faalkans.text import counted
+from faalkans.tables import frames
 
 Keys = NDArray[np.uint64]
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 import polars as pl
 
 from faalkans import reading
-from faalkans.columns import UNKNOWN
-from faalkans.findings import Finding, refusal
-from faalkans.input_file import InputFile
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 from faalkans.reading.cell_text import value_counts, with_counts
 from faalkans.reading.distinct import per_text
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes
 from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
-from faalkans.stages import Result
+from faalkans.tables.columns import UNKNOWN
 from faalkans.tables.extracts import INCIDENTS
-from faalkans.text import counted
 
 DETAILS = (*GROUP, "cause", "leak_size")
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import polars as pl
 
-from faalkans import frames, reading, sql
-from faalkans.findings import Finding, refusal
-from faalkans.input_file import InputFile
+from faalkans import reading, sql
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.input_file import InputFile
 from faalkans.reading import StandardTable
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes, repeated_lengths, spread
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
-from faalkans.stages import Result
+from faalkans.tables import frames
 from faalkans.tables.extracts import LENGTHS
 
 _YEAR_IN_NAME = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)")

@@ -5,10 +5,10 @@ from functools import partial
 
 import polars as pl
 
-from faalkans import frames, sql
-from faalkans.columns import UNKNOWN, Table
-from faalkans.findings import Finding, Refused, of_severity
-from faalkans.input_file import InputFile
+from faalkans import sql
+from faalkans.core.cache import Cache, Result, Stage, side_by_side
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.sources import notes
 from faalkans.sources.config import Role, Source
@@ -25,7 +25,8 @@ from faalkans.sources.rows import (
     shares,
 )
 from faalkans.sources.rows.outcomes import Files
-from faalkans.stages import Cache, Result, Stage, side_by_side
+from faalkans.tables import frames
+from faalkans.tables.columns import UNKNOWN, Table
 from faalkans.tables.frequencies import CELLS
 from faalkans.tables.rows import EXPOSURES, FILE_ACCOUNTS, INCIDENT_COUNTS, OPERATOR_YEARS, ROW_ACCOUNTS
 

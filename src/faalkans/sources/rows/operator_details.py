@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from faalkans.columns import Table
 from faalkans.sources.config import Role
 from faalkans.sources.rows.coverage import ON, Coverage
 from faalkans.sources.rows.outcomes import Files
+from faalkans.tables.columns import Table
 from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
 
 _PIPES = ("material", "band", "pressure_class")

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from faalkans.findings import Finding, did_you_mean
+from faalkans.core.cache import Stage
+from faalkans.core.findings import Finding, did_you_mean
 from faalkans.reading.distinct import factorise
 from faalkans.sources.config import Operators, Source
 from faalkans.sources.rows.labels import spread_out
-from faalkans.stages import Stage
 
 NOBODY = ""
 """The key of a row that names no operator. It is not null, so that it joins like any other."""

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.findings import Finding, Severity
-from faalkans.input_file import InputFile
+from faalkans.core.cache import Result, Stage
+from faalkans.core.findings import Finding, Severity
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 from faalkans.reading import StandardTable
-from faalkans.reading.codes import UNMAPPED
+from faalkans.reading.values.codes import UNMAPPED
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import operators
-from faalkans.stages import Result, Stage
-from faalkans.text import counted
 
 Files = Sequence[tuple[InputFile, Stage]]
 """The files of one role, in order, each with its stage."""

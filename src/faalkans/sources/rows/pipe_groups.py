@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 
 import polars as pl
 
-from faalkans import frames
-from faalkans.classes import Class, holds_sql
-from faalkans.columns import UNKNOWN
 from faalkans.reading.distinct import factorise
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.labels import spread_out
+from faalkans.tables import frames
+from faalkans.tables.classes import Class, holds_sql
+from faalkans.tables.columns import UNKNOWN
 
 GROUP = ("material", "band", "pressure_class", "install_period")
 """The columns of a group of pipes. Each is null where unknown."""

@@ -12,13 +12,13 @@ from itertools import combinations
 import polars as pl
 
 from faalkans import reading
-from faalkans.findings import Finding
-from faalkans.input_file import InputFile
+from faalkans.core.cache import Stage
+from faalkans.core.findings import Finding
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
-from faalkans.stages import Stage
 from faalkans.tables.extracts import LENGTHS
-from faalkans.text import counted
 
 _DELIVERY = ("operator", "year")
 _DETAILS = {

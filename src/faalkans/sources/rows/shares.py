@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from faalkans import classes, reading
-from faalkans.findings import Finding, Refused, of_severity
-from faalkans.input_file import InputFile
+from faalkans import reading
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.input_file import InputFile
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
 from faalkans.sources.rows.pipe_groups import bands_of_classes
-from faalkans.stages import Result
+from faalkans.tables import classes
 from faalkans.tables.extracts import DIAMETER_SHARES
 
 SCHEMA = pl.Schema({"material": pl.String, "band": pl.String, "share": pl.Float64})

@@ -7,15 +7,17 @@ from fnmatch import fnmatchcase
 
 import polars as pl
 
-from faalkans import classes, frames, reading
-from faalkans.columns import UNKNOWN
-from faalkans.findings import Finding, Refused, did_you_mean, refusal
-from faalkans.input_file import InputFile
-from faalkans.reading import StandardTable, filters
+from faalkans import reading
+from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.reading import StandardTable
+from faalkans.reading.layout import filters
 from faalkans.sources.config import SourceConfig, Spread
 from faalkans.sources.rows import pipe_groups
+from faalkans.tables import classes, frames
+from faalkans.tables.columns import UNKNOWN
 from faalkans.tables.extracts import LENGTHS
-from faalkans.vocabulary import MATERIALS
+from faalkans.tables.vocabulary import MATERIALS
 
 _COLUMNS = {column.key: column.name for column in LENGTHS.columns}
 _LENGTH = "length of a spread column"

@@ -3,12 +3,12 @@
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
-from faalkans.classes import Class
-from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
-from faalkans.findings import Finding
-from faalkans.grouping import grouped
+from faalkans.core.findings import Finding
+from faalkans.core.grouping import grouped
 from faalkans.sources.summary.figure import Cell, Figure
 from faalkans.sources.summary.files import parse_labels
+from faalkans.tables.classes import Class
+from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
 
 DiameterSets = dict[str, list[Class]]
 """By their part in a breakdown's name."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
 from faalkans.sources.summary.figure import Cell, Figure
 from faalkans.sources.summary.files import Typed, same_exposure
 

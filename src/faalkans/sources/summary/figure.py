@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from faalkans.classes import Class
-from faalkans.columns import ALL, NON_EXTERNAL, UNKNOWN
-from faalkans.findings import Finding
+from faalkans.core.findings import Finding
+from faalkans.tables.classes import Class
+from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
 
 Period = tuple[int, int] | None

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from faalkans import classes, reading
-from faalkans.columns import ALL, UNKNOWN
-from faalkans.findings import Finding, Refused, of_severity
-from faalkans.input_file import InputFile
+from faalkans import reading
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.input_file import InputFile
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.summary.figure import Cell, Figure, Period
+from faalkans.tables import classes
+from faalkans.tables.columns import ALL, UNKNOWN
 from faalkans.tables.frequencies import CELL_DIMENSIONS, FREQUENCIES
 from faalkans.tables.summaries import SUMMARY
 

@@ -6,19 +6,20 @@ from typing import Any
 
 import polars as pl
 
-from faalkans import classes, frames, reading
-from faalkans.columns import ALL, Table
-from faalkans.findings import Finding, Refused, of_severity
-from faalkans.grouping import grouped
+from faalkans import reading
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.grouping import grouped
+from faalkans.core.text import counted
 from faalkans.sources.config import Source
 from faalkans.sources.summary import breakdowns, sums
 from faalkans.sources.summary.exposure import with_exposure
 from faalkans.sources.summary.figure import Figure, Period
 from faalkans.sources.summary.files import read_files
-from faalkans.stages import Result
+from faalkans.tables import classes, frames
+from faalkans.tables.columns import ALL, Table
 from faalkans.tables.frequencies import CELL_DIMENSIONS, CELLS
 from faalkans.tables.summaries import LEAK_SHARES, SUMMARY_FIGURES
-from faalkans.text import counted
 
 _SHOWN = 5
 """The findings of one kind that are listed for one file."""

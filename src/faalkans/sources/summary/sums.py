@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from faalkans.classes import Class
-from faalkans.columns import NON_EXTERNAL, UNKNOWN
-from faalkans.findings import Finding
-from faalkans.grouping import grouped
+from faalkans.core.findings import Finding
+from faalkans.core.grouping import grouped
 from faalkans.sources.summary.breakdowns import DiameterSets, breakdown_name, diameter_set_of
 from faalkans.sources.summary.figure import Cell, Figure, Period, Split
-from faalkans.vocabulary import EXTERNAL_INTERFERENCE
+from faalkans.tables.classes import Class
+from faalkans.tables.columns import NON_EXTERNAL, UNKNOWN
+from faalkans.tables.vocabulary import EXTERNAL_INTERFERENCE
 
 _SUM_OF = "Sum of "
 _WEAKEST_BASIS_FIRST = ("apportioned", "reconstructed", "observed")

@@ -1,0 +1,70 @@
+"""`faalkans check`."""
+
+import tempfile
+from dataclasses import astuple, fields
+from pathlib import Path
+
+import click
+
+from faalkans.core import inputs
+from faalkans.core.cache import Cache
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.pipelines.cli import output
+from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
+from faalkans.pipelines.cli.screens import summary
+from faalkans.pipelines.cli.screens.differences import print_changes
+from faalkans.release.outcome import EXIT_STATUS, Status, is_up_to_date
+from faalkans.release.refresh import Refresh
+from faalkans.warehouse import swap
+
+
+@click.command("check")
+@format_option
+@workspace_option
+def command(form: str, folder: Path | None) -> None:
+    """A dry run: list every finding and what would change. It writes nothing in the workspace.
+
+    The exit status is the one that `refresh` would give.
+    """
+    workspace = open_workspace(folder)
+    swap.require_usable(workspace)
+    with tempfile.TemporaryDirectory(prefix="faalkans-", ignore_cleanup_errors=True) as scratch:
+        try:
+            refresh = Refresh(workspace, inputs.scan(workspace), Cache(Path(scratch), borrow_from=workspace.cache))
+            findings = refresh.still_open(refresh.examine())
+        except Refused as refused:
+            refresh, findings = None, list(refused.findings)
+        status = _status(findings)
+        if form != "table":
+            output.print_table([field.name for field in fields(Finding)], map(astuple, findings), form)
+        else:
+            _print(refresh, findings, status)
+    click.get_current_context().exit(EXIT_STATUS[status])
+
+
+def _status(findings: list[Finding]) -> Status:
+    if of_severity(findings, "error"):
+        return "refused"
+    return "held" if of_severity(findings, "hold") else "published"
+
+
+def _print(refresh: Refresh | None, findings: list[Finding], status: Status) -> None:
+    output.print_findings(findings)
+    if refresh and status != "refused":
+        summary.print_row_accounts(refresh.draft.table("file_accounts").to_dicts())
+        output.say()
+        if is_up_to_date(refresh.latest, refresh.build.inputs):
+            output.say("Nothing has changed since the current release.")
+        elif refresh.latest:
+            print_changes(refresh.latest, refresh.draft, brief=True)
+        else:
+            verdicts = refresh.draft.table("assessments")["verdict"].value_counts().sort("verdict").rows()
+            sources = refresh.draft.table("sources").height
+            crossings = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts) or "none"
+            output.say(f"This would be the first release. Sources: {sources}. Crossings: {crossings}.")
+    next_step = {
+        "refused": "'faalkans refresh' would refuse this. Mend the errors and check again.",
+        "held": "'faalkans refresh' would hold this. Correct the files, or give it --accept REASON if they are right.",
+        "published": "Nothing stands in the way of 'faalkans refresh'.",
+    }
+    output.say(f"\n{summary.tally(findings)}. {next_step[status]}", bold=True)

@@ -1,0 +1,51 @@
+"""`faalkans export`."""
+
+from pathlib import Path
+
+import click
+
+from faalkans.core.text import counted
+from faalkans.export import contents
+from faalkans.export.package import DESCRIPTOR, Format, write_package
+from faalkans.export.workbook import write_workbook
+from faalkans.pipelines.cli import output
+from faalkans.pipelines.cli.options import open_workspace, release_option, workspace_option
+from faalkans.warehouse.stored import read_release
+
+_OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods")
+
+
+@click.command("export")
+@click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+@release_option
+@click.option("--format", "form", type=click.Choice(["csv", "parquet"]), help="The files of a folder; by default csv.")
+@click.option("--dutch", is_flag=True, help="CSV with semicolons and decimal commas, as Dutch Excel reads it.")
+@workspace_option
+def command(path: Path, release: int | None, form: Format | None, dutch: bool, folder: Path | None) -> None:
+    """Write a release as a workbook, or as a folder of CSV or Parquet.
+
+    A FILE that ends in .xlsx is a workbook. Any other name is a folder, with one file for each table and a
+    datapackage.json that describes them.
+    """
+    suffix = path.suffix.lower()
+    if suffix in _OTHER_SPREADSHEETS:
+        raise click.UsageError(f"A workbook's name must end in .xlsx, not in {suffix}.")
+    if suffix == ".xlsx" and (form or dutch):
+        raise click.UsageError("--format and --dutch are for a folder. Leave them out, or give a name without .xlsx.")
+    form = form or ("parquet" if suffix == ".parquet" else "csv")
+    if dutch and form != "csv":
+        raise click.UsageError("--dutch is for CSV only.")
+
+    workspace = open_workspace(folder)
+    content = contents.gather(workspace, read_release(workspace, release))
+    wrote = f"Wrote the {counted(len(content.tables), 'table')} of release {content.release.number}"
+    if suffix == ".xlsx":
+        remarks = write_workbook(workspace, content, path)
+        output.say(f"{wrote} to the workbook {path}.")
+    else:
+        write_package(workspace, content, path, form, dutch=dutch)
+        output.say(f"{wrote} to the folder {path}, as {form} files with a {DESCRIPTOR}.")
+        for_excel = "For Excel, export to a name that ends in .xlsx: Excel misreads CSV, and makes a date of '1-4'."
+        remarks = [for_excel] if form == "csv" else []
+    for remark in filter(None, [content.warning, *remarks]):
+        output.paragraph(remark, hang="")

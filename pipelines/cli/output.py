@@ -1,0 +1,113 @@
+"""What the commands print: tables, findings and text that came from users' files."""
+
+import csv
+import json
+import math
+import re
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import click
+
+from faalkans.core.findings import SEVERITIES, Finding
+from faalkans.core.text import as_csv_cell
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_COLOURS = {"error": "red", "hold": "magenta", "warning": "yellow", "note": "cyan"}
+
+
+def plain(text: str) -> str:
+    """The text with control characters spelt out, so that a cell cannot steer the terminal."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def say(text: str = "", *, err: bool = False, bold: bool = False, colour: str | None = None) -> None:
+    click.secho(plain(text), err=err, bold=bold or None, fg=colour)
+
+
+def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = False) -> None:
+    """Text wrapped to the terminal. Lines after the first are left as they are: they are meant for pasting."""
+    first, *rest = text.split("\n")
+    width = max(60, min(shutil.get_terminal_size((120, 24)).columns, 120))
+    wrapped = textwrap.fill(
+        first, width, initial_indent=indent, subsequent_indent=indent + hang, break_long_words=False,
+        break_on_hyphens=False,
+    )  # fmt: skip
+    say("\n".join([wrapped, *(indent + hang + line for line in rest)]), err=err)
+
+
+def number(value: float) -> str:
+    """Four significant digits at most; probabilities in scientific notation, as the reports print them."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    if abs(value) < 1e-3:
+        digits, exponent = f"{value:.2e}".split("e")
+        return f"{digits}e{int(exponent)}"
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
+
+
+def cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return number(value) if isinstance(value, float) else " ".join(plain(str(value)).split("\n"))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], form: str = "table") -> None:
+    """A table for people, or CSV or JSON at full precision."""
+    if form == "json":
+        keys = _distinct(headers)
+        records = [dict(zip(keys, map(_as_json, row), strict=True)) for row in rows]
+        click.echo(json.dumps(records, indent=1, default=str))
+    elif form == "csv":
+        writer = csv.writer(sys.stdout, lineterminator="\n")
+        shown = plain if sys.stdout.isatty() else str
+        for row in (headers, *rows):
+            writer.writerow(shown(as_csv_cell(value)) if isinstance(value, str) else value for value in row)
+    else:
+        _print_aligned(headers, list(rows))
+
+
+def _print_aligned(headers: Sequence[str], rows: list[Sequence[Any]]) -> None:
+    from tabulate import tabulate
+
+    numeric = [
+        any(isinstance(row[n], int | float | Decimal) and not isinstance(row[n], bool) for row in rows)
+        for n in range(len(headers))
+    ]
+    alignment = ["right" if right else "left" for right in numeric] if rows else None
+    texts = [[cell(value) for value in row] for row in rows]
+    say(tabulate(texts, [plain(header) for header in headers], disable_numparse=True, colalign=alignment))
+
+
+def _distinct(headers: Sequence[str]) -> list[str]:
+    """The headers with a number after each repeat. A join repeats names, and an object keeps one value per key."""
+    keys: list[str] = []
+    for header in headers:
+        key, repeat = header, 0
+        while key in keys or (repeat and key in headers):
+            repeat += 1
+            key = f"{header}_{repeat}"
+        keys.append(key)
+    return keys
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def print_findings(findings: Iterable[Finding], *, err: bool = False) -> None:
+    """Each finding with its place and remedy, the gravest first."""
+    for finding in sorted(findings, key=lambda each: SEVERITIES.index(each.severity)):
+        click.secho(finding.severity.upper(), fg=_COLOURS[finding.severity], bold=True, nl=False, err=err)
+        say(f"  {cell(finding.place)}".rstrip(), err=err)
+        paragraph(finding.message, indent="  ", hang="", err=err)
+        if finding.remedy:
+            paragraph(f"Remedy: {finding.remedy}", indent="  ", err=err)

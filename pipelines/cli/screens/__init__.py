@@ -1,0 +1,1 @@
+"""The longer screens that commands print."""

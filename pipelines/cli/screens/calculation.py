@@ -1,0 +1,164 @@
+"""The calculation behind a verdict, as `explain` prints it: the three steps, the frequency and the event tree."""
+
+from typing import Any
+
+import polars as pl
+from scipy.special import ndtri
+
+from faalkans.assessment import reductions
+from faalkans.assessment.engine import Workings
+from faalkans.assessment.mechanisms import ground_movement_per_m
+from faalkans.assessment.step1 import STABILITY_FACTORS
+from faalkans.pipelines.cli.output import cell, number, paragraph, print_table, say
+from faalkans.settings import Method
+from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.tables.columns import ALL
+from faalkans.tables.crossings import ZONES
+from faalkans.tables.frequencies import PIPE_DIMENSIONS
+
+Row = dict[str, Any]
+
+
+def print_calculation(workings: Workings, method: Method, release: int) -> None:
+    """For the workings of one crossing, whose row needs no mending."""
+    pipe = workings.pipes.row(0, named=True)
+    _print_steps(pipe, method)
+    if pipe["profile"] is not None:
+        _print_cells(pipe, workings, method, release)
+    if not workings.tree.is_empty():
+        _print_tree(pipe, workings.tree)
+
+
+def _print_steps(pipe: Row, method: Method) -> None:
+    pressure = f", {pipe['pressure_bar']:g} bar" if pipe["pressure_bar"] else ""
+    place = "parallel to" if pipe["parallel"] else "crossing"
+    size = f"{pipe['diameter_mm']:g} mm{pressure}"
+    paragraph(f"{pipe['medium']}, {pipe['material']}, {size}, {place} a {pipe['dike_type']} dike")
+    regional = f" x {method.regional_norm_factor:g} (regional)" if pipe["regional"] else ""
+    share = 100 * (pipe["budget_share"] or method.budget_share)
+    looser = pipe["required_over_default"]
+    say(
+        f"\nRequirement  {number(pipe['p_required'])} a year = norm 1/{1 / pipe['norm']:.0f}{regional} x {share:g}% "
+        f"/ {pipe['equivalent_crossings'] or method.equivalent_crossings:g} crossings"
+        + (f": {number(looser)} times the default" if looser > 1 else "")
+    )
+    anchor = f" + anchor {number(pipe['p_anchor'])}" if pipe["p_anchor"] else ""
+    steps = (
+        _step1(pipe, method),
+        _probability(pipe, "p_step2", f"the pipe alone, over {pipe['step2_length']:g} m{anchor}", method),
+        _probability(pipe, "p_additional", "the event tree", method),
+    )
+    for step, text in enumerate(steps, 1):
+        paragraph(f"Step {step}  {pipe[f'step{step}_verdict'] or 'skipped':10} {text}", hang=" " * 19)
+
+
+def _step1(pipe: Row, method: Method) -> str:
+    if not pipe["regional"]:
+        return "its criteria are for regional dikes"
+    failed = (pipe["step1_failed"] or "").split(", ")
+
+    def check(name: str, value: float, limit: float, signs: tuple[str, str] = (">=", "<")) -> str:
+        return f"{name} {number(value)} {signs[name in failed]} {limit:g}"
+
+    if pipe["sheet_pile"]:
+        checks = [f"sheet pile {pipe['sheet_pile_uc']:g} <= {method.max_unity_check:g}"]
+    else:
+        factors = [name for name in STABILITY_FACTORS if pipe[name] not in (None, float("inf"))]
+        checks = [check(name, pipe[name], method.required_stability_factor) for name in factors]
+        if pipe["p_creeping"] is not None and pipe["sf_inner_creeping"] is None:
+            checks.append(
+                f"creeping paths {number(pipe['p_creeping'])}: {FAIL if 'creeping paths' in failed else PASS}"
+            )
+    if pipe["head_m"] and pipe["critical_head_m"]:
+        piping = check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor)
+        checks.append(f"{piping} (critical head {pipe['critical_head_m']:g} m / head {pipe['head_m']:g} m)")
+    if not pipe["crest_crater"]:
+        checks.append("no crater in the crest")
+    elif pipe["p_overflow"] is not None:
+        checks.append(check("overflow", pipe["p_overflow"], pipe["norm"], ("<=", ">")))
+    elif "overflow" in failed:
+        checks.append(f"overflow 1 (as p_overflow is empty) > {pipe['norm']:g}")
+    if pipe["step1_verdict"] == INCOMPLETE:
+        checks.append(f"needs {pipe['dike_inputs_missing']}")
+    return "; ".join(checks)
+
+
+def _probability(pipe: Row, name: str, what: str, method: Method) -> str:
+    if pipe["overloaded"]:
+        limit = method.max_unity_check
+        what = f"strength_uc {pipe['strength_uc']:g} > {limit:g}: overloaded, so it fails whatever the figure; {what}"
+    if pipe[name] is None:
+        return f"{what}: not computed"
+    lower, upper = pipe[f"{name}_lower"], pipe[f"{name}_upper"]
+    bounds = (
+        "no count, so no bounds"
+        if upper is None
+        else f"{100 * method.confidence:g}%: {number(lower)} to {number(upper)}"
+    )
+    return f"{what}: {number(pipe[name])} a year ({bounds})"
+
+
+def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) -> None:
+    terms = workings.terms.filter(role="rate")
+    first = terms.row(0, named=True)
+    years = f" {first['period_start']}-{first['period_end']}" if first["period_start"] else ""
+    group = ", ".join(f"{name} {first[name]}" for name in PIPE_DIMENSIONS if first[name] != ALL) or "all pipes"
+    exposures = " or ".join(f"{each:,.0f}" for each in terms["exposure"].drop_nulls().unique(maintain_order=True))
+    basis = f"over {exposures} km-years" if exposures else "a printed rate"
+    say()
+    paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}; {basis}")
+    table = terms.select("cause", pl.col("leak_size").alias("leak"), "incidents", "frequency")
+    if pipe["transmission"]:
+        evidence = reductions.evidence(reductions.step3_rules(method)).alias("evidence")
+        table = table.hstack(
+            terms.select(
+                pl.col("reduction_step2").alias("x step 2"), pl.col("reduction_step3").alias("x step 3"), evidence
+            )
+        )
+    print_table(table.columns, table.rows())
+    if pipe["scaled"]:
+        own = "".join(
+            f" (class {each['diameter_class']}: {cell(each['incidents']) or 'no count of'} incidents, "
+            f"{number(each['frequency'])}, over the sum above)"
+            for each in workings.terms.filter(role="scale").iter_rows(named=True)
+        )
+        step3 = cell(pipe["scale_step3"]) or "unknown"
+        paragraph(f"Diameter scale: {number(pipe['scale_step2'])} in step 2, {step3} in step 3{own}.")
+    if pipe["fixed_rate"]:
+        how = "fixed at" if pipe["strong"] else "at least"
+        paragraph(f"Ground movement in step 3: {how} {number(ground_movement_per_m(method))} per m and year.")
+
+
+def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
+    zones = [zone for zone in ZONES if pipe[f"{zone}_length"]]
+    lengths = ", ".join(f"{zone} {pipe[f'{zone}_length']:g} m" for zone in zones)
+    defaults = [] if pipe["parallel"] else [zone for zone in zones if pipe[f"{zone}_m"] is None]
+    which = "These are" if defaults == zones else f"For {' and '.join(defaults)} these are"
+    origin = f" {which} default lengths (Tussenklappenpolder's, unless set in faalkans.toml)." if defaults else ""
+    say()
+    paragraph(f"Event tree{', from its paths file' if pipe['has_paths'] else ''}: {lengths}.{origin}")
+    if pipe["has_paths"]:
+        tree = tree.with_columns(damaged="p_dike_damaged", intact=pl.col("p_dike_intact").fill_null(0))
+        behind = ["damaged", "intact"]
+    else:
+        beta = pl.Series(-ndtri(tree["p_dike_damaged"].to_numpy())).round(2)
+        tree = tree.with_columns(beta=pl.when(pl.col("mechanism") != "overflow").then(beta))
+        behind = ["beta"]
+    columns = ["zone", "leak", "mechanism", "p_pipe", "p_no_repair", *behind, "p_dike", "p_path"]
+    rows = tree.sort("p_path", descending=True, maintain_order=True).select(columns).rows()
+    total = pipe["p_additional"]
+    print_table([*columns, "share %"], [(*row, round(100 * row[-1] / total, 1) if total else None) for row in rows])
+    paragraph(_legend(pipe, tree))
+
+
+def _legend(pipe: Row, tree: pl.DataFrame) -> str:
+    """How the tree's p_pipe and p_dike come about."""
+    shares = tree.select("leak", "leak_share").unique().sort("leak_share", "leak").rows()
+    split = " and ".join(f"{100 * share:g}% {leak}" for leak, share in shares)
+    p_dike = "damaged - intact" if pipe["has_paths"] else "Phi(-beta)"
+    if not pipe["has_paths"] and "piping" in tree["mechanism"]:
+        p_dike += f"; piping's beta takes p_max {number(pipe['p_max'])}"
+    legend = f"p_dike = {p_dike}."
+    if (tree["p_dike"] < tree["p_dike_damaged"] - tree["p_dike_intact"].fill_null(0)).any():
+        legend += " It is scaled down where one zone and leak would sum to more than 1."
+    return f"p_pipe splits the leaks into {split}. {legend}" if len(shares) > 1 else legend

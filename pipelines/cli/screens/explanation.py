@@ -1,0 +1,127 @@
+"""The screen of `explain`: a verdict, its calculation, what it rests on, and what it would take to pass."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from faalkans.assessment.what_if import Case, smallest_remedies
+from faalkans.core.text import counted
+from faalkans.pipelines.cli.output import cell, number, paragraph, say
+from faalkans.pipelines.cli.screens.calculation import Row, print_calculation
+from faalkans.settings import Method
+from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.tables.protocol import Tables
+
+_COLOURS = {PASS: "green", FAIL: "red", INCOMPLETE: "yellow"}
+_MOST_REMEDIES = 3
+_MEASURES = {
+    "digging_ban": "a digging ban",
+    "condition_statement": "a condition statement",
+    "inline_inspection": "in-line inspection",
+    "weld_evidence": "a test of an excavated weld",
+    "strength_uc": "a strength check that holds",
+    "sheet_pile_uc": "a sheet pile that holds",
+    "crater_in_crest": "a pipe so deep that no crater reaches the crest",
+}
+
+
+def print_explanation(release: Tables, crossing_id: str, cells: Mapping[str, str]) -> None:
+    """`cells` are texts to try in the crossing's row, by column."""
+    case = Case.of(release, crossing_id)
+    if cells:
+        case = case.with_cells(cells)
+    pipe = case.workings.pipes.row(0, named=True)
+    published = release.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
+
+    title = " ".join(cell(part) for part in (pipe["crossing_id"], pipe["name"]) if part)
+    say(f"{title}: {_verdict(pipe)} (release {release.number})", bold=True, colour=_COLOURS[pipe["verdict"]])
+    if cells:
+        tried = ", ".join(f"{name}={value}" for name, value in cells.items())
+        paragraph(f"Tried with {tried}; nothing is published. As published: {_outcome(published)}.")
+    elif _outcome(pipe) != _outcome(published):
+        paragraph(f"This version of faalkans computes something else than was published: {_outcome(published)}.")
+    if not pipe["sound"]:
+        say("\nIt cannot be assessed until its row is mended:")
+        for problem in pipe["problem"].split("\n"):
+            paragraph(problem, indent="  ")
+        return
+    print_calculation(case.workings, case.method, release.number)
+    say()
+    _print_trajectory(pipe, release)
+    _print_settings(case.method)
+    for label, name in (("Conditions: ", "conditions"), ("", "reservations"), ("Note: ", "remarks")):
+        if pipe[name]:
+            paragraph(label + cell(pipe[name]))
+    if pipe["verdict"] == PASS:
+        _print_margin(pipe)
+    else:
+        _print_what_it_takes(pipe, case)
+
+
+def _verdict(row: Row) -> str:
+    step = f" at step {row['decided_at_step']}" if row["decided_at_step"] else ""
+    return f"{row['verdict']}{step}{', provisional' if row['provisional'] else ''}"
+
+
+def _outcome(row: Row) -> str:
+    name = "p_step2" if row["p_additional"] is None else "p_additional"
+    return _verdict(row) + ("" if row[name] is None else f", {name} {number(row[name])}")
+
+
+def _print_trajectory(pipe: Row, release: Tables) -> None:
+    if pipe["trajectory"] is None:
+        paragraph("Trajectory: none is given, so it is held against no common budget.")
+        return
+    same_name = pl.col("trajectory").str.to_lowercase() == pipe["trajectory"].lower()
+    for row in release.table("trajectories").filter(same_name, kind=pipe["kind"]).iter_rows(named=True):
+        pipes = counted(row["crossings"], "parallel segment" if pipe["parallel"] else "crossing")
+        # The sum of an incomplete trajectory may be too high or too low.
+        total = pipes if row["verdict"] == INCOMPLETE else f"{number(row['p_additional'])} a year from {pipes}"
+        paragraph(
+            f"Trajectory {cell(row['trajectory'])}, as published: {row['verdict']}"
+            f"{', provisional' if row['provisional'] else ''}; {total}, "
+            f"against {number(row['p_required'])}. {row['note'] or ''}"
+        )
+
+
+def _print_settings(method: Method) -> None:
+    defaults = Method().model_dump()
+    own = [
+        f"{name} {_setting(value)} (default {_setting(defaults[name])})"
+        for name, value in method.model_dump().items()
+        if value != defaults[name]
+    ]
+    if own:
+        paragraph(f"Settings under [method]: {', '.join(own)}.")
+
+
+def _setting(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else cell(value)
+
+
+def _print_margin(pipe: Row) -> None:
+    if pipe["margin"] is None:
+        paragraph("Margin: this pass does not depend on the frequencies.")
+        return
+    upper = f" At their upper bounds: {pipe['verdict_at_upper']}." if pipe["verdict_at_upper"] else ""
+    paragraph(f"Margin: the frequencies could rise by a factor of {number(pipe['margin'])} before it fails.{upper}")
+
+
+def _print_what_it_takes(pipe: Row, case: Case) -> None:
+    say("What would it take", bold=True)
+    if pipe["missing"]:
+        paragraph(pipe["missing"], indent="  ")
+    remedies = smallest_remedies(case)
+    if not remedies and pipe["verdict"] == INCOMPLETE:
+        return
+    if not remedies or (remedies[0].needs_works and pipe["verdict"] == FAIL):
+        excess = (pipe["p_additional"] or 0) / pipe["p_required"]
+        by = f": step 3 is {number(excess)} times the requirement" if excess > 1 else ""
+        nor = "" if remedies else ", nor a sheet pile or a deeper pipe"
+        paragraph(f"No measure on the pipe suffices{nor}{by}.", indent="  ")
+    for remedy in remedies[:_MOST_REMEDIES]:
+        options = " ".join(f"--set {name}={cell(value)}" for name, value in remedy.changes.items())
+        result = "" if remedy.probability is None else f" ({number(remedy.probability)})"
+        measures = " and ".join(_MEASURES[name] for name in remedy.changes if name in _MEASURES)
+        paragraph(f"It passes at step {remedy.step}{result} with {measures}:\n{options}", indent="  ")

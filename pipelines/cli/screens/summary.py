@@ -1,0 +1,189 @@
+"""The screen that a refresh ends on."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import duckdb
+
+from faalkans.core.findings import SEVERITIES, Finding, of_severity
+from faalkans.core.text import counted
+from faalkans.pipelines.cli import output
+from faalkans.release.outcome import Outcome
+from faalkans.tables.rows import OUTCOMES
+from faalkans.warehouse.stored import StoredRelease
+
+_MOST_CROSSINGS = 12
+_MOST_WARNINGS = 5
+_MOST_FILES = 8
+
+_CROSSINGS = """
+    select crossing_id,
+        case
+            when provisional then verdict || ' (provisional)'
+            when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
+            when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
+            else verdict
+        end,
+        decided_at_step, if(decided_at_step = 2, p_step2, p_additional) as probability,
+        if(decided_at_step = 2, null, p_additional_lower), if(decided_at_step = 2, null, p_additional_upper), p_required
+    from {assessments}
+    order by verdict <> 'fail', verdict <> 'incomplete', if({many}, probability / p_required, 0) desc, crossing_id
+    limit {limit}
+"""
+
+
+def print_outcome(outcome: Outcome) -> None:
+    release = outcome.release
+    if release is None or outcome.status not in ("published", "unchanged"):
+        _print_stop(outcome)
+        return
+    output.say(_headline(outcome, release), bold=True)
+    if was_accepted(outcome):
+        output.paragraph(f"Accepted despite the holds: {release.manifest.accepted_reason}")
+    with duckdb.connect() as connection:
+        _print_sources(connection, release)
+        if outcome.status == "published" and "file_accounts" in release.manifest.tables:
+            print_row_accounts(_accounts(connection, release))
+        first = _print_crossings(connection, release)
+    if outcome.previous:
+        from faalkans.pipelines.cli.screens.differences import print_changes  # loads Polars and scipy
+
+        output.say()
+        print_changes(outcome.previous, release, brief=True)
+    _print_remarks(outcome.findings)
+    _print_next_steps(first)
+
+
+def was_accepted(outcome: Outcome) -> bool:
+    return outcome.status == "published" and bool(outcome.release and outcome.release.manifest.accepted_reason)
+
+
+def tally(findings: Sequence[Finding]) -> str:
+    counts = ((severity, len(of_severity(findings, severity))) for severity in SEVERITIES)
+    return ", ".join(counted(count, severity) for severity, count in counts if count) or "No findings"
+
+
+def print_row_accounts(accounts: Sequence[Mapping[str, Any]]) -> None:
+    if accounts:
+        output.say()
+        rows = [[row["file"].removeprefix("raw_data/"), *(f"{row[name]:,}" for name in OUTCOMES)] for row in accounts]
+        output.print_table(["File", "Read", "Used", "Filtered", "Duplicate", "Without exposure", "Rejected"], rows)
+
+
+def _headline(outcome: Outcome, release: StoredRelease) -> str:
+    rollback = release.manifest.rollback_of
+    if outcome.status == "published":
+        return f"\nPublished release {release.number}" + (f", the tables of release {rollback}." if rollback else ".")
+    if rollback:
+        return f"Nothing has changed since the rollback: release {release.number} repeats release {rollback}."
+    return f"Nothing has changed: release {release.number} is current."
+
+
+def _print_stop(outcome: Outcome) -> None:
+    stopping = [finding for finding in outcome.findings if finding.severity != "note"]
+    output.say(err=True)
+    output.print_findings(stopping, err=True)
+    stays = f" Release {outcome.release.number} stays current." if outcome.release else ""
+    advice = {
+        "held": "Held: {}. Nothing was published.{}\nCorrect the files, or if the figures are right: "
+        'faalkans refresh --accept "why they are right"',
+        "refused": "Refused: {}. Nothing was published.{}\nMend the errors and refresh again.",
+        "failed": "Failed: {}. Nothing was published.{}",
+    }
+    output.say("\n" + advice[outcome.status].format(tally(stopping), stays), err=True, bold=True)
+
+
+def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> None:
+    rows = connection.execute(
+        f"""
+        select source || if(synthetic, ' (synthetic)', ''), medium, coalesce(first_year || '-' || last_year, ''),
+            incidents, coalesce(cells, 0), if(serves_medium, 'yes', '')
+        from {release.scan_sql("sources")}
+        left join (select source, count(*) as cells from {release.scan_sql("frequencies")} group by source)
+            using (source)
+        order by not serves_medium, medium, source
+        """
+    ).fetchall()
+    output.say()
+    if rows:
+        output.print_table(["Source", "Medium", "Years", "Incidents", "Cells", "Serves crossings"], rows)
+    else:
+        output.say("There are no sources yet: 'faalkans add NAME FILE...' makes one.")
+
+
+def _accounts(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> list[dict[str, Any]]:
+    """Per file, or per source and role where the files would fill the screen."""
+    sums = ", ".join(f"sum({name})" for name in OUTCOMES)
+    files = release.scan_sql("file_accounts")
+    rows = connection.execute(
+        f"""
+        select if(count(*) = 1, min(file), source || ': ' || count(*) || ' files of ' || role) as name, {sums}
+        from {files}
+        group by source, role, if((select count(*) from {files}) <= {_MOST_FILES}, file, '')
+        order by source, role, name
+        """
+    ).fetchall()
+    return [dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows]
+
+
+def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> str | None:
+    """Print the crossings that most need attention, and return the id of the first."""
+    assessments = release.scan_sql("assessments")
+    ((total, passed, provisional, failed),) = connection.execute(
+        "select count(*), countif(verdict = 'pass'), countif(verdict = 'pass' and provisional), "
+        f"countif(verdict = 'fail') from {assessments}"
+    ).fetchall()
+    output.say()
+    if not total:
+        output.say("No crossings are registered yet.")
+        return None
+    many = total > _MOST_CROSSINGS
+    rows = connection.execute(_CROSSINGS.format(assessments=assessments, many=many, limit=_MOST_CROSSINGS)).fetchall()
+    confidence = release.settings["method"]["confidence"]
+    output.print_table(
+        ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
+        [(*result, _bounds(lower, upper), required) for *result, lower, upper, required in rows],
+    )
+    selection = f" The {len(rows)} that most need attention are shown." if many else ""
+    output.say(
+        f"{counted(total, 'crossing')}: {passed:,} pass ({provisional or 0:,} provisionally), {failed:,} fail, "
+        f"{total - passed - failed:,} incomplete.{selection}"
+    )
+    trajectories = connection.execute(
+        f"select verdict, count(*) from {release.scan_sql('trajectories')} group by all order by all"
+    ).fetchall()
+    if trajectories:
+        output.say("Trajectories: " + ", ".join(f"{count:,} {verdict}" for verdict, count in trajectories) + ".")
+    return str(rows[0][0])
+
+
+def _bounds(lower: float | None, upper: float | None) -> str:
+    return "" if lower is None or upper is None else f"{output.number(lower)} to {output.number(upper)}"
+
+
+def _print_remarks(findings: Sequence[Finding]) -> None:
+    first_of_kind: dict[str, Finding] = {}
+    for warning in of_severity(findings, "warning"):
+        first_of_kind.setdefault(warning.code, warning)
+    # What happened to this run comes last in the list, and `check` cannot show it.
+    shown = list(first_of_kind.values())[-_MOST_WARNINGS:]
+    if shown:
+        output.say()
+        output.print_findings(shown)
+    if len(findings) > len(shown):
+        output.say(f"\n{tally(findings)} in all: 'faalkans check' lists them.")
+
+
+def _print_next_steps(crossing_id: str | None) -> None:
+    if crossing_id is None:
+        first = ("register_template.xlsx", "fill it in, and save it as raw_data/crossings/crossings.xlsx")
+    else:
+        quoted = crossing_id if crossing_id.replace("-", "").replace("_", "").isalnum() else f'"{crossing_id}"'
+        first = (f"faalkans explain {quoted}", "how a verdict came about, and what it rests on")
+    output.say("\nNext", bold=True)
+    for action, purpose in (
+        first,
+        ("faalkans report", "all of this as one HTML file"),
+        ('faalkans sql "from frequencies_by_material"', "query the tables"),
+    ):
+        output.say(f"  {action:<44} {purpose}")

@@ -1,0 +1,193 @@
+"""Reading the crossing register and the paths files. A bad cell spoils its own crossing only."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from difflib import get_close_matches
+
+import polars as pl
+
+from faalkans import reading
+from faalkans.assessment.expressions import worded
+from faalkans.assessment.mending import mend
+from faalkans.assessment.register import unread_columns, unread_files
+from faalkans.assessment.register.config import RegisterFiles, open_register
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.messages import verdict_wording as words
+from faalkans.reading import StandardTable, TextTable
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.results import PROBLEMS
+from faalkans.tables import frames
+from faalkans.tables.columns import Table
+from faalkans.tables.crossings import CROSSING, CROSSING_PATHS, CROSSINGS, PATHS_FILE, REGISTER_FILE
+
+_MOST_FINDINGS = 10
+_MONTH = "(jan|feb|m[a]?rt?|apr|ma[iy]|mei|jun|jul|aug|sep|o[ck]t|nov|dec)"
+_DATE = rf"(?i)^(\d{{4}}-\d\d-\d\d.*|\d\d?[-/]\d\d?[-/]\d{{4}}|\d\d?[- ]{_MONTH}|{_MONTH}-\d\d)$"
+
+
+def load_register(files: Sequence[InputFile]) -> Result:
+    """The tables `crossings` and `crossing_paths`, from all the files of raw_data/crossings."""
+    register = open_register(files)
+    config = register.config
+    findings = list(register.findings)
+    crossings = _read(register.crossings, REGISTER_FILE, config.crossings, config.codes, findings)
+    paths = _read(register.paths, PATHS_FILE, config.paths, config.codes, findings)
+    findings += [unread_files.finding(file, config, crossings) for file in register.unread]
+    if not of_severity(findings, "error"):
+        findings += _repeated_ids(crossings, register) + _strays(paths, crossings, register)
+    if of_severity(findings, "error"):
+        return Result(findings=findings)
+
+    # A row without an id gets one from its place, so that it shows up as incomplete and does not vanish.
+    place = pl.format("(file {}, row {})", pl.col("file") + 1, "row")
+    stand_in = place if len(register.crossings) > 1 else pl.format("(row {})", "row")
+    path_problems = _problems_by(paths, "crossing_id")
+    crossings = (
+        crossings.with_columns(crossing_id=pl.coalesce("id", stand_in), synthetic=pl.lit(config.synthetic))
+        .join(path_problems.rename({"problem": "in_paths"}), on="crossing_id", how="left")
+        .with_columns(problem=pl.concat_str("problem", "in_paths", separator="\n", ignore_nulls=True).replace("", None))
+    )
+    paths = paths.unique(CROSSING_PATHS.key, keep="first", maintain_order=True)
+    tables = {
+        table.name: frames.conform(rows, table) for table, rows in ((CROSSINGS, crossings), (CROSSING_PATHS, paths))
+    }
+    return Result(tables, findings)
+
+
+def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
+    """A register's rows as the general reader reads them, with `own_material` and the checks that it cannot make."""
+    read = _with_own_words(_with_own_words(reading.standardise(text, table, recipe, codes), "medium"), "material")
+    # The reader takes pe100 for pe, but a source may have it as a material of its own.
+    header = read.headers.get("material")
+    word = _as_code(pl.col(header)) if header and header in text.frame else pl.lit(None, pl.String)
+    rows = read.frame.join(text.frame.select("row", own_material=word), on="row", how="left", maintain_order="left")
+    own_material = pl.when(pl.col("own_material") != pl.col("material")).then("own_material")
+    unreadable_kind = pl.col("row").is_in(read.problems.filter(column="kind")["row"].implode())
+    kind = pl.when(~unreadable_kind).then(pl.col("kind").fill_null(CROSSING))
+    return _with_problem(
+        replace(read, frame=rows.with_columns(own_material=own_material, kind=kind)),
+        "trajectory",
+        pl.col("trajectory").str.contains(_DATE),
+        words.LOOKS_LIKE_A_DATE,
+        words.TYPE_AS_TEXT,
+    )
+
+
+def _standard_paths(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
+    return _with_problem(
+        reading.standardise(text, table, recipe, codes),
+        "p_dike_intact",
+        pl.col("p_dike_intact") > pl.col("p_dike_damaged"),
+        words.INTACT_ABOVE_DAMAGED,
+        words.SWAPPED,
+    )
+
+
+def _as_code(text: pl.Expr) -> pl.Expr:
+    return text.str.strip_chars().str.to_lowercase().str.replace_all(r"[\s-]+", "_")
+
+
+def _with_own_words(table: StandardTable, name: str) -> StandardTable:
+    """A word that the reader does not know may be a source's own. The assessment finds out whether it is."""
+    unknown = (pl.col("column") == name) & pl.col("value").is_not_null()
+    typed = table.problems.filter(unknown).select("row", own_word=_as_code(pl.col("value")))
+    frame = table.frame.join(typed, on="row", how="left", maintain_order="left")
+    about_them = ("unmapped_codes", table.headers.get(name))
+    return replace(
+        table,
+        frame=frame.with_columns(pl.coalesce(name, "own_word")).drop("own_word"),
+        problems=table.problems.filter(~unknown),
+        findings=[finding for finding in table.findings if (finding.code, finding.column) != about_them],
+    )
+
+
+def _with_problem(table: StandardTable, name: str, wrong: pl.Expr, problem: str, remedy: str) -> StandardTable:
+    found = table.frame.filter(wrong).select(
+        "row", column=pl.lit(name), value=pl.col(name), problem=pl.lit(problem), remedy=pl.lit(remedy)
+    )
+    return replace(table, problems=pl.concat([table.problems, found.cast(PROBLEMS)]))
+
+
+def _read(
+    files: Sequence[InputFile], table: Table, recipe: Recipe, codes: Codes, findings: list[Finding]
+) -> pl.DataFrame:
+    """The rows of all the files, with `file` (its place in `files`), `row` and `problem`. Adds to the findings."""
+    is_paths = table is PATHS_FILE
+    standardise = _standard_paths if is_paths else standard_crossings
+    extra = {"row": pl.Int64(), "file": pl.Int64(), "problem": pl.String(), "own_material": pl.String()}
+    parts = [pl.DataFrame(schema={**frames.schema(table), **extra})]
+    for number, file in enumerate(files):
+        try:
+            standard = standardise(reading.read_text(file, table, recipe), table, recipe, codes)
+            findings += unread_columns.check(standard, table, recipe)
+        except Refused as refused:
+            findings += refused.findings
+            continue
+        findings += standard.findings + standard.problem_findings("warning", consequence="The crossing is incomplete.")
+        column = worded(words.PATHS_COLUMN) if is_paths else pl.col("column")
+        notes = standard.problems.with_columns(
+            problem=mend(column, pl.col("value"), pl.format("{} {}", "problem", "remedy"))
+        )
+        rows = standard.frame.join(_problems_by(notes, "row"), on="row", how="left", maintain_order="left")
+        parts.append(rows.with_columns(file=pl.lit(number)))
+    rows = pl.concat(parts, how="diagonal_relaxed")
+    return _with_repeated_paths(rows) if is_paths else rows
+
+
+def _with_repeated_paths(paths: pl.DataFrame) -> pl.DataFrame:
+    column = pl.lit(words.PATHS_COLUMN.format(column="mechanism"))
+    note = mend(column, pl.col("mechanism"), pl.lit(words.PATH_REPEATED))
+    repeated = ~pl.struct(CROSSING_PATHS.key).is_first_distinct()
+    return paths.with_columns(problem=pl.coalesce("problem", pl.when(repeated).then(note)))
+
+
+def _problems_by(rows: pl.DataFrame, key: str) -> pl.DataFrame:
+    return rows.drop_nulls("problem").group_by(key, maintain_order=True).agg(pl.col("problem").str.join("\n"))
+
+
+def _repeated_ids(crossings: pl.DataFrame, register: RegisterFiles) -> list[Finding]:
+    ids = crossings.select("id", "file", "row", key=pl.col("id").str.to_lowercase()).drop_nulls("id")
+    first = pl.col("key").is_first_distinct()
+    repeats = ids.filter(~first).join(ids.filter(first), on="key", suffix="_first", maintain_order="left")
+    findings = [
+        Finding(
+            "error", "repeated_id",
+            f"This id is also in row {row['row_first']} of {register.crossings[row['file_first']].basename}.",
+            "Give each crossing its own id, or remove the row or file that is a copy.",
+            register.crossings[row["file"]].name, row["row"], "id", row["id"],
+        )
+        for row in repeats.head(_MOST_FINDINGS).iter_rows(named=True)
+    ]  # fmt: skip
+    return findings + _the_rest(findings, repeats.height)
+
+
+def _strays(paths: pl.DataFrame, crossings: pl.DataFrame, register: RegisterFiles) -> list[Finding]:
+    """Paths of no known crossing. The crossing that they were meant for would be assessed without them."""
+    strays = paths.join(crossings, left_on="crossing_id", right_on="id", how="anti", maintain_order="left")
+    strays = strays.unique("crossing_id", keep="first", maintain_order=True)
+    findings = [
+        Finding(
+            "error", "unknown_crossing", "The register has no crossing with this id.",
+            f"{nearest_id(stray or '', crossings['id'])}Correct the id, or remove the path.",
+            register.paths[file].name, row, "crossing_id", stray or "",
+        )
+        for stray, file, row in strays.head(_MOST_FINDINGS).select("crossing_id", "file", "row").rows()
+    ]  # fmt: skip
+    return findings + _the_rest(findings, strays.height)
+
+
+def _the_rest(shown: list[Finding], total: int) -> list[Finding]:
+    if total == len(shown):
+        return []
+    message = f"The same holds for {counted(total - len(shown), 'more id')}."
+    return [Finding("error", shown[-1].code, message, "Mend them likewise.", shown[-1].file)]
+
+
+def nearest_id(wanted: str, ids: pl.Series) -> str:
+    """A question that names the nearest id, with a space after it; empty if none is near."""
+    spelt = {each.lower(): each for each in ids.drop_nulls()}
+    near = get_close_matches(wanted.lower(), spelt, n=1, cutoff=0.7)
+    return f"Did you mean '{spelt[near[0]]}'? " if near else ""

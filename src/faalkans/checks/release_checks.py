@@ -1,0 +1,149 @@
+"""The gate against the last release: what vanished, what took over, and which verdicts rest on a sharp drop."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import polars as pl
+
+from faalkans.checks.expectations import Check
+from faalkans.checks.wording import listing, release_key
+from faalkans.core.findings import Finding
+from faalkans.core.text import counted
+from faalkans.settings.gate import Gate
+from faalkans.tables.assessments import FAIL, PASS
+from faalkans.tables.frequencies import CELL_DIMENSIONS
+from faalkans.tables.protocol import Tables
+
+_PIPE = ("medium", "material", "diameter_mm", "pressure_bar", "install_year", "use_install_year", "source")
+"""The columns of the register that choose a crossing's cells."""
+_REMARKS = ("name", "trajectory", "pending", "row", "synthetic")
+"""The columns of the register that cannot change a verdict."""
+
+
+def checks(previous: Tables, new: Tables, gate: Gate) -> list[Check]:
+    present = {"present": (1, None)}
+    return [
+        Check(_presence(previous, new, "sources", "source"), present, partial(_sources_gone, previous.number)),
+        Check(
+            _presence(previous, new, "assessments", "crossing_id"), present, partial(_crossings_gone, previous.number)
+        ),
+        Check(
+            _editions(previous, new), {"drop": (None, gate.max_edition_drop)}, partial(_lower_editions, previous.number)
+        ),
+        Check(_new_passes(previous, new), {"drop": (None, gate.max_frequency_drop)}, partial(_passes, previous.number)),
+    ]
+
+
+def _presence(previous: Tables, new: Tables, table: str, column: str) -> pl.DataFrame:
+    return previous.table(table).select(column, present=pl.col(column).is_in(new.table(table)[column].implode()))
+
+
+def _sources_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+    for source in failing["source"]:
+        message = f"Release {number} has this source, but raw_data no longer does."
+        remedy = "Put its folder back, under the same name. If it was removed or renamed on purpose, accept this."
+        key = release_key("source_vanished", number, [source])
+        yield Finding("hold", "source_vanished", message, remedy, source=source, key=key)
+
+
+def _crossings_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+    ids = failing["crossing_id"].to_list()
+    message = f"The register lacks {counted(len(ids), 'crossing')} of release {number}: {listing(ids)}."
+    remedy = "Look for a missing file, a filtered export or a changed id. If they were removed on purpose, accept this."
+    key = release_key("crossing_vanished", number, ids)
+    yield Finding("hold", "crossing_vanished", message, remedy, "raw_data/crossings", key=key)
+
+
+def _editions(previous: Tables, new: Tables) -> pl.DataFrame:
+    """Each source that takes over a medium or a register, or a published table that moves to other years.
+
+    The drop is the median over the cells that both have; a cell without incidents counts at its upper bound.
+    """
+    before, after = previous.table("sources"), new.table("sources")
+    pairs = pl.concat(
+        before.filter(flag).join(after.filter(flag), on=role, suffix="_new", coalesce=False)
+        for flag, role in (("serves_medium", "medium"), ("latest", "register"))
+    )
+    moved = (pl.col("kind") == "summary") & pl.any_horizontal(
+        pl.col(year).ne_missing(pl.col(f"{year}_new")) for year in ("first_year", "last_year")
+    )
+    pairs = pairs.filter(moved | (pl.col("source") != pl.col("source_new"))).select("source", "source_new").unique()
+
+    def rates(release: Tables) -> pl.DataFrame:
+        rate = pl.when(pl.col("frequency") > 0).then("frequency").otherwise("frequency_upper")
+        span = release.table("frequencies").filter(pl.col("period_kind") == "span")
+        return span.select("source", *CELL_DIMENSIONS, rate=rate, seen=pl.col("frequency") > 0)
+
+    now = rates(new).rename({"source": "source_new"})
+    return (
+        pairs.join(rates(previous).filter("seen"), on="source")
+        .join(now, on=["source_new", *CELL_DIMENSIONS], suffix="_new")
+        .group_by("source", "source_new")
+        .agg(drop=1 - (pl.col("rate_new") / pl.col("rate")).median())
+        .sort("source", "source_new")
+    )
+
+
+def _lower_editions(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+    for old, source, drop in failing.select("source", "source_new", "drop").iter_rows():
+        times = f"{1 / (1 - drop):,.0f}" if drop < 1 else "very many"
+        message = f"This source takes over from '{old}' of release {number}, with rates that are {times} times lower."
+        remedy = "Check the unit of its lengths or rates, and that it counts the same kind of incident."
+        key = release_key("lower_edition", number, [old, source, f"{1 - drop:.2g}"])
+        yield Finding("hold", "lower_edition", message, remedy, source=source, key=key)
+
+
+def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
+    """The crossings that turned from fail to pass, with the drop in frequency that the pass rests on.
+
+    If nothing else changed, any drop counts: of the probability, of the pipe's frequency or of one cell. If a measure
+    or a setting changed too, the pipe's frequency counts where the crossing would fail at the old one.
+    """
+    failed = previous.table("assessments").filter(pl.col("verdict") == FAIL)
+    passes = new.table("assessments").filter(pl.col("verdict") == PASS, pl.col("decided_at_step") > 1)
+    cases = passes.join(failed, on="crossing_id", suffix="_old", maintain_order="left")
+    if cases.is_empty():
+        return cases
+    ids = cases.select("crossing_id")
+    inputs = [name for name in new.table("crossings").columns if name not in _REMARKS]
+    other_pipe = _changed(previous, new, ids, "crossings", ["crossing_id", *_PIPE])
+    other_input = (
+        _changed(previous, new, ids, "crossings", inputs)
+        | _changed(previous, new, ids, "crossing_paths", new.table("crossing_paths").columns)
+        | pl.lit(previous.settings.get("method") != new.settings.get("method"))
+    )
+    of_pipe, of_result = (pl.col(name) / pl.col(f"{name}_old") for name in ("frequency", "p_additional"))
+    left = (
+        pl.when(~other_input)
+        .then(pl.min_horizontal(of_pipe, of_result, "of_cell"))
+        .when(~other_pipe, of_pipe * pl.col("margin") < 1)
+        .then(of_pipe)
+    )
+    cases = cases.join(_cell_ratios(previous, new, ids), on="crossing_id", how="left", maintain_order="left")
+    return cases.select("crossing_id", "source", drop=1 - left)
+
+
+def _changed(previous: Tables, new: Tables, ids: pl.DataFrame, table: str, columns: list[str]) -> pl.Expr:
+    """Whether the crossing's rows of the table differ in these columns."""
+    both = pl.concat(
+        each.table(table).join(ids, on="crossing_id", how="semi").select(columns) for each in (previous, new)
+    )
+    return pl.col("crossing_id").is_in(both.filter(both.is_unique())["crossing_id"].implode())
+
+
+def _cell_ratios(previous: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame:
+    old, now = (each.table("assessment_cells").join(ids, on="crossing_id", how="semi") for each in (previous, new))
+    both = old.filter(pl.col("frequency") > 0).join(now, on=["crossing_id", *CELL_DIMENSIONS], suffix="_new")
+    return both.group_by("crossing_id").agg(of_cell=(pl.col("frequency_new") / pl.col("frequency")).min())
+
+
+def _passes(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+    for (source,), cases in failing.group_by("source", maintain_order=True):
+        drops = [f"{crossing} (by {drop:.0%})" for crossing, drop in cases.select("crossing_id", "drop").iter_rows()]
+        message = (
+            f"A frequency dropped, and only that makes {counted(len(drops), 'crossing')} pass "
+            f"that failed in release {number}: {listing(drops)}."
+        )
+        remedy = "Check this source's counts and lengths. 'faalkans check' shows what would change."
+        key = release_key("pass_by_frequency_drop", number, [source, *drops])
+        yield Finding("hold", "pass_by_frequency_drop", message, remedy, source=source, key=key)

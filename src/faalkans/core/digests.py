@@ -1,0 +1,54 @@
+"""Checksums of files, of values and of the product's own code."""
+
+import hashlib
+import json
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+from faalkans import sql
+
+_BLOCK_BYTES = 8 * 2**20
+"""Large, since a thread waits its turn for the interpreter after each block."""
+
+
+def of_file(path: Path, copy: BinaryIO | None = None) -> str:
+    """The file's checksum. With `copy`, the same bytes are written there."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            digest.update(block)
+            if copy:
+                copy.write(block)
+    return digest.hexdigest()
+
+
+def of_values(*values: object) -> str:
+    """A checksum of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode()).hexdigest()
+
+
+@cache
+def of_code() -> str:
+    """Give a checksum of every file that can change a result: the library, its word lists, its English and the SQL."""
+    digest = hashlib.sha256()
+    for folder in (Path(__file__).parent.parent, Path(sql.__file__).parent):
+        for path in sorted(_code_files(folder), key=Path.as_posix):
+            digest.update(path.relative_to(folder).as_posix().encode() + b"\0" + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _code_files(folder: Path) -> list[Path]:
+    # In an installed copy these lie inside the library; leaving them out gives a checkout the same checksum.
+    skipped = {"assets", "pipelines", "raw_data", "sql"}
+    # These change no table.
+    skipped |= {"__pycache__", "report", "report.toml", "nl"}
+    files: list[Path] = []
+    for path in folder.iterdir():
+        if path.name in skipped:
+            continue
+        if path.is_dir():
+            files += _code_files(path)
+        elif path.suffix in {".py", ".sql", ".toml"}:
+            files.append(path)
+    return files

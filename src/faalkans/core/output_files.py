@@ -1,0 +1,107 @@
+"""Writing a file or a folder that a user asked for: never among the inputs or releases, and never half."""
+
+import shutil
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from faalkans.core.findings import Refused, refusal
+from faalkans.core.workspace import Workspace
+
+_ELSEWHERE = "Choose another name, or another folder."
+
+
+def allowed(workspace: Workspace, path: Path) -> Path:
+    """The absolute path. Refuses the settings, raw_data and warehouse of this workspace or of one that holds it."""
+    target = path.resolve()
+    # A workspace's folders may be links, so both the path as given and the one that it leads to are looked at.
+    others = (Workspace(folder) for folder in (*path.absolute().parents, *target.parents))
+    for each in (workspace, *(other for other in others if other.settings_file.is_file())):
+        for kept in (each.raw_data, each.warehouse, each.settings_file):
+            if Path(str(target).casefold()).is_relative_to(str(kept.resolve()).casefold()):
+                message = f"Nothing is written to {kept.name}: it holds a workspace's input or releases."
+                raise refusal("output_path", message, _ELSEWHERE, file=str(path))
+    return target
+
+
+@contextmanager
+def writing_file(workspace: Workspace, path: Path) -> Iterator[Path]:
+    """A draft to write to. It takes the file's place when the block ends without an error."""
+    target = allowed(workspace, path)
+    if target.is_dir():
+        raise refusal("output_path", "This is a folder, and a file is needed.", _ELSEWHERE, file=str(path))
+    with _scratch(target.parent) as scratch:
+        draft = scratch / "draft"
+        yield draft
+        try:
+            draft.replace(target)
+        except PermissionError:
+            raise _in_use(path) from None
+
+
+@contextmanager
+def writing_folder(workspace: Workspace, path: Path, replaces: Collection[str] = ()) -> Iterator[Path]:
+    """A draft folder to write files in. They move into the folder when the block ends without an error.
+
+    Of the files already there, those named in `replaces` are removed. All others stay as they are.
+    """
+    target = allowed(workspace, path)
+    if target.exists() and not target.is_dir():
+        raise refusal("output_path", "This is a file, and a folder is needed.", _ELSEWHERE, file=str(path))
+    exists = target.is_dir()
+    with _scratch(target if exists else target.parent) as scratch:
+        draft, previous = scratch / "draft", scratch / "previous"
+        draft.mkdir()
+        yield draft
+        if not exists:
+            draft.rename(target)
+            return
+        names = sorted(file.name for file in draft.iterdir())
+        for name in names:
+            if (target / name).exists() and not (name in replaces and (target / name).is_file()):
+                message = "This is in the way. faalkans did not write it, so it is left alone."
+                raise refusal("output_path", message, "Move it, or choose another folder.", file=str(path / name))
+        previous.mkdir()
+        old = [file for file in sorted(target.iterdir()) if file.name in replaces and file.is_file()]
+        moves = [(file, previous / file.name) for file in old] + [(draft / name, target / name) for name in names]
+        _move_all(moves, path)
+
+
+def _move_all(moves: list[tuple[Path, Path]], shown: Path) -> None:
+    """All of the moves or none: a folder with tables of two releases would look like one release."""
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, destination in moves:
+            source.replace(destination)
+            done.append((destination, source))
+    except BaseException as error:
+        for moved, home in reversed(done):
+            moved.replace(home)
+        if isinstance(error, PermissionError):
+            raise _in_use(shown / source.name) from None
+        raise
+
+
+@contextmanager
+def _scratch(folder: Path) -> Iterator[Path]:
+    # Not tempfile's: on Windows its files keep their owner-only rights when they are moved out.
+    scratch = folder / f".faalkans-draft-{uuid.uuid4().hex[:8]}"
+    try:
+        scratch.mkdir(parents=True)
+    except OSError as error:
+        message = f"Nothing can be written in this folder ({error.strerror})."
+        raise refusal("output_path", message, "Choose another folder.", file=str(folder)) from None
+    try:
+        yield scratch
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _in_use(path: Path) -> Refused:
+    return refusal(
+        "output_in_use",
+        "This file cannot be replaced: it is open in Excel or another program, or it is read-only. Nothing changed.",
+        "Close it and try again, or choose another name.",
+        file=str(path),
+    )

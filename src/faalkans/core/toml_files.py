@@ -1,0 +1,105 @@
+"""Reading a user's TOML file into a model, with a finding for every key that is wrong."""
+
+import re
+import tomllib
+from collections.abc import Sequence
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
+from pydantic_core import ErrorDetails
+
+from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import decode_notepad
+
+
+class Section(BaseModel):
+    """A table in a TOML file. An unknown key is refused: a misspelt setting would be ignored silently."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
+            raise ValueError("The value should be a number")
+        return value
+
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def load(file: InputFile, model: type[Model]) -> Model:
+    text = decode_notepad(file.path.read_bytes())
+    try:
+        content = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        line = re.search(r"at line (\d+)", str(error))
+        row = int(line[1]) if line else None
+        raise refusal(
+            "toml_syntax",
+            f"This is not valid TOML: {error}.",
+            "Put text between straight quotes, write numbers with a decimal point, use / in paths, "
+            "and give each key and each [section] once.",
+            file=file.name,
+            row=row,
+            value=text.split("\n")[row - 1].strip() if row else None,
+        ) from None
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        findings = (_finding(file, text, content, model, detail) for detail in error.errors())
+        raise Refused(*{finding.column: finding for finding in findings}.values()) from None
+
+
+def _finding(file: InputFile, text: str, content: Any, model: type[BaseModel], detail: ErrorDetails) -> Finding:
+    keys = _keys_in(content, detail["loc"])
+    value = None
+    if detail["type"] == "extra_forbidden":
+        known = _known_keys(model, keys[:-1])
+        message = "There is no such key."
+        remedy = did_you_mean(keys[-1], known) or f"The keys here are: {', '.join(known)}. "
+        remedy += "Correct or remove it."
+    elif detail["type"] == "missing":
+        keys = [*keys, str(detail["loc"][-1])]
+        message, remedy = "This key is required.", f"Add a line '{keys[-1]} = ...'."
+    else:
+        message = detail["msg"].removeprefix("Value error, ").replace("Input should", "The value should")
+        message, remedy = message.rstrip(".") + ".", "Correct it in this file."
+        value = None if isinstance(detail["input"], dict) else str(detail["input"])
+    return Finding("error", "toml_key", message, remedy, file.name, _line(text, keys), ".".join(keys) or None, value)
+
+
+def _keys_in(content: Any, location: Sequence[int | str]) -> list[str]:
+    """The keys of an error's location that the file really has, without list positions and union tags."""
+    keys = []
+    for step in location:
+        if isinstance(content, dict) and step in content:
+            keys.append(str(step))
+        elif not (isinstance(content, list) and isinstance(step, int)):
+            continue
+        content = content[step]
+    return keys
+
+
+def _known_keys(model: type[BaseModel], keys: Sequence[str]) -> list[str]:
+    for key in keys:
+        if key in model.model_fields:
+            model = _model_in(model.model_fields[key].annotation) or model
+    return [field.alias or name for name, field in model.model_fields.items()]
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def _line(text: str, keys: Sequence[str]) -> int | None:
+    """The line of a dotted key: each part is looked for from the line of the part before it."""
+    lines = text.split("\n")
+    found = None
+    for key in keys:
+        pattern = re.compile(rf"""^[^#]*?(?<![\w-])["']?{re.escape(key)}["']?\s*[=.\]]""")
+        found = next((n for n in range(found or 0, len(lines)) if pattern.search(lines[n])), found)
+    return None if found is None else found + 1

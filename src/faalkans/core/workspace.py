@@ -1,0 +1,64 @@
+"""Where things are in a workspace."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from faalkans.core.findings import refusal
+
+SETTINGS_FILE = "faalkans.toml"
+SOURCE_FILE = "source.toml"
+RAW_DATA = "raw_data"
+CROSSINGS = "crossings"
+"""The folder in raw_data that holds the crossing register and is no source."""
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: str | os.PathLike[str]) -> Self:
+        """The workspace in this folder. Refuses a folder that is none."""
+        workspace = cls(Path(folder).resolve())
+        if not (workspace.settings_file.is_file() or workspace.raw_data.is_dir() or workspace.database.is_file()):
+            raise refusal(
+                "no_workspace",
+                f"There is no workspace in {workspace.root}: it has no {SETTINGS_FILE} and no {RAW_DATA} folder.",
+                "Go to your workspace, name it with --workspace DIR, or make one with 'faalkans init DIR'.",
+            )
+        return workspace
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / SETTINGS_FILE
+
+    @property
+    def raw_data(self) -> Path:
+        return self.root / RAW_DATA
+
+    @property
+    def warehouse(self) -> Path:
+        return self.root / "warehouse"
+
+    @property
+    def database(self) -> Path:
+        return self.warehouse / "faalkans.duckdb"
+
+    @property
+    def database_log(self) -> Path:
+        """There only when a client has written to the database."""
+        return self.warehouse / "faalkans.duckdb.wal"
+
+    @property
+    def releases(self) -> Path:
+        return self.warehouse / "releases"
+
+    @property
+    def stored_inputs(self) -> Path:
+        return self.warehouse / "inputs"
+
+    @property
+    def cache(self) -> Path:
+        return self.warehouse / "cache"

@@ -1,0 +1,64 @@
+"""Making a new workspace."""
+
+import shutil
+from pathlib import Path
+
+from faalkans import sql
+from faalkans.core.findings import refusal
+from faalkans.core.workspace import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace
+from faalkans.export.template import write_template
+
+TEMPLATE = "register_template.xlsx"
+
+SETTINGS_TEXT = """\
+# The settings of this workspace. Every key is optional; remove the # before one to use it.
+# All keys, with their values in the current release:  faalkans sql "from settings"
+
+[registers]  # the register that serves each medium
+# water = "ustore"
+# gas_distribution = "nestor"
+# gas_transmission = "egig"
+
+[method]  # the numbers of the method
+# window_years = 5
+
+[gate]  # the thresholds of the plausibility checks
+
+[serve]
+# schedule = "0 6 * * *"
+
+[notify]
+# webhook = "http://127.0.0.1:8080/faalkans"
+"""
+
+# A checkout is a workspace too, so its raw_data may hold a user's own files. Only these ever leave it.
+_SHIPPED = {
+    **dict.fromkeys(("egig", "facts", "kiwa", "nestor", "occ", "shell", "ustore"), ("source.toml", "summary*.csv")),
+    CROSSINGS: ("source.toml", "crossings.csv", "tanks.csv"),
+}
+
+
+def create(folder: Path, empty: bool = False) -> Workspace:
+    """Write a workspace in a folder that has none: with the published figures and examples, or empty."""
+    workspace = Workspace(folder.resolve())
+    taken = [name for name in (SETTINGS_FILE, RAW_DATA, "warehouse", TEMPLATE) if (folder / name).exists()]
+    if taken or folder.is_file():
+        raise refusal(
+            "workspace_exists",
+            f"{workspace.root} " + (f"already has {', '.join(taken)}." if taken else "is a file."),
+            "Name a new folder: init never overwrites.",
+        )
+    (workspace.raw_data / CROSSINGS).mkdir(parents=True)
+    workspace.settings_file.write_bytes(SETTINGS_TEXT.encode())
+    write_template(workspace.root / TEMPLATE)
+    for path in [] if empty else _shipped_files():
+        target = workspace.raw_data / path.parent.name / path.name
+        target.parent.mkdir(exist_ok=True)
+        shutil.copyfile(path, target)
+    return workspace
+
+
+def _shipped_files() -> list[Path]:
+    # raw_data lies beside sql, in a checkout and in an installed copy alike.
+    raw_data = Path(sql.__file__).parent.parent / RAW_DATA
+    return [path for name, patterns in _SHIPPED.items() for each in patterns for path in (raw_data / name).glob(each)]

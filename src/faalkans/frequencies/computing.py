@@ -1,0 +1,119 @@
+"""From the cells of all sources to the tables `sources` and `frequencies`."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from faalkans import sql
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, did_you_mean
+from faalkans.frequencies import poisson
+from faalkans.settings import Settings
+from faalkans.settings.frequency import FrequencyMethod
+from faalkans.sources.config import Source
+from faalkans.tables import frames
+from faalkans.tables.frequencies import FREQUENCIES, SOURCES
+
+Editions = dict[str, list[Source]]
+"""The sources of each register, the one to use first. Registers that differ in case alone are one."""
+
+
+def compute(sources: Sequence[Source], cells: pl.DataFrame, settings: Settings) -> Result:
+    """Each cell's frequency, bounds and reliability, and which source serves which medium."""
+    spans = _spans(sources, cells)
+    last_years = dict(spans.select("source", "last_year").iter_rows())
+    editions = _editions(sources, last_years)
+    findings = [*_edition_findings(editions, last_years), *_register_findings(editions, settings)]
+    described = _describe(editions, settings).join(spans, on="source")
+    table = frames.conform(described, SOURCES)
+    return Result({SOURCES.name: table, FREQUENCIES.name: _frequencies(cells, table, settings.method)}, findings)
+
+
+def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: FrequencyMethod) -> pl.DataFrame:
+    counts = cells["incidents"].drop_nulls().unique()
+    bounds = counts.to_frame().with_columns(
+        count_lower=poisson.lower(counts.to_numpy(), method.confidence),
+        count_upper=poisson.upper(counts.to_numpy(), method.confidence),
+    )
+    limits = method.model_dump(include={"low_below_incidents", "good_from_incidents", "min_length_km"})
+    inputs = {"cells": cells, "sources": sources, "count_bounds": bounds}
+    return frames.conform(frames.query(sql.read("frequencies"), inputs, limits), FREQUENCIES)
+
+
+def _spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:
+    """Each source's years, and its incidents: the most that any one breakdown of its span holds."""
+    breakdowns = cells.group_by("source", "breakdown").agg(
+        first_year=pl.col("period_start").min(),
+        last_year=pl.col("period_end").max(),
+        incidents=pl.col("incidents").filter(pl.col("period_kind") == "span").sum(),
+        counted=pl.col("incidents").filter(pl.col("period_kind") == "span").count() > 0,
+    )
+    spans = breakdowns.group_by("source").agg(
+        pl.col("first_year").min(), pl.col("last_year").max(), pl.col("incidents").filter("counted").max()
+    )
+    names = pl.DataFrame({"source": [source.name for source in sources]}, schema={"source": pl.String})
+    return names.join(spans, on="source", how="left")
+
+
+def _rank(source: Source, last_years: dict[str, int | None]) -> tuple[bool, int]:
+    return source.config.synthetic, -(last_years[source.name] or 0)
+
+
+def _editions(sources: Sequence[Source], last_years: dict[str, int | None]) -> Editions:
+    editions: Editions = defaultdict(list)
+    for source in sorted(sources, key=lambda each: (_rank(each, last_years), each.name)):
+        editions[source.register.casefold()].append(source)
+    return dict(editions)
+
+
+def _describe(editions: Editions, settings: Settings) -> pl.DataFrame:
+    serving = {medium: register.casefold() for medium, register in settings.serving_registers.items()}
+    rows = [
+        {
+            "source": source.name,
+            "register": source.register,
+            "kind": source.kind,
+            "exposure_unit": source.config.exposure_unit,
+            "latest": source is sources[0],
+            "serves_medium": source is sources[0] and serving.get(source.config.medium) == register,
+            **source.config.model_dump(include={"medium", "title", "credit", "synthetic"}),
+        }
+        for register, sources in editions.items()
+        for source in sources
+    ]
+    return pl.DataFrame(rows, schema=frames.schema(SOURCES)).drop("first_year", "last_year", "incidents")
+
+
+def _edition_findings(editions: Editions, last_years: dict[str, int | None]) -> Iterator[Finding]:
+    for latest, *others in editions.values():
+        for other in others:
+            both = f"The sources '{latest.name}' and '{other.name}' are editions of the register '{latest.register}'"
+            file = other.config_file.name
+            if other.config.medium != latest.config.medium:
+                message = f"{both}, but one is for {latest.config.medium} and the other for {other.config.medium}."
+                remedy = "Correct 'medium', or give one of them a 'register' of its own."
+                yield Finding("error", "register_medium", message, remedy, file, column="register", source=other.name)
+            elif _rank(other, last_years) == _rank(latest, last_years):
+                message = f"{both} and end in the same year, so it is not clear which one to use."
+                remedy = "Correct 'years', remove one of the folders, or give one of them a 'register' of its own."
+                yield Finding("error", "edition_tie", message, remedy, file, column="register", source=other.name)
+            elif other.config.synthetic and not latest.config.synthetic:
+                message = f"{both}. '{other.name}' is synthetic, so it is not used in place of '{latest.name}'."
+                yield Finding("note", "synthetic_edition", message, file=file, source=other.name)
+
+
+def _register_findings(editions: Editions, settings: Settings) -> Iterator[Finding]:
+    """Only what faalkans.toml names must exist: a workspace need not hold the default registers."""
+    for medium, register in settings.registers.items():
+        sources = editions.get(register.casefold())
+        if sources and sources[0].config.medium == medium:
+            continue
+        fitting = sorted(each[0].register for each in editions.values() if each[0].config.medium == medium)
+        if sources:
+            message = f"This register is for {sources[0].config.medium}, not for {medium}."
+        else:
+            message = "No source in raw_data belongs to this register."
+        choices = f"The registers for {medium} are: {', '.join(fitting)}. " if fitting else ""
+        remedy = f"{did_you_mean(register, fitting) or choices}Correct or remove the line."
+        yield Finding("error", "register", message, remedy, "faalkans.toml", None, f"registers.{medium}", register)

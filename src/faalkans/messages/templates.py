@@ -1,0 +1,92 @@
+"""Fill in the placeholders of a catalogue's text. docs/development/messages.md lists their forms.
+
+Babel knows each language's plurals, separators and dates. It is imported only when a text needs one of those.
+"""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+from functools import cache
+from string import Formatter
+from typing import Any
+
+from faalkans.messages.catalogue import input_name, word
+
+_BAR_OUTSIDE_BRACES = re.compile(r"\|(?![^{]*\})")
+
+
+@cache
+def parse(template: str) -> list[tuple[str, str | None, list[str]]]:
+    """Split a text into pieces: literal text, then the name of a placeholder, and its form with that form's options."""
+    return [(text, name, _BAR_OUTSIDE_BRACES.split(form or "")) for text, name, form, _ in Formatter().parse(template)]
+
+
+def fill_in(template: str, parameters: Mapping[str, Any], language: str) -> str:
+    """Values are inserted as they are: braces in a user's text are never read as a placeholder."""
+    return "".join(
+        text + (_placeholder(parameters[name], form, parameters, language) if name else "")
+        for text, name, form in parse(template)
+    )
+
+
+def local_number(digits: str, language: str) -> str:
+    """Give a number that is written the English way the decimal mark and thousands separator of a language."""
+    return digits.translate(str.maketrans(".,", separators(language)))
+
+
+@cache
+def separators(language: str) -> str:
+    """Give the decimal mark, followed by the thousands separator."""
+    from babel import numbers
+
+    return numbers.get_decimal_symbol(language) + numbers.get_group_symbol(language)
+
+
+def is_singular(count: float, language: str) -> bool:
+    return bool(_plural_rule(language)(count) == "one")
+
+
+def long_date(day: date, language: str) -> str:
+    from babel.dates import format_date
+
+    return format_date(day, "d MMMM y", locale=language)
+
+
+@cache
+def _plural_rule(language: str) -> Any:
+    from babel import Locale
+
+    return Locale(language).plural_form
+
+
+def _placeholder(value: Any, form: list[str], parameters: Mapping[str, Any], language: str) -> str:
+    match form:
+        case ["plural", one, other]:
+            chosen = one if is_singular(value, language) else other
+            return fill_in(chosen.replace("#", local_number(f"{value:,}", language)), parameters, language)
+        case ["if", filled, *otherwise]:
+            return fill_in(filled if value else "".join(otherwise), parameters, language)
+        case ["join", separator]:
+            return fill_in(separator, parameters, language).join(_value(each, [""], language) for each in value)
+    return _value(value, form, language)
+
+
+def _value(value: Any, form: list[str], language: str) -> str:
+    if isinstance(value, list):
+        return ", ".join(_value(each, form, language) for each in value)
+    if hasattr(value, "in_language"):
+        return str(value.in_language(language))
+    match form:
+        case [""]:
+            return local_number(str(value), language) if isinstance(value, float) else str(value)
+        case ["word", kind]:
+            return word(kind, value, language)
+        case ["input"]:
+            return re.sub(r"\w+", lambda name: input_name(name[0], language), value)
+        case ["date"]:
+            return long_date(date.fromisoformat(value), language)
+        case ["digits"]:
+            return local_number(str(value), language)
+        case ["amount"]:
+            return local_number(f"{value:,.0f}" if value >= 100 else f"{value:.3g}", language)
+    return local_number(format(value, form[0]), language)

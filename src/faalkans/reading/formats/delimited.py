@@ -1,0 +1,184 @@
+"""CSV and its kin. Python's `csv` finds the header, and takes over from the quick readers where rows are uneven."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import polars as pl
+
+from faalkans.core.findings import Finding, Refused, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.reading import limits, remarks
+from faalkans.reading.distinct import texts_in
+from faalkans.reading.formats import decoding, even_rows
+from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch, numbered
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import ROW
+
+# On a tie the first wins, so that the decimal commas of a file with one column do not split it.
+_SEPARATORS = (";", "\t", ",", "|")
+_EXCEL_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|<head|<meta|\[?\s*\{\s*")', re.IGNORECASE)
+_HEAD_BYTES = 2 * 2**20
+
+
+def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
+    data, findings = decoding.as_utf8(file, recipe.encoding)
+    if _MARKUP.match(data):
+        message = "This is a web page, XML or JSON, whatever its name says."
+        raise refusal("unreadable_file", message, "Open it in Excel and save it as xlsx or CSV.", file=file.name)
+    separator = recipe.separator
+    if separator and (not separator.isascii() or separator in '"\r\n\x00'):
+        raise refusal("recipe", "This cannot be a separator.", "Correct 'separator'.", file=file.name, value=separator)
+    if declared := _EXCEL_SEPARATOR_LINE.match(data):
+        # Excel hides this line, so the rows are numbered from the next.
+        separator = separator or declared[1].decode().replace('"', ";")
+        data = data[declared.end() :]
+    csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_BYTES))
+    lines = data[:_HEAD_BYTES].splitlines(keepends=True)
+    grids: list[Grid] = []
+    likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
+    longest = _longest_cell(data)
+    for each in [separator] if separator else likely:
+        head, ends = _head(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
+        grids.append(
+            _Text(
+                head=head, separator=each, longest_cell=longest, findings=[*findings], file=file, data=data, ends=ends
+            )
+        )
+    if lines and not any(grid.head for grid in grids):
+        raise limits.long_cell(file, 1)
+    return grids
+
+
+def _longest_cell(data: bytes) -> int:
+    """An upper limit. Without quotation marks a cell ends with its line, and a long line covers a whole stretch."""
+    stretch = limits.CELL_BYTES // 2
+    broken = all(data.find(b"\n", at, at + stretch) >= 0 for at in range(0, len(data) - stretch + 1, stretch))
+    return 2 * stretch if broken and b'"' not in data else len(data)
+
+
+def _head(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str]], list[int]]:
+    """The first rows, and the byte at which each ends."""
+    reader = csv.reader(
+        (line.decode(errors="replace") for line in lines), delimiter=separator, skipinitialspace=separator != " "
+    )
+    rows, ends, line, end = [], [], 0, 0
+    with suppress(csv.Error):
+        for row in islice(reader, count):
+            end += sum(map(len, lines[line : reader.line_num]))
+            line = reader.line_num
+            rows.append(row)
+            ends.append(end)
+    return rows, ends
+
+
+@dataclass(kw_only=True)
+class _Text(Grid):
+    separator: str
+    file: InputFile
+    data: bytes
+    ends: list[int]
+
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
+        header_row = request.header_row
+        width, start = len(self.head[header_row - 1]), self.ends[header_row - 1]
+        quoted = self.data.find(b'"') >= 0
+        if quoted:
+            self._check_quotes(batch([self.head[header_row - 1]], header_row), width)
+        row = header_row
+        for cells in self._batches(request, start, width):
+            if quoted:
+                self._check_quotes(cells, width)
+            row = cells[ROW][-1]
+            yield cells
+        last_line = self.data[-limits.CELL_BYTES :].rstrip().rpartition(b"\n")[2].decode(errors="replace")
+        if last_line.count('"') % 2 and re.search(f'{re.escape(self.separator)}"[^"]+$', last_line):
+            raise self._cut_off(row)
+
+    def _batches(self, request: Request, start: int, width: int) -> Iterator[pl.DataFrame]:
+        done = header_row = request.header_row
+        with suppress(even_rows.Uneven):
+            for cells in even_rows.read(self.data, start, self.separator, width, request.repetitive):
+                if cells.height:
+                    yield numbered(cells, done + 1)
+                    done += cells.height
+            return
+        rest = islice(self._uneven_rows(header_row, start, width), done - header_row, None)
+        while rows := list(islice(rest, BATCH_ROWS)):
+            yield batch(rows, done + 1)
+            done += len(rows)
+
+    def _uneven_rows(self, header_row: int, start: int, width: int) -> Iterator[list[str]]:
+        """Every row at the header's width. Refuses a row whose cells may have moved to another column."""
+        stream = io.BytesIO(self.data)
+        stream.seek(start)
+        lines = io.TextIOWrapper(stream, encoding="utf-8", newline="")
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ")
+        number, short, data_width = header_row, [], None
+        try:
+            for number, row in enumerate(reader, header_row + 1):
+                if any(map(str.strip, row)) and (len(row) == width or not remarks.is_remark(row)):
+                    self._check_quote_in_row(number, row, width)
+                    data_width = data_width or max(len(row), width)
+                    # A separator at the end of every row is harmless. At the end of some, it pushed a cell out.
+                    if any(map(str.strip, row[width:])) or max(len(row), width) != data_width:
+                        raise self._too_long(number if len(row) > width else header_row + 1, width)
+                    if len(row) < width:
+                        short.append(number)
+                yield row[:width] + [""] * (width - len(row))
+        except csv.Error:
+            raise limits.long_cell(self.file, number + 1) from None
+        if short == [number] and not self.data.endswith((b"\n", b"\r")):
+            raise self._cut_off(number)
+        if short:
+            message = (
+                f"Cells are missing from {counted(len(short), 'row')}, of which this is the first: the header has "
+                f"{width}. They are taken to be the last cells, and empty."
+            )
+            remedy = "If a cell in the middle is missing, or a line break splits a row, mend the row."
+            self.findings.append(Finding("warning", "short_rows", message, remedy, self.file.name, short[0]))
+
+    def _check_quote_in_row(self, number: int, row: list[str], width: int) -> None:
+        if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
+            self._check_quotes(batch([row], number), width)
+
+    def _check_quotes(self, cells: pl.DataFrame, width: int) -> None:
+        """Refuses a cell of several lines that holds the separators of a whole row: it swallowed that row."""
+        for position, name in enumerate(cells.columns[:-1]):
+            if not texts_in(cells[name]).str.contains(r"[\r\n].").any():
+                continue
+            broken = cells.select(ROW, pl.col(name).cast(pl.String)).filter(pl.col(name).str.contains(r"[\r\n]."))
+            first = pl.col(name).str.extract(r"^([^\r\n]*)").str.count_matches(self.separator, literal=True)
+            whole = pl.col(name).str.count_matches(self.separator, literal=True)
+            swallowed = broken.filter(first >= width - 1 - position, whole >= width - 1)
+            if swallowed.height:
+                row, value = swallowed.row(0)
+                raise refusal(
+                    "unclosed_quote",
+                    'A quotation mark (") opens here and is not closed, so the next rows have become part of one cell.',
+                    "Remove or close the quotation mark. If this really is one cell, deliver the table as xlsx.",
+                    file=self.file.name,
+                    row=row,
+                    value=value.splitlines()[0],
+                )
+
+    def _too_long(self, row: int, width: int) -> Refused:
+        return refusal(
+            "ragged_row",
+            f"This row has more cells than the header, which has {width}, so its values may be in the wrong columns.",
+            f"Put quotation marks around a value that holds the separator {self.separator!r}, such as a decimal "
+            "comma, or deliver the table as xlsx. If the wrong row is taken for the header, set 'header_row'.",
+            file=self.file.name,
+            row=row,
+        )
+
+    def _cut_off(self, row: int) -> Refused:
+        message = "The file ends in the middle of this row, so it was probably cut off and rows are missing."
+        remedy = "Copy or export the file again. If it is whole, complete this row."
+        return refusal("cut_off", message, remedy, file=self.file.name, row=row)

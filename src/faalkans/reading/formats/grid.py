@@ -1,0 +1,59 @@
+"""Cells in rows and columns, before anything is known about them: what each file format delivers."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+
+from faalkans.core.findings import Finding
+from faalkans.reading.results import ROW
+
+BATCH_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """How the rows are wanted. Columns are given by position."""
+
+    header_row: int
+    descriptive: Collection[int]
+    """Where a cell merged over several rows holds for each. A merged material does, but a length must count once."""
+    repetitive: Collection[int]
+    """Where few values repeat. These columns may come as Categorical, which is quicker and smaller."""
+
+
+@dataclass(kw_only=True)
+class Grid(ABC):
+    head: list[list[str]]
+    """The first rows, from row 1, among which the header is."""
+    sheet: str | None = None
+    separator: str | None = None
+    first_year: Literal[1900, 1904] = 1900
+    longest_cell: float = math.inf
+    """No cell has more bytes, where the format can tell that without looking at each."""
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def sheet_height(self) -> int:
+        """The number of rows of a sheet, from the first that is filled to the last; 0 for any other grid."""
+        return 0
+
+    @abstractmethod
+    def body(self, request: Request) -> Iterator[pl.DataFrame]:
+        """The rows below the header, a batch at a time: `row`, and String columns named by position from "0".
+
+        An empty cell is null.
+        """
+
+
+def batch(rows: Sequence[Sequence[str]], first_row: int) -> pl.DataFrame:
+    """Rows of equal length as a batch."""
+    cells = {str(n): pl.Series(column, dtype=pl.String) for n, column in enumerate(zip(*rows, strict=True))}
+    return numbered(pl.DataFrame(cells).select(pl.all().replace("", None)), first_row)
+
+
+def numbered(cells: pl.DataFrame, first_row: int) -> pl.DataFrame:
+    return cells.with_columns(pl.int_range(first_row, first_row + cells.height, dtype=pl.Int64, eager=True).alias(ROW))

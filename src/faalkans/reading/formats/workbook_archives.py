@@ -1,0 +1,120 @@
+"""What must be seen to in an xlsx or ods archive before calamine opens it.
+
+Calamine hands over an error cell and a formula without a result as empty cells, and it reserves memory for the
+whole rectangle around a sheet's cells, which ends the process if one cell lies far away.
+"""
+
+import io
+import re
+import zipfile
+
+import polars as pl
+
+from faalkans.core.findings import Refused, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.reading import limits
+from faalkans.reading.cell_text import NO_RESULT
+
+_XLSX_BOOK, _ODS_CONTENT = "xl/workbook.xml", "content.xml"
+_FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br=["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""
+_ERROR_TYPE = re.compile(rb'(<(?:\w+:)?c\s[^>]*?\bt=")e"')
+_FORMULA_CELL = re.compile(
+    rb"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*)>\s*<(?P=ns)f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?P=ns)f>)\s*"
+    rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<result>0?)</(?P=ns)v>)?\s*</(?P=ns)c>"
+)
+_ODS_CELL = re.compile(rb"<table:table-cell\s[^<>]*(?:table:formula=|value-type=\"error\")[^<>]*>")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
+_ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
+
+
+def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
+    """The workbook with its errors and missing results as text, and whether its dates count from 1904."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # Unpacking stops at the size that an entry declares, so the sum can be trusted.
+        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+            what = "Unpacked, the workbook is larger than {} bytes"
+            raise limits.exceeded(file, what, limits.UNPACKED_BYTES, "Save the table as CSV.")
+        names = archive.namelist()
+        if _XLSX_BOOK in names:
+            book = archive.read(_XLSX_BOOK)
+            from_1904 = re.search(rb'date1904="(1|true)"', book) is not None
+            never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
+            parts = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+", name, re.IGNORECASE)]
+            changed = {name: _xlsx_sheet(file, archive.read(name), never_calculated) for name in parts}
+        elif _ODS_CONTENT in names:
+            content = archive.read(_ODS_CONTENT)
+            from_1904 = b'table:date-value="1904-01-01"' in content
+            changed = {_ODS_CONTENT: _ods_content(file, content)}
+        else:
+            raise refusal(
+                "unreadable_file",
+                "This is a zip archive, but no xlsx or ods workbook.",
+                "Unpack it and deliver the tables in it, or save the table as xlsx or CSV.",
+                file=file.name,
+            )
+        if not any(changed.values()):
+            return data, from_1904
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as rewritten:
+            for name in dict.fromkeys(names):
+                rewritten.writestr(name, changed.get(name) or archive.read(name))
+        return copy.getvalue(), from_1904
+
+
+def _xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | None:
+    """The sheet's new text, if it needs a change."""
+    tags = pl.Series([xml.decode(errors="replace")]).str.extract_all(_FILLED_CELL).explode().drop_nulls()
+    if len(tags):
+        rows = tags.str.extract(r"""\br=["'][A-Za-z]+(\d+)""").cast(pl.Int64).sort()[-1]
+        letters = max(tags.str.extract(r"""\br=["']([A-Za-z]+)""").unique(), key=lambda each: (len(each), each))
+        columns = sum((ord(letter) - ord("@")) * 26**n for n, letter in enumerate(reversed(letters.upper())))
+        if rows * columns > limits.SHEET_CELLS:
+            raise _too_spread(file, f"column {letters} and row {rows}")
+
+    def with_result(cell: re.Match[bytes]) -> bytes:
+        # Programs that write formulas without calculating them leave out the result, or put 0.
+        if not never_calculated and (cell["result"] or b't="str"' in cell["attributes"]):
+            return cell[0]
+        attributes = re.sub(rb'\st="\w*"', b"", cell["attributes"])
+        return b'<c%b t="str"><v>%b</v></c>' % (attributes, NO_RESULT.encode())
+
+    new = _ERROR_TYPE.sub(rb'\1str"', xml) if b't="e"' in xml else xml
+    if b"<f" in xml or b":f" in xml:
+        new = _FORMULA_CELL.sub(with_result, new)
+    return None if new == xml else new
+
+
+def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
+    row = column = rows = columns = 0
+    for tag in _ODS_TAG.finditer(xml):
+        kind, attributes = tag.groups()
+        repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
+        if kind == b"table":
+            row = rows = columns = 0
+        elif kind == b"table-row":
+            row, column = row + repeats, 0
+        else:
+            column += repeats
+            if b"value" in attributes or b"formula" in attributes:
+                rows, columns = row, max(columns, column)
+                if rows * columns > limits.SHEET_CELLS:
+                    raise _too_spread(file, f"column {columns} and row {rows}")
+
+    def with_result(cell: re.Match[bytes]) -> bytes:
+        failed = b'value-type="error"' in cell[0]
+        # A formula whose result is empty text has no type, but it does have a paragraph.
+        if not failed and (b"office:value-type" in cell[0] or xml.startswith(b"<text:p", cell.end())):
+            return cell[0]
+        text, end = b"#ERROR!" if failed else NO_RESULT.encode(), b"/>" if cell[0].endswith(b"/>") else b">"
+        kept = re.sub(rb'\s(?:office|calcext):[\w-]+="[^"]*"', b"", cell[0].removesuffix(end))
+        return b'%b office:value-type="string" office:string-value="%b"%b' % (kept, text, end)
+
+    new = _ODS_CELL.sub(with_result, xml)
+    return None if new == xml else new
+
+
+def _too_spread(file: InputFile, reach: str) -> Refused:
+    remedy = "Delete stray cells far from the table (Ctrl+End goes to the last one), or save the table as CSV."
+    return limits.exceeded(
+        file, f"A sheet reaches to {reach}, which is more than {{}} cells", limits.SHEET_CELLS, remedy
+    )

@@ -1,0 +1,249 @@
+"""Which header of a file is which column of a table, and in which unit."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cache, lru_cache
+
+from faalkans.core.findings import Finding, Refused, did_you_mean
+from faalkans.core.input_file import InputFile
+from faalkans.reading import units
+from faalkans.reading.cell_text import quoted, tokens, word
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import StandardTable
+from faalkans.reading.words import word_list
+from faalkans.tables.columns import Column, Table
+
+_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+_LONGEST_HEADER = 200
+_NEAR = 0.82
+
+
+@dataclass(frozen=True)
+class Binding:
+    """Where a file has a column."""
+
+    column: Column
+    headers: tuple[str, ...]
+    """The first that is filled counts."""
+    unit: str | None
+    """As the recipe or the header states it."""
+
+
+@cache
+def known_headers(table: Table) -> dict[str, Column]:
+    """The table's columns by each word for them."""
+    lists = word_list("headers")
+    known = {
+        word(spelling): column
+        for section in ("any", table.name)
+        for column in table.columns
+        for spelling in lists.get(section, {}).get(column.name, ())
+    }
+    return known | {word(name): column for column in table.columns for name in (column.key, column.name)}
+
+
+@lru_cache(maxsize=2**12)
+def split_unit(header: str) -> tuple[str, str | None]:
+    """A header's name and the unit in it: `Lengte (km)`, `Lengte in km`, `LengteKm`."""
+    parts = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
+    for size in (2, 1):
+        if len(parts) > size and (unit := units.UNITS.get("".join(parts[-size:]))):
+            name = parts[:-size]
+            return "".join(name[:-1] if name[1:] and name[-1] == "in" else name), unit
+    return word(header), None
+
+
+def recognise(header: str, table: Table) -> tuple[Column, str | None] | None:
+    """The column that a header stands for, and the unit that it names, known or not."""
+    return _recognise(header, known_headers(table))
+
+
+def _recognise(header: str, known: Mapping[str, Column]) -> tuple[Column, str | None] | None:
+    if len(header) > _LONGEST_HEADER:
+        return None
+    name, unit = split_unit(header)
+    if unit and name in known and known[name].kind == "number":
+        return known[name], unit
+    if column := known.get(word(header)):
+        return column, column.unit if word(header) == word(column.name) else None
+    if (parts := _BRACKETS.fullmatch(header)) and (inner := _recognise(parts[1], known)):
+        # Brackets after a number's name may hold a scale, as in 'per 1000 km'. Elsewhere they hold a hint.
+        column, unit = inner
+        return column, parts[2] if column.kind == "number" and parts[2].strip() != "-" else unit
+    return None
+
+
+def named(recipe: Recipe, column: Column) -> list[str] | None:
+    """The headers that the recipe gives for a column. An empty list says that it is not to be read."""
+    given = recipe.columns.get(column.key, recipe.columns.get(column.name))
+    return None if given is None else [each for each in ([given] if isinstance(given, str) else given) if each]
+
+
+def find(wanted: str, headers: Sequence[str]) -> list[str]:
+    """The headers that a name in a recipe means: spelt alike, or else alike but for case, spaces and signs."""
+    exact = [header for header in headers if header == wanted]
+    return exact or [header for header in headers if header and word(header) == word(wanted)]
+
+
+def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str, list[str]]:
+    """For each standard name, the headers that the recipe names or that are a known word for it."""
+    found = {
+        column.name: [header for wanted in given for header in find(wanted, headers)]
+        for column in table.columns
+        if recipe.columns and (given := named(recipe, column)) is not None
+    }
+    settled, taken = set(found), {header for each in found.values() for header in each}
+    known = known_headers(table)
+    for header in headers:
+        if header not in taken and (match := _recognise(header, known)) and match[0].name not in settled:
+            found.setdefault(match[0].name, []).append(header)
+    for name in found.keys() - settled:
+        found[name] = [header for header in found[name] if header.lower() == name] or found[name]
+    return {name: each for name, each in found.items() if each}
+
+
+def listing(headers: Sequence[str]) -> str:
+    filled = [repr(header[:40]) for header in headers if header]
+    return f"The file's headers are {', '.join(filled[:30])}{', ...' if len(filled) > 30 else ''}."
+
+
+def nearest(wanted: str, headers: Sequence[str]) -> str:
+    """A question that names the nearest header, with a space after it; empty if none is near."""
+    by_word = {word(header): header for header in headers}
+    near = get_close_matches(word(wanted), by_word, n=1, cutoff=0.7)
+    return f"Did you mean '{by_word[near[0]]}'? " if near else ""
+
+
+def bind(
+    file: InputFile, headers: Sequence[str], table: Table, recipe: Recipe, *, complete: bool = True
+) -> dict[str, Binding]:
+    """The file's columns by standard name. Refuses with every fault of the headers and the recipe at once."""
+    faults = _recipe_faults(headers, table, recipe)
+    found = candidates(headers, table, recipe)
+    bindings = {}
+    for column in table.columns:
+        own, given = tuple(found.get(column.name, ())), named(recipe, column)
+        line = f"columns = {{ {column.key} = {quoted(own[0] if own else '...')} }}"
+        if len(set(own)) < len(own):
+            twice = max(own, key=own.count)
+            faults.append(("duplicate_header", f"Two columns have the header '{twice}'.", "Rename or remove one."))
+        elif len(own) > 1 and given is None:
+            message = f"Each of {', '.join(map(repr, own))} could be the column {column.name}."
+            faults.append(("duplicate_header", message, f"Say which it is in source.toml: {line}."))
+        elif own:
+            bindings[column.name] = Binding(column, own, _unit(column, own, table, recipe, faults))
+        elif given:
+            message = f"The file has no header {' or '.join(map(repr, given))}, which 'columns' names for {column.key}."
+            faults.append(("recipe", message, _name_it(column, given, headers, found, table)))
+        elif column.required and complete:
+            remedy = _name_it(column, [], headers, found, table)
+            faults.append(("missing_column", f"The file has no column {column.name}.", remedy))
+    if faults:
+        raise Refused(*(Finding("error", *fault, file.name) for fault in faults))
+    return bindings
+
+
+def _name_it(
+    column: Column, given: list[str], headers: Sequence[str], found: Mapping[str, list[str]], table: Table
+) -> str:
+    """The line for source.toml that reads a renamed header. It keeps the old names, which other files still have."""
+    spare = [header for header in headers if header and not any(header in each for each in found.values())]
+    by_word = {word(header): header for header in spare}
+    likely = [header for header in spare if (match := recognise(header, table)) and match[0] == column]
+    likely += [by_word[near] for near in get_close_matches(word([*given, column.name][0]), by_word, 1, 0.7)]
+    likely += [header for header in spare if any(word(each) in word(header) for each in given)]
+    names = ", ".join(map(quoted, [*given, likely[0] if likely else "ITS HEADER"]))
+    return (
+        (f"Did you mean '{likely[0]}'? " if likely else "")
+        + f"If the column has another header here, {'change its line' if given else 'add a line'} under "
+        f"[{table.name}] in source.toml: columns.{column.key} = [{names}]. "
+        + ("" if given else "List the header that other files have too. If the column is absent, add it to the file. ")
+        + listing(headers)
+    )
+
+
+_Fault = tuple[str, str, str]
+
+
+def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list[_Fault]:
+    keys = [column.key for column in table.columns]
+    faults = [
+        (
+            "recipe",
+            f"'{setting}' in source.toml has the key '{key}', which is no column of {table.name}.",
+            f"{did_you_mean(key, keys)}The keys are {', '.join(keys)}.",
+        )
+        for setting, given in (("columns", recipe.columns), ("units", recipe.units))
+        for key in given
+        if key not in keys and key not in table.names
+    ]
+    for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
+        for wanted in rules:
+            if not (found := find(wanted, headers)):
+                message = f"The file has no header '{wanted}', which '{setting}' names."
+                faults.append(("recipe", message, f"{nearest(wanted, headers)}{listing(headers)}"))
+            elif len(found) > 1:
+                faults.append(("duplicate_header", f"Two columns have the header '{wanted}'.", "Rename or remove one."))
+    return faults
+
+
+def stated_unit(header: str, column: Column, table: Table) -> str | None:
+    """The unit that a header names for a column."""
+    if column.kind != "number":
+        return None
+    if (match := recognise(header, table)) and match[0] == column:
+        return match[1]
+    unit = split_unit(header)[1]
+    return unit if unit in units.factors(column) else None
+
+
+def _unit(column: Column, headers: Sequence[str], table: Table, recipe: Recipe, faults: list[_Fault]) -> str | None:
+    possible = units.factors(column)
+    setting = recipe.units.get(column.key, recipe.units.get(column.name))
+    given = units.UNITS.get(setting.strip().lower()) if setting else None
+    stated = {unit for header in headers if (unit := stated_unit(header, column, table))}
+    choice = f"Its units are {', '.join(possible)}." if possible else "It takes no unit."
+    how = (
+        f'Give it in source.toml, such as units = {{ {column.key} = "{"m" if column.unit == "km" else column.unit}" }}.'
+    )
+    if setting is not None and given not in possible:
+        message = f"'units' gives '{setting}' for {column.key}, which is no unit for it."
+        faults.append(("unit", message, did_you_mean(setting, possible) + choice))
+    elif len((stated & set(units.UNITS.values())) | ({given} if given else set())) > 1:
+        message = f"The header '{headers[0]}' says {' and '.join(sorted(stated))}"
+        message += f", but 'units' says {given} for {column.key}." if given else ": one column has two units."
+        faults.append(("unit", message, "Correct the header or 'units' in source.toml."))
+    elif not given and stated - possible.keys():
+        message = f"The header '{headers[0]}' names a unit that is not known for {column.key}."
+        rename = f"If the values need no conversion, name the column {column.name}."
+        faults.append(("unit", message, f"{how} {choice}" if column.unit else rename))
+    elif not given and not stated and column.unit == "km":
+        # Metres read as kilometres would make every frequency a thousand times too low.
+        faults.append(("unit", f"The header '{headers[0]}' does not say the unit of its lengths.", f"{how} {choice}"))
+    return given or min(stated, default=None)
+
+
+def refuse_near_headers(standard: StandardTable, table: Table, recipe: Recipe | None = None) -> None:
+    """Refuses a header that is nearly that of a column which is absent or empty: its values would be ignored."""
+    recipe = recipe or Recipe()
+    lacking = {
+        spelling: column
+        for spelling, column in known_headers(table).items()
+        if named(recipe, column) is None and standard.frame[column.name].null_count() == standard.frame.height
+    }
+    findings = []
+    for header in standard.unused_headers:
+        spellings = {word(header), split_unit(header)[0]}
+        near = [each for spelling in sorted(spellings) for each in get_close_matches(spelling, lacking, 1, _NEAR)]
+        if near and recognise(header, table) is None:
+            column = lacking[near[0]]
+            message = f"This header is not known, but it is nearly that of the column {column.name}."
+            remedy = (
+                f"Did you mean '{column.name}'? Correct the header. If it is something else, give it another name, "
+                f"or say so in source.toml: columns = {{ {column.key} = [] }}."
+            )
+            findings.append(Finding("error", "near_header", message, remedy, standard.file.name, column=header))
+    if findings:
+        raise Refused(*findings)

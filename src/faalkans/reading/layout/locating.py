@@ -1,0 +1,132 @@
+"""Where in a file the table is: on which sheet, with which separator, under which row."""
+
+import re
+from dataclasses import dataclass
+
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.reading import limits
+from faalkans.reading.cell_text import PADDING, quoted, word
+from faalkans.reading.formats.grid import Grid
+from faalkans.reading.layout import headers, sheets
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import ROW
+from faalkans.tables.columns import Table
+
+_NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d\s.,:/eE+-]*")
+_CONVINCING = 3
+"""A row with this many known headers is a header, however wide the rows below it are."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    grid: Grid
+    header_row: int
+    headers: list[str]
+    """By position, so an unnamed column has an empty one."""
+    known: int
+    """How many of the headers are known or named in the recipe."""
+    fits: bool
+    """Whether the table has the columns that it cannot do without."""
+
+
+def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None) -> Layout:
+    searched = grids
+    if recipe.sheet is not None and any(grid.sheet is not None for grid in grids):
+        searched = [_named_sheet(file, grids, recipe.sheet)]
+    layouts = [layout for grid in searched if (layout := _find_header(grid, table, recipe, pattern))]
+    if not layouts:
+        message = f"Row {recipe.header_row}, the 'header_row', is empty." if recipe.header_row else "The file is empty."
+        raise refusal("empty_file", message, "Deliver a table with a row of headers.", file=file.name)
+    fitting = [each.grid.sheet for each in layouts if each.fits and each.grid.sheet is not None]
+    if len(fitting) > 1:
+        raise refusal(
+            "sheet",
+            f"More than one sheet could hold the {table.name}: {', '.join(map(repr, fitting))}.",
+            f"Name the right one in source.toml, such as sheet = {quoted(fitting[0])}. If each holds a part, save "
+            "each as a file of its own.",
+            file=file.name,
+        )
+    best = max(layouts, key=lambda each: (each.fits, each.known, sum(map(bool, each.headers))))
+    limits.check_columns(file, len(best.headers))
+    if recipe.header_row is None:
+        _check_rows_above(file, best)
+    # A table that does not fit is refused for its headers, which says more.
+    settled = recipe.sheet is not None or not best.fits
+    best.grid.findings += sheets.unread(file, grids, best.grid, best.header_row, chosen=settled)
+    return best
+
+
+def _named_sheet(file: InputFile, grids: list[Grid], sheet: str | int) -> Grid:
+    names = [grid.sheet or "" for grid in grids]
+    # A number is a position, unless it is plainly a sheet's name, such as 2020.
+    if isinstance(sheet, int) and 1 <= sheet <= len(grids):
+        return grids[sheet - 1]
+    if found := headers.find(str(sheet), names):
+        return grids[names.index(found[0])]
+    remedy = f"{headers.nearest(str(sheet), names)}Set 'sheet' to one of {', '.join(map(repr, names))}."
+    raise refusal("sheet", f"The workbook has no sheet {sheet!r}.", remedy, file=file.name)
+
+
+def _cleaned(cells: list[str]) -> list[str]:
+    cleaned = [" ".join(cell.strip(PADDING).split()) for cell in cells]
+    # The frame keeps its row numbers under this name.
+    return [cell.title() if cell == ROW else cell for cell in cleaned]
+
+
+def _find_header(grid: Grid, table: Table, recipe: Recipe, pattern: re.Pattern[str] | None) -> Layout | None:
+    """Of the rows that are about as wide as the table, the first with the most known headers."""
+    rows = {
+        number: cells
+        for number, row in enumerate(grid.head, 1)
+        if recipe.header_row in (None, number) and any(cells := _cleaned(row[: limits.COLUMNS + 1]))
+    }
+    widest = max((sum(map(bool, cells)) for cells in rows.values()), default=0)
+    best, best_rank = None, (False, -1)
+    for number, cells in rows.items():
+        layout = _as_header(grid, number, cells, table, recipe, pattern)
+        rank = (layout.known >= _CONVINCING or sum(map(bool, cells)) * 2 > widest, layout.known)
+        if rank > best_rank:
+            best, best_rank = layout, rank
+        if layout.fits and layout.known >= _CONVINCING and not any(map(_NUMBER_OR_DATE.fullmatch, cells)):
+            return layout
+    return best
+
+
+def _as_header(
+    grid: Grid, number: int, cells: list[str], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None
+) -> Layout:
+    words = [cell for cell in cells if cell and not _NUMBER_OR_DATE.fullmatch(cell)]
+    found = headers.candidates(words, table, recipe)
+    matches = sum(bool(pattern and cell and pattern.fullmatch(cell)) for cell in cells)
+    filters = {word(header) for header in (*recipe.keep, *recipe.drop)} & set(map(word, words))
+    known = len(found) + len(filters) + matches
+    if known == 1 and len(words) < sum(map(bool, cells)):
+        # One known word among numbers is a value, such as the cause 'pressure'.
+        known = 0
+    if pattern:
+        return Layout(grid, number, cells, known, matches > 0)
+    dates = {column.name for column in table.columns if column.kind == "date"}
+    dated = not dates or not found.keys().isdisjoint({*dates, "year"})
+    complete = all(column.name in found for column in table.columns if column.required)
+    telling = known > 1 or bool(dates) or any(column.required for column in table.columns)
+    return Layout(grid, number, cells, known, known > 0 and dated and complete and telling)
+
+
+def _check_rows_above(file: InputFile, layout: Layout) -> None:
+    """Titles are skipped, but rows that look like data are not."""
+    above = [cells for row in layout.grid.head[: layout.header_row - 1] if any(cells := _cleaned(row))]
+    width = sum(map(bool, layout.headers))
+    full = [cells for cells in above if sum(map(bool, cells)) >= max(3, width - 1)]
+    if len(full) > 1 and layout.known:
+        raise refusal(
+            "header_row",
+            "The headers seem to be in this row, but the rows above it look like a table too.",
+            f"Put one table in a file. If those rows are titles, set header_row = {layout.header_row} in source.toml.",
+            file=file.name,
+            row=layout.header_row,
+        )
+    if above:
+        message = f"The headers are in this row. Skipped as titles: {counted(len(above), 'row')} above it."
+        layout.grid.findings.append(Finding("note", "title_rows", message, file=file.name, row=layout.header_row))

@@ -1,0 +1,67 @@
+"""The sheets of a workbook that are not read. One of them may hold the rest of the table."""
+
+import re
+from collections.abc import Sequence
+
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.reading import remarks
+from faalkans.reading.cell_text import PADDING, quoted
+from faalkans.reading.formats.grid import Grid
+
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*")
+_NUMBER = re.compile(r"[-+]?\d[\d\s.,eE+-]*%?")
+_ALIKE = 0.75
+"""The share of the table's usual cells that a row must have, each of the same kind."""
+
+
+def unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, *, chosen: bool) -> list[Finding]:
+    """A note that names the other sheets. Refuses one that continues the table, unless the user has `chosen`."""
+    others = [grid for grid in grids if grid is not read and grid.sheet_height]
+    if not others:
+        return []
+    own = _kinds(read.head[header_row:])
+    for sheet in others:
+        if not chosen and _continues(_kinds(sheet.head), own):
+            raise refusal(
+                "sheet",
+                f"Sheet '{sheet.sheet}' has {counted(sheet.sheet_height, 'row')} that look like those of the table on "
+                f"sheet '{read.sheet}', and would not be read.",
+                "If they belong to the table, put them under it, or save them with headers as a file of their own. "
+                f"If not, say so in source.toml: sheet = {quoted(read.sheet or '')}.",
+                file=file.name,
+            )
+    listed = ", ".join(f"'{sheet.sheet}' ({counted(sheet.sheet_height, 'row')})" for sheet in others)
+    message = f"The table is read from sheet '{read.sheet}'. Not read: {listed}."
+    return [Finding("note", "sheet", message, "To read another, set 'sheet'.", file.name)]
+
+
+def _kinds(rows: Sequence[Sequence[str]]) -> list[dict[int, str]]:
+    """For each row, the kind of each filled cell, by its place from the first column in use."""
+    kinds = [
+        {place: _kind(text) for place, cell in enumerate(row) if (text := cell.strip(PADDING))}
+        for row in rows
+        if not remarks.is_remark(row)
+    ]
+    left = min((min(row) for row in kinds if len(row) > 1), default=0)
+    return [{place - left: kind for place, kind in row.items()} for row in kinds if row]
+
+
+def _kind(text: str) -> str:
+    return "date" if _DATE.fullmatch(text) else "number" if _NUMBER.fullmatch(text) else "text"
+
+
+def _continues(rows: list[dict[int, str]], own: list[dict[int, str]]) -> bool:
+    seen = {cell for row in own for cell in row.items()}
+    places = {place for place, _ in seen}
+    usual = {place for place in places if 2 * sum(place in row for row in own) > len(own)}
+    # Text alone is what any page of explanations holds. The dates and numbers are what tells.
+    telling = {(place, kind) for place, kind in seen if kind != "text" and place in usual}
+
+    def is_alike(row: dict[int, str]) -> bool:
+        same = sum((place, row.get(place)) in seen for place in usual)
+        odd = sum(cell not in seen for cell in row.items())
+        return same >= _ALIKE * len(usual) and odd <= (1 - _ALIKE) * len(usual) and not telling.isdisjoint(row.items())
+
+    return any(map(is_alike, rows)) and 2 * sum(map(is_alike, rows)) >= len(rows)

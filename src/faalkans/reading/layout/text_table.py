@@ -1,0 +1,187 @@
+"""From a file to a table of text: its data rows, under the headers that are needed."""
+
+import re
+from collections.abc import Mapping
+
+import polars as pl
+
+from faalkans.core.findings import Finding, Refused
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.core.workspace import SOURCE_FILE
+from faalkans.reading import limits, remarks
+from faalkans.reading.cell_text import PADDING
+from faalkans.reading.distinct import per_text
+from faalkans.reading.formats import detection
+from faalkans.reading.formats.grid import Request
+from faalkans.reading.layout import headers, stated_totals, totals
+from faalkans.reading.layout.locating import Layout, locate
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import ROW, TextTable
+from faalkans.tables.columns import Column, Table
+
+_FOOT_ROWS = 10
+
+
+def read_text(
+    file: InputFile,
+    table: Table,
+    recipe: Recipe | None = None,
+    *,
+    header_pattern: str | None = None,
+    compact: bool = False,
+) -> TextTable:
+    """The columns that the table and the recipe need, and those whose whole header matches `header_pattern`.
+
+    With a pattern, the caller is about to reshape the table, so no column is required yet. With `compact`,
+    columns of few values are Categorical: not for tables of amounts, whose totals are checked as text.
+    """
+    recipe = recipe or Recipe()
+    _refuse_open_questions(file, table, recipe)
+    pattern = re.compile(header_pattern, re.IGNORECASE) if header_pattern else None
+    layout = locate(file, detection.open_grids(file, recipe), table, recipe, pattern)
+    bindings = headers.bind(file, layout.headers, table, recipe, complete=pattern is None)
+    columns = {header: binding.column for binding in bindings.values() for header in binding.headers}
+    for header in layout.headers:
+        if pattern and header and pattern.fullmatch(header) and header not in columns:
+            if layout.headers.count(header) > 1:
+                message = f"Two columns have the header '{header}'."
+                raise Refused(Finding("error", "duplicate_header", message, "Rename or remove one.", file.name))
+            columns[header] = Column(header, "number", "A value of a table that is spread over many columns.")
+    filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
+    return _text_table(file, layout, table, columns, filters, compact)
+
+
+def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = None) -> TextTable:
+    """The same rows under every header that occurs once. The table and the recipe only help to find the rows."""
+    recipe = recipe or Recipe()
+    layout = locate(file, detection.open_grids(file, recipe), table, recipe, None)
+    single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
+    found = headers.candidates(single, table, recipe)
+    columns = {header: table[name] for name, each in found.items() for header in each}
+    return _text_table(file, layout, table, columns, single, compact=False)
+
+
+def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
+    remedy = "Do as the comments above this key say, and then delete its line."
+    source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
+    prefix = f"{table.name}.undecided"
+    findings = [
+        Finding("error", "undecided", f"A question is open. {question}", remedy, source_file, column=f"{prefix}.{key}")
+        for key, question in recipe.undecided.items()
+    ]
+    if findings:
+        raise Refused(*findings)
+
+
+def _text_table(
+    file: InputFile, layout: Layout, table: Table, columns: Mapping[str, Column], others: list[str], compact: bool
+) -> TextTable:
+    position = {header: str(layout.headers.index(header)) for header in (*columns, *others)}
+    by_position = {position[header]: column for header, column in columns.items()}
+    descriptive = {int(name) for name, column in by_position.items() if totals.is_descriptive(column)}
+    descriptive |= {int(position[header]) for header in others}
+    repetitive = {
+        header: pl.Categorical()
+        for header, name in position.items()
+        if compact and int(name) in descriptive and not _is_id(columns.get(header))
+    }
+    request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
+    parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
+    skipped: list[int] = []
+    stated: list[dict[str, object]] = []
+    foot = pl.DataFrame()
+    for cells in layout.grid.body(request):
+        if layout.grid.longest_cell > limits.CELL_BYTES:
+            _check_cell_length(file, cells)
+        cells = cells.cast({position[header]: dtype for header, dtype in repetitive.items()})
+        if (odd := _odd_rows(cells, layout, by_position)).height:
+            labelled = totals.labelled_totals(odd, by_position)
+            skipped.extend(labelled)
+            stated += odd.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
+            cells = cells.filter(~pl.col(ROW).is_in(pl.concat([labelled, _empty_or_header(odd, layout)]).implode()))
+        if totals.has_amounts(table):
+            position |= _columns_with_totals(cells, layout, set(position.values()))
+        foot = pl.concat([foot, _as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
+        parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
+    frame = pl.concat(parts, how="diagonal").rechunk()
+    parts.clear()
+    for row in reversed(foot.rows(named=True)):
+        number = row.pop(ROW)
+        filled = [cell for cell in row.values() if cell and cell.strip(PADDING)]
+        if len(filled) > 1 or not remarks.is_remark(filled):
+            break
+        skipped.append(number)
+        stated.append({ROW: number, **row})
+        frame = frame.head(-1)
+    if totals.ends_in_sum(frame, columns, table):
+        skipped.append(frame[ROW][-1])
+        frame = frame.head(-1)
+    findings = layout.grid.findings
+    if skipped:
+        rows = ", ".join(map(str, sorted(skipped)[:10])) + (", ..." if len(skipped) > 10 else "")
+        message = f"Skipped as totals or remarks: {counted(len(skipped), 'row')} (row {rows})."
+        findings.append(Finding("note", "totals_row", message, file=file.name))
+    if stated:
+        header_at = {name: header for header, name in position.items()}
+        said = [stated_totals.Skipped.of(row, header_at) for row in stated]
+        summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
+        findings += stated_totals.contradictions(file, frame, said, table, columns, summable)
+    named = [header for header in layout.headers if header]
+    return TextTable(file, frame, named, findings, layout.grid.separator, layout.grid.first_year)
+
+
+def _numeric_columns(foot: pl.DataFrame, columns: Mapping[str, Column]) -> list[str]:
+    """The positions at which the last rows hold numbers that someone might add up: no ids, dates or codes."""
+    return [
+        cells.name
+        for cells in foot.drop(ROW, strict=False)
+        if (cells.name not in columns or columns[cells.name].kind == "number")
+        and cells.str.contains(r"^[\s€$-]*\d[\d\s.,eE-]*$").any()
+    ]
+
+
+def _is_id(column: Column | None) -> bool:
+    return column is not None and column.name.endswith("id")
+
+
+def _as_text(cells: pl.DataFrame) -> pl.DataFrame:
+    return cells.with_columns(pl.exclude(ROW).cast(pl.String))
+
+
+def _check_cell_length(file: InputFile, cells: pl.DataFrame) -> None:
+    lengths = pl.col(pl.String).str.len_bytes(), pl.col(pl.Categorical).cat.len_bytes()
+    for column in cells.select(lengths):
+        if (long := column > limits.CELL_BYTES).any():
+            raise limits.long_cell(file, cells[ROW].filter(long)[0])
+
+
+def _odd_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Column]) -> pl.DataFrame:
+    """The rows that may be empty, a header or a total. One telling column mostly shows that there are none."""
+    telling = [name for kind in ("date", "year", "code") for name, column in columns.items() if column.kind == kind]
+    if not telling:
+        return _as_text(cells)
+    name = telling[0]
+    header = pl.col(name).str.strip_chars(PADDING).is_in([layout.headers[int(name)], ""])
+    odd = totals.says_nothing({name: columns[name]}) | header
+    return _as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(odd).to_series())))
+
+
+def _empty_or_header(cells: pl.DataFrame, layout: Layout) -> pl.Series:
+    """The numbers of the rows that are empty or repeat the header, as files do that were pasted together."""
+    empty = repeated = cells
+    for name, header in zip(cells.columns, layout.headers, strict=False):
+        cell = pl.col(name).str.strip_chars(PADDING).fill_null("")
+        empty, repeated = empty.filter(cell == ""), repeated.filter(cell == header)
+        if empty.is_empty() and repeated.is_empty():
+            break
+    return pl.concat([empty[ROW], repeated[ROW]])
+
+
+def _columns_with_totals(cells: pl.DataFrame, layout: Layout, read: set[str]) -> dict[str, str]:
+    """The unused columns in which a total's label stands. They come along, so that subtotals can be refused."""
+    return {
+        header or f"column {n + 1}": str(n)
+        for n, header in enumerate(layout.headers)
+        if str(n) not in read and cells[str(n)].str.contains(remarks.LABEL).any()
+    }

@@ -1,0 +1,120 @@
+"""From the words in a file to the standard values of a coded column, and to yes or no."""
+
+import re
+from difflib import get_close_matches
+
+import polars as pl
+
+from faalkans.core.findings import Finding, did_you_mean, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.core.text import counted
+from faalkans.reading.cell_text import quoted, toml_key, with_counts, word
+from faalkans.reading.recipe import Codes
+from faalkans.reading.values.parsed import Unreadable
+from faalkans.reading.words import general, word_list
+from faalkans.tables.columns import UNKNOWN, Column
+
+UNMAPPED = "This word is not known."
+_WITH_ABBREVIATION = re.compile(r"([^()]+)\(([^()]+)\)")
+
+
+class Vocabulary:
+    """The words of one coded column: the user's own first, then the standard values, then the built-in words."""
+
+    def __init__(self, column: Column, codes: Codes, file: InputFile) -> None:
+        self.column = column
+        lists = word_list("values")
+        own = codes.get(column.name, {})
+        self.own = _own_words(column, own, file)
+        self.words: dict[str, str] = {
+            word(spelling): value
+            for value, spellings in (*lists.get(column.name, {}).items(), *lists["any"].items())
+            if value in column.choices
+            for spelling in spellings
+        }
+        self.words |= {word(value): value for value in (*column.choices, *own)} | self.own
+        self.patterns: dict[str, str] = lists["patterns"].get(column.name, {})
+        self.doubts = {word(text): values for text, values in lists["doubtful"].get(column.name, {}).items()}
+
+    def _look_up(self, text: str) -> str | None:
+        key = word(text)
+        if key in self.words:
+            return self.words[key]
+        return next((value for value, form in self.patterns.items() if re.fullmatch(form, key)), None)
+
+    def parse(self, text: str) -> str | None:
+        if value := self._look_up(text):
+            return value
+        if parts := _WITH_ABBREVIATION.fullmatch(text):
+            name, abbreviation = map(self._look_up, parts.groups())
+            if name and name == abbreviation:
+                return name
+        if word(text) in general("unknown") and UNKNOWN in self.column.choices:
+            return UNKNOWN
+        if any(word(text) in general(kind) for kind in ("unknown", "empty", "not_applicable")):
+            return None
+        raise Unreadable(UNMAPPED)
+
+    def suggestions(self, text: str) -> list[str]:
+        """The values that an unmapped word may mean, the likeliest first."""
+        key = word(text)
+        if key in self.doubts:
+            return list(self.doubts[key])
+        leading = [each for each in self.words if min(len(key), len(each)) > 2 and key[: len(each)] == each[: len(key)]]
+        near = get_close_matches(key[:60], self.words, 1, 0.8) or sorted(leading, key=len)[-1:]
+        return [self.words[each] for each in near]
+
+    def lines_to_add(self, texts: list[str]) -> list[str]:
+        """Lines for [codes.<column>]. Words without a likely value go under a placeholder."""
+        by_value: dict[str, list[str]] = {}
+        for text in texts:
+            by_value.setdefault(next(iter(self.suggestions(text)), "<value>"), []).append(text)
+        return [f"{value} = [{', '.join(map(quoted, each))}]" for value, each in sorted(by_value.items(), reverse=True)]
+
+    def doubts_about(self, texts: list[str]) -> list[str]:
+        return [
+            f"'{text}' can be {' or '.join(options)}." for text in texts if len(options := self.suggestions(text)) > 1
+        ]
+
+    def unmapped_finding(self, file: InputFile, header: str, counts: pl.DataFrame) -> Finding:
+        """The words that are not known, with their counts and the lines that would map them."""
+        texts = counts.sort("count", "value", descending=[True, False])["value"].head(30).to_list()
+        message = (
+            f"The {self.column.name} of {counted(int(counts['count'].sum()), 'row')} is a word that is not known: "
+            f"{with_counts(counts, 30)}."
+        )
+        remedy = (
+            f"Say in source.toml what each means: {', '.join(self.column.choices)}"
+            f"{', or a name of your own' if self.column.extensible else ''}. Check these lines, fill in any <value> "
+            "and add them. Where the section or a value is there already, add to it."
+        )
+        lines = [remedy, f"[codes.{self.column.name}]", *self.lines_to_add(texts)]
+        message = " ".join([message, *self.doubts_about(texts)])
+        return Finding("warning", "unmapped_codes", message, "\n".join(lines), file.name, column=header)
+
+
+def _own_words(column: Column, own: dict[str, list[str | int]], file: InputFile) -> dict[str, str]:
+    words: dict[str, str] = {}
+    for value, spellings in own.items():
+        section = f"[codes.{column.name}] in source.toml"
+        if value not in column.choices:
+            slip = get_close_matches(value.lower(), column.choices, 1, 0.9)
+            if slip or not column.extensible or not re.fullmatch(r"[a-z][a-z0-9_]*", value):
+                remedy = f"{did_you_mean(value, column.choices)}The values are {', '.join(column.choices)}."
+                if column.extensible:
+                    remedy += " A value of your own is clearly different, in lower-case letters, digits and _."
+                raise refusal("recipe", f"{section} has the value {toml_key(value)}.", remedy, file=file.name)
+        for spelling in spellings:
+            if words.setdefault(word(str(spelling)), value) != value:
+                message = f"{section} lists '{spelling}' under both {words[word(str(spelling))]} and {value}."
+                raise refusal("recipe", message, "Keep it under one.", file=file.name)
+    return words
+
+
+def parse_flag(text: str) -> bool | None:
+    key = word(text)
+    if key in general("yes") or key in general("no"):
+        return key in general("yes")
+    if any(key in general(kind) for kind in ("unknown", "empty", "not_applicable")):
+        return None
+    raise Unreadable("This is neither yes nor no.")

@@ -1,0 +1,236 @@
+"""One column of text as typed values. Each distinct text is parsed once, however many rows have it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from operator import gt, le, lt
+
+import polars as pl
+
+from faalkans.core.findings import Finding, refusal
+from faalkans.reading import cell_text
+from faalkans.reading.distinct import factorise, texts_in
+from faalkans.reading.layout.headers import Binding
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.results import PROBLEMS, ROW, TextTable
+from faalkans.reading.values import codes, dates, norms, numbers, texts
+from faalkans.reading.values.parsed import Ambiguous, Parsed, one_by_one
+from faalkans.reading.words import word_list
+from faalkans.tables.columns import Column
+from faalkans.tables.frames import DTYPES
+
+_EMPTY = "This cell is empty, but it is required."
+_EXAMPLES = {
+    "number": "Write a number.",
+    "integer": "Write a whole number.",
+    "year": "Write a year, such as 1975.",
+    "date": "Write a date, such as 2020-03-31.",
+    "flag": "Write yes or no.",
+    "norm": "Write the return period, such as 1000, or give the cell the format Text and write 1/1000.",
+    "text": "Give the column the format Text and enter the value again, or export the table anew.",
+}
+
+
+@dataclass
+class ColumnReader:
+    """Reads the columns of one file. Where a column does not show its own conventions, the others may."""
+
+    text: TextTable
+    frame: pl.DataFrame
+    bindings: Mapping[str, Binding]
+    recipe: Recipe
+    own_codes: Codes
+    findings: list[Finding] = field(default_factory=list)
+
+    def read(self, binding: Binding) -> tuple[pl.Series, pl.DataFrame]:
+        """The column's values, and its problems."""
+        column, cells = binding.column, self._cells(binding)
+        distinct, index = factorise(cells)
+        if (dated := _without_time(distinct, column)) is not distinct:
+            distinct, among_dates = factorise(dated)
+            index = among_dates.gather(index)
+        parsed = self._read_text(distinct, column) if column.kind == "text" else self._typed(distinct, index, binding)
+        values, problems = parsed.values, parsed.problems
+        faulty = values.is_null() if column.required else problems.is_not_null()
+        if values.dtype == pl.String:
+            values = values.cast(cells.dtype)
+        if len(values) < len(index):
+            values = values.gather(index)
+        if not faulty.any():
+            return values, pl.DataFrame(schema=PROBLEMS)
+        rows = faulty.gather(index)
+        return values, self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
+
+    def _typed(self, distinct: pl.Series, index: pl.Series, binding: Binding) -> Parsed:
+        column = binding.column
+        cleaned = self._cleaned(distinct, column)
+        try:
+            parsed = _within_limits(self._parse(cleaned, binding), column)
+        except Ambiguous as doubt:
+            row = self.frame[ROW].filter(cleaned.eq_missing(doubt.value).gather(index))[0]
+            raise refusal(
+                "ambiguous", doubt.message, doubt.remedy,
+                file=self.text.file.name, row=row, column=binding.headers[0], value=doubt.value,
+            ) from None  # fmt: skip
+        values = parsed.values.cast(DTYPES[column.kind])
+        if column.not_applicable:
+            said = cell_text.trimmed(distinct).str.to_lowercase().is_in(_spellings("not_applicable"))
+            values = values.set(said.fill_null(False), math.inf)
+        return Parsed(values, _explain_errors(cleaned, parsed.problems))
+
+    def _cells(self, binding: Binding) -> pl.Series:
+        """Of several headers, the first that is filled."""
+        *first, last = (self.frame[header] for header in binding.headers)
+        for cells in reversed(first):
+            distinct, index = factorise(cells)
+            empty = self._is_missing(cell_text.trimmed(distinct), "empty", "not_applicable")
+            last = last.zip_with(empty.gather(index), cells)
+        return last
+
+    def _is_missing(self, trimmed: pl.Series, *kinds: str) -> pl.Series:
+        """Whether a cell is empty, has a word that the recipe gives for that, or one of these kinds of word."""
+        spellings = ["", *(each.strip().lower() for each in self.recipe.missing), *_spellings(*kinds)]
+        return trimmed.str.to_lowercase().is_in(spellings).fill_null(True)
+
+    def _cleaned(self, distinct: pl.Series, column: Column) -> pl.Series:
+        """Trimmed, and null where the cell says that it is empty. A coded column knows its own words for that."""
+        trimmed = cell_text.trimmed(distinct)
+        if column.kind == "code":
+            trimmed = cell_text.shown(trimmed)
+        words = () if column.kind == "code" else ("empty", "unknown", "not_applicable")
+        return trimmed.set(self._is_missing(trimmed, *words), None)
+
+    def _read_text(self, cells: pl.Series, column: Column) -> Parsed:
+        plain = cells.str.contains(texts.PLAIN).fill_null(True) & (not self.recipe.missing)
+        problems = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+        if plain.all():
+            return Parsed(cells, problems)
+        rest = cells.filter(~plain)
+        filled = rest.set(self._is_missing(cell_text.trimmed(rest)), None)
+        parsed = texts.parse(filled, column, typed_file=self.text.separator is None)
+        if parsed.values.equals(rest):
+            return Parsed(cells, problems)
+        among_rest = ((~plain).cum_sum().cast(pl.Int64) - 1).set(plain, None)
+        return Parsed(cells.zip_with(plain, parsed.values.gather(among_rest)), parsed.problems.gather(among_rest))
+
+    def _parse(self, cleaned: pl.Series, binding: Binding) -> Parsed:
+        column = binding.column
+        if column.kind == "code":
+            return one_by_one(cleaned, self._vocabulary(column).parse, pl.String())
+        if column.kind == "flag":
+            return one_by_one(cleaned, codes.parse_flag, pl.Boolean())
+        if column.kind == "norm":
+            return one_by_one(cleaned, norms.parse, pl.Float64())
+        if column.kind in ("number", "integer"):
+            return numbers.parse(
+                cleaned,
+                column,
+                binding.unit,
+                decimal=self.recipe.decimal,
+                separator=self.text.separator,
+                marks_elsewhere=self._marks_in_file,
+            )
+        if column.kind == "year" and (short := next(filter(dates.has_short_year, cleaned.drop_nulls()), None)):
+            message = "Years of two digits are read as 1940 to 2039."
+            remedy = "If the column has earlier years, export its dates with four digits."
+            self.findings.append(
+                Finding("warning", "short_years", message, remedy, self.text.file.name, None, binding.headers[0], short)
+            )
+        return dates.parse(
+            cleaned,
+            as_year=column.kind == "year",
+            order=self.recipe.date_order,
+            first_year=self.text.first_year,
+            orders_elsewhere=self._orders_in_file,
+        )
+
+    def _vocabulary(self, column: Column) -> codes.Vocabulary:
+        return codes.Vocabulary(column, self.own_codes, self.text.file)
+
+    def _texts_of(self, *kinds: str) -> list[pl.Series]:
+        return [
+            cell_text.trimmed(_without_time(texts_in(self.text.frame[header]), binding.column).unique().drop_nulls())
+            for binding in self.bindings.values()
+            if binding.column.kind in kinds
+            for header in binding.headers
+        ]
+
+    def _marks_in_file(self) -> set[str]:
+        return numbers.marks_shown(
+            numbers.split(pl.concat(self._texts_of("number", "integer"))), self.text.separator is None
+        )
+
+    def _orders_in_file(self) -> frozenset[str]:
+        return dates.orders_shown(pl.concat(self._texts_of("date", "year")))
+
+    def _problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
+        column = binding.column
+        problems = pl.DataFrame(
+            {
+                ROW: self.frame[ROW].filter(faulty),
+                "value": cell_text.shown(cells.filter(faulty).cast(pl.String)),
+                "problem": why,
+            }
+        )
+        remedy = _EXAMPLES.get(column.kind, "")
+        if column.kind == "code":
+            remedy = f"Write one of {', '.join(column.choices)}, or map the word under [codes.{column.name}]."
+            unmapped = problems.filter(pl.col("problem") == codes.UNMAPPED)["value"]
+            if len(unmapped):
+                counts = cell_text.value_counts(unmapped)
+                finding = self._vocabulary(column).unmapped_finding(
+                    self.text.file, " or ".join(binding.headers), counts
+                )
+                self.findings.append(finding)
+        problem = pl.col("problem")
+        return problems.select(
+            ROW,
+            pl.lit(column.name).alias("column"),
+            "value",
+            problem.fill_null(_EMPTY),
+            remedy=pl.when(problem.is_null())
+            .then(pl.lit("Fill it in."))
+            .when(problem.str.starts_with("This must be"))
+            .then(pl.lit(_limit_remedy(column)))
+            .when(pl.col("value") == cell_text.NO_RESULT)
+            .then(pl.lit("Open the workbook in Excel and save it, so that its formulas are calculated."))
+            .otherwise(pl.lit(remedy)),
+        )
+
+
+def _without_time(cells: pl.Series, column: Column) -> pl.Series:
+    """Without their times, millions of moments are a few thousand dates."""
+    if column.kind not in ("date", "year") or not cells.str.contains(":", literal=True).any():
+        return cells
+    if cells.str.contains(r"^\d{4}[-/]\d\d[-/]\d\d(?:$|[ T](?:[01]\d|2[0-3]):[0-5]\d[\d:.+Z-]*$)").all():
+        return cells.str.head(10)
+    return cells.str.strip_chars(cell_text.PADDING).str.replace(dates.TIME, "")
+
+
+def _spellings(*kinds: str) -> list[str]:
+    return [spelling for kind in kinds for spelling in word_list("values")["general"][kind]]
+
+
+def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
+    if problems.null_count() == len(problems):
+        return problems
+    errors = cleaned.str.contains(cell_text.EXCEL_ERROR).fill_null(False) & problems.is_not_null()
+    return problems.set(errors, cell_text.ERROR_PROBLEM)
+
+
+def _within_limits(parsed: Parsed, column: Column) -> Parsed:
+    values, problems = parsed.values, parsed.problems
+    limits = (("at least", column.minimum, lt), ("above", column.above, le), ("at most", column.maximum, gt))
+    for words, limit, breaks in limits:
+        if limit is not None and (outside := breaks(values, limit).fill_null(False)).any():
+            problem = f"This must be {words} {limit:.12g}{f' {column.unit}' if column.unit else ''}."
+            values, problems = values.set(outside, None), problems.set(outside, problem)
+    return Parsed(values, problems)
+
+
+def _limit_remedy(column: Column) -> str:
+    if column.unit:
+        return "Correct it. If the whole column is in another unit, set 'units' in source.toml."
+    if column.kind == "number" and column.maximum is not None and column.maximum <= 1:
+        return f'Correct it. If the column holds percentages, set units = {{ {column.key} = "%" }} in source.toml.'
+    return "Correct it."

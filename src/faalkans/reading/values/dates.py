@@ -1,0 +1,175 @@
+"""Dates and years in their usual spellings, and as Excel's serial numbers."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import date, timedelta
+from functools import cache, lru_cache
+
+import polars as pl
+
+from faalkans.reading.cell_text import TYPED
+from faalkans.reading.values.parsed import Ambiguous, Parsed, Unreadable, one_by_one
+from faalkans.reading.words import word_list
+
+TIME = (
+    r"(?i)(?:,?\s+(?:om\s+|at\s+)?|t|:)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?|uur)?"
+    r"\s*(?:z|utc|gmt|ces?t)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+)
+"""The time of day after a date. The date counts as it is written, whatever its time zone."""
+ORDERS = frozenset({"dmy", "mdy", "ymd"})
+_YEARS = range(1600, 2201)
+_SERIALS = range(1, 73051)
+_FIRST_SHORT_YEAR = 1940
+_DAY_ZERO = {1900: date(1899, 12, 30), 1904: date(1904, 1, 1)}
+_THREE_NUMBERS = re.compile(r"(\d{1,4}) ?([-/. ]) ?(\d{1,2}) ?\2 ?'?(\d{1,4})", re.ASCII)
+_YEAR = re.compile(rf"([12])[.,]?(\d{{3}})(?:[.,]0+(?:{TYPED})?)?", re.ASCII)
+_SERIAL = re.compile(rf"(\d{{1,5}})(?:[.,]\d+(?:{TYPED})?)?", re.ASCII)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:t?\d{4}|t?\d{6}z?|\.0)?", re.ASCII | re.IGNORECASE)
+_YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
+
+Readings = dict[str, date]
+"""The date that a text means under each order that makes it one."""
+
+
+def _date(year: str, month: str | int, day: str | int) -> date | None:
+    number = int(year)
+    if len(year) == 2:
+        number = _FIRST_SHORT_YEAR + (number - _FIRST_SHORT_YEAR) % 100
+    try:
+        return date(number, int(month), int(day)) if number in _YEARS else None
+    except (ValueError, OverflowError):
+        return None
+
+
+@cache
+def _months() -> dict[str, int]:
+    return {name: n for n, names in enumerate(word_list("values")["calendar"]["months"], 1) for name in names}
+
+
+@lru_cache(maxsize=2**16)
+def _readings(text: str) -> Readings:
+    """A spelling that has one reading has it under every order."""
+    found: dict[str, date | None] = {}
+    if parts := _THREE_NUMBERS.fullmatch(text):
+        first, _, second, third = parts.groups()
+        if len(first) == 4:
+            found = dict.fromkeys(ORDERS, _date(first, second, third))
+        else:
+            found = {"dmy": _date(third, second, first), "mdy": _date(third, first, second)}
+            found["ymd"] = _date(first, second, third) if len(third) <= 2 else None
+    elif parts := _COMPACT.fullmatch(text):
+        found = dict.fromkeys(ORDERS, _date(*parts.groups()))
+        if not found["ymd"] and len(text) == 8:
+            found = {"dmy": _date(text[4:], text[2:4], text[:2]), "mdy": _date(text[4:], text[:2], text[2:4])}
+    elif parts := _YEAR_AND_MONTH.fullmatch(text):
+        found = dict.fromkeys(ORDERS, _date(parts[1] or parts[4], parts[2] or parts[3], 1))
+    elif len(text) < 50:
+        found = dict.fromkeys(ORDERS, _with_month_name(text))
+    return {order: each for order, each in found.items() if each}
+
+
+def _with_month_name(text: str) -> date | None:
+    fillers = word_list("values")["calendar"]["fillers"]
+    parts = [part for part in re.findall(r"[0-9]+|[^\W\d_]+", text.lower()) if part not in fillers]
+    months = [_months().get(part) for part in parts if not part.isdecimal()]
+    numbers = [part for part in parts if part.isdecimal()]
+    if len(months) != 1 or months[0] is None:
+        return None
+    if len(numbers) == 1:
+        return _date(numbers[0], months[0], 1) if len(numbers[0]) == 4 else None
+    if len(numbers) != 2:
+        return None
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _date(year, months[0], day)
+
+
+def has_short_year(text: str) -> bool:
+    return bool(_readings(text)) and not re.search(r"\d{4}", text)
+
+
+def orders_shown(texts: Iterable[str]) -> frozenset[str]:
+    """The orders under which every text that is a date at all is one."""
+    orders = ORDERS
+    for text in texts:
+        orders = orders.intersection(_readings(text) or orders)
+    return orders
+
+
+def parse(
+    texts: pl.Series,
+    *,
+    as_year: bool,
+    order: str | None,
+    first_year: int,
+    orders_elsewhere: Callable[[], frozenset[str]],
+) -> Parsed:
+    """Dates, or their years. A bare year counts as its first day."""
+    filled = texts.drop_nulls().to_list()
+    chosen = order or _decide(filled, as_year, orders_elsewhere)
+    # Among years, 19650 is a slip and not a serial number.
+    serials = not as_year or 2 * sum(_YEAR.fullmatch(text) is not None for text in filled) < len(filled)
+    changed_years = as_year and len(filled) > 1 and all(re.match(r"1905-0[3-7]-", text) for text in filled)
+
+    def parse_one(text: str) -> date | int | None:
+        if changed_years:
+            raise Unreadable("This is a year that Excel shows as a date. Give the column the format General.")
+        if as_year and text in ("0", "0000", "9999"):
+            return None
+        if readings := _readings(text):
+            if chosen not in readings:
+                raise Unreadable(f'This is no date with date_order = "{chosen}".')
+            found = readings[chosen]
+        elif (year := _YEAR.fullmatch(text)) and int(year[1] + year[2]) in _YEARS:
+            found = date(int(year[1] + year[2]), 1, 1)
+        elif serials and (serial := _SERIAL.fullmatch(text)) and _is_serial(int(serial[1]), as_year):
+            found = _DAY_ZERO[first_year] + timedelta(int(serial[1]))
+        else:
+            raise Unreadable("This is no year or date." if as_year else "This is not a date.")
+        return found.year if as_year else found
+
+    return one_by_one(texts, parse_one, pl.Int32() if as_year else pl.Date())
+
+
+def _is_serial(number: int, as_year: bool) -> bool:
+    """Pipes were laid from 1906 on in serial numbers above any year. A small number is no incident's date."""
+    return number in _SERIALS and number >= (_YEARS.stop if as_year else 10_000)
+
+
+def _decide(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], frozenset[str]]) -> str:
+    dated = {text: readings for text in texts if (readings := _readings(text))}
+
+    def differing(orders: frozenset[str]) -> str | None:
+        """A text whose meaning depends on the order."""
+        for text, readings in dated.items():
+            meant = {each.year if as_year else each for order, each in readings.items() if order in orders}
+            if len(meant) > 1:
+                return text
+        return None
+
+    orders = orders_shown(dated)
+    if not orders:
+        clash = next(text for text, readings in dated.items() if "dmy" not in readings)
+        raise _ambiguous(clash, "The dates in this column do not all have day, month and year in the same order.")
+    if len(orders) > 1 and differing(orders):
+        orders = (orders & orders_elsewhere()) or orders
+        if "ymd" in orders and len(orders) > 1 and _year_comes_last(dated.values(), min(orders)):
+            orders -= {"ymd"}
+        if text := differing(orders):
+            meanings = " or ".join(sorted({each.isoformat() for order, each in dated[text].items() if order in orders}))
+            raise _ambiguous(text, f"This can be {meanings}, and no other date in the file decides.")
+    return min(orders)
+
+
+def _year_comes_last(dated: Iterable[Readings], order: str) -> bool:
+    """In 25-04-20 either end can be the year. Days run through the month, and the years of a delivery lie close."""
+    pairs = [(each["ymd"].year, each[order].year) for each in dated if each["ymd"] != each[order]]
+    if not pairs:
+        return False
+    first, last = ([year % 100 for year in years] for years in zip(*pairs, strict=True))
+    # Dates that all end in 01 may be firsts of the month.
+    return max(first) - min(first) > max(last) - min(last) and set(last) != {1}
+
+
+def _ambiguous(value: str, message: str) -> Ambiguous:
+    remedy = 'Set date_order = "dmy" (day first), "mdy" or "ymd" in source.toml, in the section for this file.'
+    return Ambiguous(value, message, remedy)

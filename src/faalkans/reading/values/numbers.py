@@ -1,0 +1,174 @@
+"""Numbers as people write them: with either decimal mark, thousands separators, and a unit in the cell."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import polars as pl
+
+from faalkans.reading import units
+from faalkans.reading.values.parsed import Ambiguous, Parsed
+from faalkans.tables.columns import Column
+
+_PLAIN = r"^-?[0-9]+(?:[.,][0-9]+)?(?:e0)?$"
+_PARTS = (
+    r"^(?<prefix>dn|[ø⌀∅φ]|de?|dia\.?)?[\s-]??\s*"
+    r"(?<digits>[+-]?(?:[0-9][0-9.,'’\s]*[0-9][.,]?|[0-9][.,]?|[.,][0-9]+)(?:e[+-]?[0-9]+)?)??"
+    r"[\s-]*(?:(?<top>[1357]|1[135])/(?<bottom>2|4|8|16))?\s*(?<unit>[a-zω%\"″”][a-z_\s]*1?|'')?$"
+)
+_FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "−": "-"}
+_EITHER = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_DATE = r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"
+_DIGITS = pl.col("digits")
+
+
+def _form(mark: str) -> str:
+    """The numbers that can be read with this decimal mark."""
+    other = "," if mark == "." else "."
+    plain = rf"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[+-]?[0-9]+)?"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{other}][0-9]{{3}})+|(?:[\s'’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+    return rf"^[+-]?(?:{plain}|{grouped})$"
+
+
+def split(texts: pl.Series) -> pl.DataFrame:
+    """Each text as prefix, digits, inch fraction and unit, with the decimal marks that its digits allow."""
+    frame = pl.DataFrame({"text": texts}).with_row_index()
+    plain = pl.col("text").str.contains(_PLAIN).fill_null(True)
+    # Most numbers are plain, and taking a text apart is slow.
+    dressed = frame.filter(~plain).select(
+        "index", pl.col("text").str.to_lowercase().str.replace_many(_FRACTIONS).str.extract_groups(_PARTS)
+    )
+    parts = frame.join(dressed.unnest("text"), on="index", how="left", maintain_order="left")
+    return parts.with_columns(digits=pl.when(plain).then("text").otherwise("digits")).with_columns(
+        point=_DIGITS.str.contains(_form(".")),
+        comma=_DIGITS.str.contains(_form(",")),
+        typed=_DIGITS.str.contains(r"\..*e"),
+    )
+
+
+def marks_shown(parts: pl.DataFrame, typed_file: bool) -> set[str]:
+    """The decimal marks that some number can only be read with. A workbook's own numbers say nothing of its text."""
+    written = parts.filter(~pl.col("typed")) if typed_file else parts
+    only_point, only_comma = written["point"] & ~written["comma"], written["comma"] & ~written["point"]
+    return {mark for mark, shown in ((".", only_point), (",", only_comma)) if shown.any()}
+
+
+def parse(
+    texts: pl.Series,
+    column: Column,
+    unit: str | None,
+    *,
+    decimal: str | None,
+    separator: str | None,
+    marks_elsewhere: Callable[[], set[str]],
+) -> Parsed:
+    """The numbers in the column's own unit. `unit` is that of the cells which name none themselves."""
+    unit = unit or column.unit or ""
+    if decimal != "," and _are_plain(texts):
+        numbers = pl.DataFrame({"number": texts.cast(pl.Float64)}).with_columns(unit=pl.lit(unit))
+    else:
+        numbers = _read(split(texts), column, unit, decimal, separator, marks_elsewhere)
+    values = _convert(numbers, column)
+    problems = pl.repeat(None, len(texts), dtype=pl.String, eager=True)
+    if (unread := texts.is_not_null() & ~values.is_finite().fill_null(False)).any():
+        problems = problems.set(unread, "This is not a number" + (f' with decimal = "{decimal}".' if decimal else "."))
+        dates = texts.str.contains(_DATE).fill_null(False)
+        problems = problems.set(dates, "This is a date, not a number. Excel may have changed it.")
+    if column.kind == "integer":
+        broken = ((values != values.round()) | (values.abs() > 2**53)).fill_null(False)
+        problems = problems.set(broken, "This is no whole number.")
+    return Parsed(values.set(problems.is_not_null(), None), problems)
+
+
+def _are_plain(texts: pl.Series) -> bool:
+    """Whether the column has only bare numbers with a decimal point, and shows that it is one. Most do."""
+    if not texts.str.contains(r"^-?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?$").all():
+        return False
+    either = texts.str.contains(_EITHER)
+    return not either.any() or (texts.str.contains(r"\.[0-9]+$") & ~either).any()
+
+
+def _read(
+    parts: pl.DataFrame,
+    column: Column,
+    unit: str,
+    decimal: str | None,
+    separator: str | None,
+    marks_elsewhere: Callable[[], set[str]],
+) -> pl.DataFrame:
+    """Each `number` with its `unit`."""
+    point, comma = pl.col("point"), pl.col("comma")
+    mark = decimal
+    if decimal:
+        own = pl.col("typed") if separator is None else pl.lit(False)
+        readable = (point if mark == "." else comma) | (own & point)
+    else:
+        mark = _decide(parts, column, separator, marks_elsewhere)
+        readable = point | comma
+    with_point = point & (~comma | (mark == "."))
+    either = _DIGITS.str.contains(_EITHER) & pl.lit(mark is None)
+    digits = (
+        pl.when(either)
+        .then(_DIGITS.str.replace(r"[.,]", ""))
+        .when(with_point)
+        .then(_DIGITS.str.replace_all(r"[,\s'’]", ""))
+        .otherwise(_DIGITS.str.replace_all(r"[.\s'’]", "").str.replace(",", ".", literal=True))
+    )
+    number = pl.when(readable).then(digits.cast(pl.Float64, strict=False))
+    fraction = pl.col("top").cast(pl.Float64) / pl.col("bottom").cast(pl.Float64)
+    parts = parts.with_columns(_cell_unit(column, unit).alias("unit"))
+    in_inches = pl.when(pl.col("unit") == "inch").then(pl.when(_DIGITS.is_null()).then(0).otherwise(number) + fraction)
+    return parts.with_columns(number=pl.when(fraction.is_null()).then(number).otherwise(in_inches))
+
+
+def _decide(
+    parts: pl.DataFrame, column: Column, separator: str | None, marks_elsewhere: Callable[[], set[str]]
+) -> str | None:
+    """The decimal mark of numbers such as 1.250. None if their mark can only group thousands, or if there are none."""
+    doubtful = parts.filter(_DIGITS.str.contains(_EITHER))
+    if doubtful.is_empty():
+        return None
+    marks = marks_shown(parts, separator is None)
+    if not marks:
+        marks = marks_elsewhere()
+        grouped = any(not doubtful["digits"].str.contains(mark, literal=True).all() for mark in marks)
+        if grouped and parts["digits"].str.contains(r"^[0-9]{4,}$").any():
+            # A column that holds 1250 does not write thousands as 1.250, whatever other columns do.
+            marks = {".", ","}
+    if len(marks) == 1:
+        return marks.pop()
+    if not marks and separator == "," and not doubtful["digits"].str.contains(",").any():
+        return "."
+    if column.kind == "integer" and not doubtful["digits"].str.ends_with("000").all():
+        return None
+    value, digits = doubtful.select("text", "digits").row(0)
+    raise Ambiguous(
+        value,
+        f"This can be {digits[:-4]}{digits[-3:]} or about {round(float(digits.replace(',', '.')))}, and "
+        + ("the file uses both decimal marks." if marks else "no other number in the file shows its decimal mark."),
+        'Set decimal = "," or decimal = "." in source.toml, in the section for this file.',
+    )
+
+
+def _cell_unit(column: Column, unit: str) -> pl.Expr:
+    """A cell's own unit goes before the column's. DN is always in mm."""
+    written, prefix = pl.col("unit"), pl.col("prefix")
+    own = written.str.replace_all(r"\s", "").replace_strict(units.UNITS, default="?", return_dtype=pl.String)
+    return (
+        pl.when(prefix.is_not_null() & pl.lit(column.unit != "mm"))
+        .then(pl.lit("?"))
+        .when(written.is_not_null())
+        .then(own)
+        .when(prefix == "dn")
+        .then(pl.lit("mm"))
+        .otherwise(pl.lit(unit))
+    )
+
+
+def _convert(parts: pl.DataFrame, column: Column) -> pl.Series:
+    factors = {"": Fraction(1), **units.factors(column)}
+    top, bottom = (
+        parts["unit"].replace_strict(dict(zip(factors, side, strict=True)), default=None, return_dtype=pl.Float64)
+        for side in zip(*(map(float, each.as_integer_ratio()) for each in factors.values()), strict=True)
+    )
+    # NumPy really divides, where Polars may multiply by the reciprocal: 200 mbar must be 0.2 bar exactly.
+    return pl.Series((parts["number"] * top).to_numpy() / bottom.to_numpy()).fill_nan(None)

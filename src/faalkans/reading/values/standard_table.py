@@ -1,0 +1,85 @@
+"""From a table of text to the typed columns of a `Table`."""
+
+from dataclasses import replace
+
+import polars as pl
+
+from faalkans.core.findings import Finding, refusal
+from faalkans.core.input_file import InputFile
+from faalkans.reading.layout import filters, headers, totals
+from faalkans.reading.layout.headers import Binding
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.results import PROBLEMS, ROW, StandardTable, TextTable
+from faalkans.reading.values.column_values import ColumnReader
+from faalkans.tables import frames
+from faalkans.tables.columns import Table
+
+_SMALLEST_MAIN_MM = 25
+_HIGHEST_USUAL_BAR = 16
+
+
+def standardise(
+    text: TextTable, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
+) -> StandardTable:
+    """The rows that `keep` and `drop` leave, typed and in the table's units. Row numbers may repeat."""
+    recipe = recipe or Recipe()
+    bindings = headers.bind(text.file, text.headers, table, recipe)
+    rows, filter_findings = filters.apply(text, recipe)
+    by_header = {header: binding.column for binding in bindings.values() for header in binding.headers}
+    totals.refuse_subtotals(text.file, rows, by_header, table)
+
+    reader = ColumnReader(text, rows, bindings, recipe, codes or {})
+    columns, found = {ROW: rows[ROW]}, [pl.DataFrame(schema=PROBLEMS)]
+    for column in table.columns:
+        if binding := bindings.get(column.name):
+            columns[column.name], own = reader.read(binding)
+            found.append(own)
+            reader.findings += _assumed_unit(text.file, binding, columns[column.name])
+        else:
+            columns[column.name] = pl.repeat(None, rows.height, dtype=frames.DTYPES[column.kind], eager=True)
+    frame, problems = pl.DataFrame(columns), pl.concat(found).sort(ROW, maintain_order=True)
+    _validate(text.file, frame, replace(table, columns=tuple(binding.column for binding in bindings.values())))
+
+    used = {*by_header, *(headers.find(wanted, text.headers)[0] for wanted in (*recipe.keep, *recipe.drop))}
+    return StandardTable(
+        file=text.file,
+        frame=frame,
+        present=set(bindings),
+        headers={name: binding.headers[0] for name, binding in bindings.items()},
+        unused_headers=[header for header in text.headers if header not in used],
+        problems=problems,
+        rows_read=text.frame.height,
+        filtered=text.frame.height - rows.height,
+        findings=[*text.findings, *filter_findings, *reader.findings],
+    )
+
+
+def _assumed_unit(file: InputFile, binding: Binding, values: pl.Series) -> list[Finding]:
+    """A header without a unit is taken to be in the standard one, unless its values say otherwise."""
+    column, header = binding.column, binding.headers[0]
+    if binding.unit or not column.unit:
+        return []
+    typical = values.filter(values > 0).median()
+    middle = typical if isinstance(typical, float) else None
+    remedy = f'Give its unit in source.toml: units = {{ {column.key} = "{column.unit}" }}, or the one that it has.'
+    if column.key == "diameter" and middle is not None and middle < _SMALLEST_MAIN_MM:
+        message = f"The header names no unit, and diameters around {middle:g} look like inches or metres, not mm."
+        raise refusal("unit", message, remedy, file=file.name, column=header)
+    doubtful = column.unit == "bar" and middle is not None and middle > _HIGHEST_USUAL_BAR
+    message = f"The header names no unit, so the values are read as {column.unit}."
+    return [Finding("warning" if doubtful else "note", "unit_assumed", message, remedy, file.name, column=header)]
+
+
+def _validate(file: InputFile, frame: pl.DataFrame, table: Table) -> None:
+    """Holds the rows against the table's schema, which later stages rely on without looking again."""
+    from pandera.errors import SchemaError
+
+    # A row that lacks a required value has its problem already.
+    complete = frame.drop_nulls([column.name for column in table.columns if column.required])
+    categorical = frozenset(name for name, dtype in frame.schema.items() if dtype == pl.Categorical)
+    try:
+        frames.row_schema(table, categorical).validate(complete)
+    except SchemaError as error:
+        message = f"The rows as read do not meet the definition of {table.name}: {str(error)[:300]}"
+        remedy = "This is a fault in faalkans. Please report it, with the file."
+        raise refusal("schema", message, remedy, file=file.name) from None

@@ -1,0 +1,175 @@
+"""The stages from raw files to the tables of a release.
+
+Each stage asks for the stages that it needs and is cached on their content, so stages may be run in any order
+or alone, and still belong to one set of inputs.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import polars as pl
+
+from faalkans import assessment
+from faalkans.assessment.register.loading import load_register
+from faalkans.checks import gate
+from faalkans.checks import tables as table_checks
+from faalkans.core.cache import Cache, Result, Stage
+from faalkans.core.findings import Finding, Refused
+from faalkans.core.input_file import InputFile
+from faalkans.core.inputs import Inputs
+from faalkans.core.workspace import CROSSINGS
+from faalkans.frequencies import computing, trends
+from faalkans.settings import Settings
+from faalkans.sources.config import Source
+from faalkans.sources.discover import open_source
+from faalkans.sources.rows.load import load_rows
+from faalkans.sources.summary.load import load_summary
+from faalkans.tables import frames
+from faalkans.tables.catalogue import TABLES
+from faalkans.tables.frequencies import CELLS
+from faalkans.tables.messages import MESSAGES
+from faalkans.tables.validation import validated
+from faalkans.tanks import risk
+
+
+class Build:
+    def __init__(self, inputs: Inputs, settings: Settings, cache: Cache) -> None:
+        self.inputs = inputs
+        self.settings = settings
+        self.cache = cache
+        self.stages: dict[str, Stage] = {}
+        """The stages that have run, by name."""
+        self._folders = inputs.folders()
+
+    def source(self, name: str) -> Stage:
+        """One source's counts and exposure."""
+        files = self._folders[name]
+
+        def load() -> Result:
+            source, findings = open_source(name, files)
+            method = self.settings.method
+            try:
+                loaded = load_summary(source) if source.kind == "summary" else load_rows(source, method, self.cache)
+            except Refused as refused:
+                loaded = Result(findings=list(refused.findings))
+            return Result(loaded.tables, [*findings, *loaded.findings])
+
+        return self._stage(f"source/{name}", [_contents(files), self.settings.method.of_frequencies()], load)
+
+    def register(self) -> Stage:
+        """The crossings and their paths."""
+        files = self._folders.get(CROSSINGS, [])
+        return self._stage("register", _contents(files), lambda: load_register(files))
+
+    def frequencies(self) -> Stage:
+        sources = self._passed(self._source_stages())
+        key = [
+            [stage.folder.name for stage in sources],
+            self.settings.serving_registers,
+            self.settings.method.of_frequencies(),
+        ]
+        return self._stage(
+            "frequencies", key, lambda: computing.compute(self.sources, self._gather(CELLS.name), self.settings)
+        )
+
+    def table_checks(self) -> Stage:
+        """Whether each source's cells agree with each other, and are plausible."""
+        (cells,) = self._passed([self.frequencies()])
+
+        def check() -> Result:
+            limits, figures = self.settings.gate, self._gather("summary_figures")
+            return Result(
+                findings=[
+                    *table_checks.run(cells.table("frequencies"), cells.table("sources"), limits, figures),
+                    *gate.within_sources(self._gather, limits),
+                ]
+            )
+
+        return self._stage("table_checks", [cells.folder.name, self.settings.gate.model_dump()], check)
+
+    def trends(self) -> Stage:
+        return self._from_frequencies(
+            "trends", None, lambda cells: trends.compute(cells.table("frequencies"), self.settings.method)
+        )
+
+    def assessments(self) -> Stage:
+        (register,) = self._passed([self.register()])
+        return self._from_frequencies(
+            "assessments",
+            register.checksums,
+            lambda cells: assessment.assess(
+                register.table("crossings"),
+                register.table("crossing_paths"),
+                cells.table("frequencies"),
+                cells.table("sources"),
+                self.settings.method,
+            ),
+        )
+
+    def tank_risks(self) -> Stage:
+        files = self._folders.get(CROSSINGS, [])
+        return self._from_frequencies(
+            "tank_risks",
+            _contents(files),
+            lambda cells: risk.assess_tanks(
+                files, cells.table("frequencies"), cells.table("sources"), self.settings.method
+            ),
+        )
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """Every computed table. Refuses with all errors if a stage has any."""
+        self._passed([*self._source_stages(), self.register()])
+        stages = self._passed([self.frequencies(), self.trends(), self.assessments(), self.tank_risks()])
+        names = {name for stage in (*self._source_stages(), self.register(), *stages) for name in stage.rows}
+        tables = {name: self._gather(name) for name in TABLES if name in names}
+        return tables | {MESSAGES.name: self._gather(MESSAGES.name).unique("text", keep="first").sort("text")}
+
+    def findings(self) -> list[Finding]:
+        """What the stages that have run found, each finding once."""
+        of_stages = (finding for name in sorted(self.stages) for finding in self.stages[name].findings)
+        return list(dict.fromkeys([*map(_loose, self._folders.get("", [])), *of_stages]))
+
+    @cached_property
+    def sources(self) -> list[Source]:
+        return [open_source(name, self._folders[name])[0] for name in self.inputs.source_names()]
+
+    def _source_stages(self) -> list[Stage]:
+        return [self.source(name) for name in self.inputs.source_names()]
+
+    def _from_frequencies(self, name: str, key: object, compute: Callable[[Stage], Result]) -> Stage:
+        """A stage that runs again when the content of the frequency table changes, and not when it does not."""
+        (cells,) = self._passed([self.frequencies()])
+        return self._stage(name, [cells.checksums, key, self.settings.method.model_dump()], lambda: compute(cells))
+
+    def _stage(self, name: str, key: object, compute: Callable[[], Result]) -> Stage:
+        if name not in self.stages:
+            self.stages[name] = self.cache.stage([name, key], lambda: validated(compute(), name))
+        return self.stages[name]
+
+    def _passed(self, stages: list[Stage]) -> list[Stage]:
+        if any(stage.refused for stage in stages):
+            raise Refused(*self.findings())
+        return stages
+
+    def _gather(self, name: str) -> pl.DataFrame:
+        """One table, from every stage that has a part of it."""
+        table = CELLS if name == CELLS.name else TABLES[name]
+        parts = [stage.table(name) for _, stage in sorted(self.stages.items()) if name in stage.rows]
+        return pl.concat([frames.empty(table), *parts])
+
+
+def _contents(files: Iterable[InputFile]) -> list[tuple[str, str]]:
+    return [(file.name, file.sha256) for file in files]
+
+
+def _loose(file: InputFile) -> Finding:
+    """A table dropped beside the sources' folders may be a delivery that everyone thinks has been counted."""
+    is_note = file.suffix in (".md", ".pdf", ".docx", ".rst") or file.basename.lower().startswith("readme")
+    return Finding(
+        "note" if is_note else "hold",
+        "file_outside_source",
+        "This file lies in raw_data itself, so it belongs to no source and is not read.",
+        "Move it into its source's folder, or into raw_data/crossings if it is a register of crossings or tanks.",
+        file=file.name,
+        key=f"file_outside_source:{file.name}",
+    )

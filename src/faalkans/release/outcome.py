@@ -1,0 +1,63 @@
+"""How a refresh ended."""
+
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Literal
+
+from faalkans.core import digests
+from faalkans.core.findings import Finding, Refused, Unavailable
+from faalkans.core.inputs import Inputs
+from faalkans.core.workspace import Workspace
+from faalkans.warehouse import swap
+from faalkans.warehouse.stored import StoredRelease, latest_release
+
+Status = Literal["published", "unchanged", "held", "refused", "failed"]
+EXIT_STATUS: dict[Status, int] = {"published": 0, "unchanged": 0, "refused": 1, "failed": 1, "held": 3}
+
+_FAILURE_LOG = "last-failure.log"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    release: StoredRelease | None
+    """The release that is current afterwards."""
+    findings: list[Finding] = field(default_factory=list)
+    """What is still open: accepted holds are not among them."""
+    previous: StoredRelease | None = None
+    """The release that a new one replaced."""
+
+
+def is_up_to_date(latest: StoredRelease | None, inputs: Inputs) -> bool:
+    """Whether a refresh has nothing to do. Only a change of input ends a rollback; an upgrade does not."""
+    if latest is None or latest.manifest.seen_digest != inputs.digest():
+        return False
+    return latest.manifest.rollback_of is not None or latest.manifest.code_digest == digests.of_code()
+
+
+def unchanged(workspace: Workspace, latest: StoredRelease | None) -> Outcome:
+    """The outcome of a refresh with nothing new, which still mends a database that is behind."""
+    remark = swap.catch_up(workspace)
+    return Outcome("unchanged", latest, [remark] if remark else [])
+
+
+def stopped_by(workspace: Workspace, error: BaseException, step: str = "The refresh") -> Outcome:
+    """The outcome of a refresh that this error ended. The traceback of an unforeseen one goes to a file."""
+    latest = None
+    with suppress(Refused, OSError):
+        latest = latest_release(workspace)
+    if isinstance(error, Refused):
+        return Outcome("failed" if isinstance(error, Unavailable) else "refused", latest, list(error.findings))
+    if "Interrupt" in type(error).__name__:  # Python's own, or Dagster's, which the library may not import
+        return Outcome(
+            "failed", latest, [Finding("error", "interrupted", f"{step} was interrupted.", "Refresh again.")]
+        )
+    if isinstance(error, OSError):
+        remedy = "Check that the disk is not full and that you may write in the workspace, then refresh again."
+    else:
+        remedy = f"Refresh again. If it fails the same way, report it with warehouse/{_FAILURE_LOG}."
+    with suppress(OSError):
+        (workspace.warehouse / _FAILURE_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
+    reason = f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')}"
+    return Outcome("failed", latest, [Finding("error", "step_failed", f"{step} failed: {reason}", remedy)])

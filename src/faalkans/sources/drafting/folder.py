@@ -1,0 +1,117 @@
+"""Copying delivered files into a source's folder, and drafting its source.toml."""
+
+import re
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from faalkans.core import digests
+from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
+from faalkans.core.input_file import InputFile, is_ignored
+from faalkans.core.workspace import CROSSINGS, RAW_DATA, SOURCE_FILE, Workspace
+from faalkans.sources.config import OWN_NAME
+from faalkans.sources.discover import open_source
+from faalkans.sources.drafting.source_toml import Draft, draft
+from faalkans.tables.vocabulary import MEDIA
+
+_PLAIN_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
+_NOT_ON_WINDOWS = re.compile(
+    r'^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|[<>:"\\|?*\x00-\x1f\ud800-\udfff]|[. ]$', re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Added:
+    folder: str
+    """Relative to the workspace."""
+    copied: list[str]
+    already_there: list[str]
+    draft: Draft | None
+    """None if the source had a source.toml, which is kept."""
+    findings: list[Finding]
+
+
+def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: str | None = None) -> Added:
+    """Nothing is copied unless everything can be."""
+    folder = _folder(workspace, name)
+    _check_medium(medium)
+    place = f"{RAW_DATA}/{folder.name}"
+    delivered = [path for path in paths if not is_ignored(path.name)]
+    if not delivered:
+        raise refusal("no_files", "These are only lock files or hidden files.", "Name the files that hold the tables.")
+    new = _new_files(folder, delivered)
+    folder.mkdir(parents=True, exist_ok=True)
+    for path in new:
+        # Under a hidden name first, so that a refresh never reads half a file.
+        partial = folder / f".{path.name}.partial"
+        shutil.copyfile(path, partial)
+        partial.replace(folder / path.name)
+    copied = [path.name for path in new]
+    already_there = sorted({path.name for path in delivered} - set(copied))
+
+    inside = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    files = [
+        InputFile.of(folder / path, f"{place}/{path.as_posix()}")
+        for path in inside
+        if not any(map(is_ignored, path.parts))
+    ]
+    if any(file.inner_name.lower() == SOURCE_FILE for file in files):
+        return Added(place, copied, already_there, None, _against_recipe(folder.name, files, medium))
+    drafted = draft(files, medium)
+    (folder / SOURCE_FILE).write_text(drafted.text, encoding="utf-8")
+    return Added(place, copied, already_there, drafted, [])
+
+
+def _folder(workspace: Workspace, name: str) -> Path:
+    if name.lower() == CROSSINGS:
+        remedy = f"Give the source another name. Copy a register of crossings into {RAW_DATA}/{CROSSINGS} yourself."
+        raise refusal("source_name", f"'{CROSSINGS}' is the folder of the crossing register.", remedy)
+    folders = [path for path in workspace.raw_data.glob("*") if path.is_dir()]
+    # Windows takes names that differ only in case for the same folder.
+    same = sorted((path for path in folders if path.name.lower() == name.lower()), key=lambda path: path.name != name)
+    if same:
+        return same[0]
+    if not _PLAIN_NAME.fullmatch(name) or _NOT_ON_WINDOWS.search(name):
+        remedy = "Give the name first and then the files. Use letters, digits, _ and -, such as riverside_2024."
+        raise refusal("source_name", f"'{name}' cannot be the name of a source.", remedy)
+    return workspace.raw_data / name
+
+
+def _check_medium(medium: str | None) -> None:
+    if medium is not None and not re.fullmatch(OWN_NAME, medium):
+        remedy = f"{did_you_mean(medium, MEDIA)}Use {', '.join(MEDIA)}, or a name in lower-case letters, digits and _."
+        raise refusal("medium", f"'{medium}' cannot be a medium.", remedy)
+
+
+def _new_files(folder: Path, paths: Sequence[Path]) -> list[Path]:
+    """The files that the folder lacks. Refuses one that would replace another."""
+    taken = {path.name.lower(): path for path in folder.glob("*")}
+    new, faults = [], []
+    for path in paths:
+        other = taken.setdefault(path.name.lower(), path)
+        if _NOT_ON_WINDOWS.search(path.name):
+            faults.append(
+                Finding("error", "file_name", f"Windows does not allow the name {path.name!r}.", "Rename it.")
+            )
+        elif other is path:
+            new.append(path)
+        elif not other.is_file() or digests.of_file(other) != digests.of_file(path):
+            message = f"{path} differs from {other}, which has the same name. Nothing was copied."
+            remedy = "If it is a further delivery, rename it. If it replaces the other, delete that one first."
+            faults.append(Finding("error", "file_exists", message, remedy))
+    if faults:
+        raise Refused(*faults)
+    return new
+
+
+def _against_recipe(name: str, files: Sequence[InputFile], medium: str | None) -> list[Finding]:
+    """What the source's own source.toml makes of the folder now, such as a file that no pattern claims."""
+    try:
+        source, findings = open_source(name, files)
+    except Refused as refused:
+        return list(refused.findings)
+    if medium not in (None, source.config.medium):
+        message = f"--medium {medium} is not used: this file says {source.config.medium}."
+        findings.append(Finding("warning", "medium", message, "Change it there.", source.config_file.name))
+    return findings

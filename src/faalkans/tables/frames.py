@@ -1,0 +1,105 @@
+"""Polars and pandera schemas from column definitions, and DuckDB queries over Polars frames."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+import polars as pl
+
+from faalkans.tables.columns import Column, Kind, Table
+
+if TYPE_CHECKING:
+    import pandera.polars as pa
+
+DTYPES: dict[Kind, pl.DataType] = {
+    "text": pl.String(),
+    "code": pl.String(),
+    "integer": pl.Int64(),
+    "number": pl.Float64(),
+    "year": pl.Int32(),
+    "date": pl.Date(),
+    "flag": pl.Boolean(),
+    "norm": pl.Float64(),
+    "timestamp": pl.Datetime("us"),
+}
+
+
+def schema(table: Table) -> pl.Schema:
+    return pl.Schema({column.name: DTYPES[column.kind] for column in table.columns})
+
+
+def empty(table: Table) -> pl.DataFrame:
+    return pl.DataFrame(schema=schema(table))
+
+
+def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Exactly the table's columns and types, sorted by its key. A column that is absent is an error."""
+    typed = frame.select(pl.col(name).cast(dtype) for name, dtype in schema(table).items())
+    if not table.key or typed.is_sorted(table.key, nulls_last=True):
+        return typed
+    return typed.sort(table.key, nulls_last=True, maintain_order=True)
+
+
+def distinct_rows(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """Give the distinct rows in the order in which they come, and for each row its position among those."""
+    numbered = frame.with_row_index("_row")
+    first = numbered.select(pl.col("_row").min().over(frame.columns)).to_series()
+    is_first = first == numbered["_row"]
+    return frame.filter(is_first), (is_first.cum_sum() - 1).gather(first)
+
+
+@cache
+def row_schema(table: Table, categorical: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
+    """The pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
+    import pandera.polars as pa
+
+    dtypes = schema(table) | dict.fromkeys(categorical, pl.Categorical())
+    return pa.DataFrameSchema(
+        {
+            column.name: pa.Column(dtypes[column.name], _checks(column), nullable=not column.required)
+            for column in table.columns
+        },
+        name=table.name,
+    )
+
+
+def _checks(column: Column) -> list[pa.Check]:
+    import pandera.polars as pa
+
+    limits = ((pa.Check.ge, column.minimum), (pa.Check.le, column.maximum), (pa.Check.gt, column.above))
+    checks = [check(limit) for check, limit in limits if limit is not None]
+    if column.not_applicable:
+        # Infinity stands for n/a, so it passes an upper limit.
+        checks = [check for check in checks if check.name != "less_than_or_equal_to"]
+    elif column.kind in ("number", "norm"):
+        checks.append(pa.Check(lambda data: data.lazyframe.select(pl.col(data.key).is_finite()), name="finite"))
+    if column.choices and not column.extensible:
+        checks.append(pa.Check.isin(column.choices))
+    return checks
+
+
+def new_database() -> duckdb.DuckDBPyConnection:
+    """An in-memory DuckDB that stays off the network and the disk."""
+    return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
+
+
+# Starting a database takes longer than most of our queries.
+_shared_database = cache(new_database)
+
+
+def engine(frames: Mapping[str, pl.DataFrame]) -> duckdb.DuckDBPyConnection:
+    """A connection with the frames as views under their names. Whatever it creates must be temporary."""
+    connection: duckdb.DuckDBPyConnection = _shared_database().cursor()
+    for name, frame in frames.items():
+        connection.register(name, frame.to_arrow())
+    return connection
+
+
+def query(text: str, frames: Mapping[str, pl.DataFrame], parameters: Mapping[str, Any] | None = None) -> pl.DataFrame:
+    """The result of one query over the frames."""
+    with engine(frames) as connection:
+        result: pl.DataFrame = connection.sql(text, params=parameters).pl()
+    return result

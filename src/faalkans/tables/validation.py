@@ -1,0 +1,54 @@
+"""The last check on every row that a stage makes, against the column definitions."""
+
+import polars as pl
+
+from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, of_severity
+from faalkans.tables import frames
+from faalkans.tables.catalogue import TABLES
+from faalkans.tables.columns import Table
+from faalkans.tables.frequencies import CELLS
+
+_DEFINED = TABLES | {CELLS.name: CELLS}
+
+
+def validated(result: Result, stage: str) -> Result:
+    """The result with exactly the defined columns, and an error for each column that breaks its definition.
+
+    Input is checked when it is read. This catches what extreme input or settings do further on, such as a
+    probability that is not a number, which no comparison would ever fail.
+    """
+    if of_severity(result.findings, "error"):
+        return Result(findings=result.findings)
+    tables = {name: frames.conform(frame, _DEFINED[name]) for name, frame in result.tables.items()}
+    broken = [finding for name, frame in tables.items() for finding in _broken(frame, _DEFINED[name], stage)]
+    return Result(tables, [*result.findings, *broken])
+
+
+def _broken(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
+    if frame.is_empty():
+        return []
+    from pandera.errors import SchemaErrors
+
+    try:
+        frames.row_schema(table).validate(frame, lazy=True)
+    except SchemaErrors as errors:
+        cases = errors.failure_cases.unique("column", keep="first", maintain_order=True)
+        return [
+            Finding(
+                "error",
+                "impossible_result",
+                f"The computed table {table.name} breaks the rule {case['check']} in the row "
+                f"{_key(frame, table, case['index'])}.",
+                "Look for an extreme value in the input of that row, or under [method] in faalkans.toml.",
+                column=case["column"],
+                value=case["failure_case"],
+                source=stage.removeprefix("source/") if stage.startswith("source/") else None,
+            )
+            for case in cases.iter_rows(named=True)
+        ]
+    return []
+
+
+def _key(frame: pl.DataFrame, table: Table, index: int | None) -> str:
+    return "?" if index is None else ", ".join(str(frame[name][index]) for name in table.key)
