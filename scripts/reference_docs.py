@@ -12,7 +12,7 @@ from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEWS
 from faalkans.tables.columns import SQL_TYPES, Column
 from faalkans.tables.releases import RELEASES
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 _MADE_BY = "`scripts/reference_docs.py` writes this page from the definitions in the code."
 _ELSEWHERE = {"plausible": "see [checks](checks.md#holds-a-frequency-is-not-plausible)"}
 

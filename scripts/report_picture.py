@@ -1,4 +1,4 @@
-"""Make docs/report.png: the top of the report of a fresh default workspace. Needs Chromium on PATH."""
+"""Make docs/pictures/report.png: the top of the report of a fresh default workspace. Needs Chromium on PATH."""
 
 import io
 import shutil
@@ -10,7 +10,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-PICTURE = Path(__file__).parent.parent / "docs" / "report.png"
+PICTURE = Path(__file__).parent.parent / "docs" / "pictures" / "report.png"
 WIDTH = 1120
 COLOURS = 256
 """A palette keeps the picture small enough for a repository."""

@@ -13,7 +13,7 @@ from faalkans.pipelines import server
 from faalkans.pipelines.cli import COMMANDS, cli
 
 PYPROJECT = tomllib.loads((PROJECT / "pyproject.toml").read_text(encoding="utf-8"))
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md")), *PROJECT.glob("examples/*.md")]
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/**/*.md")), *PROJECT.glob("examples/*.md")]
 
 
 def test_every_package_and_data_file_goes_into_the_wheel():

@@ -42,5 +42,5 @@ def test_the_commands(with_examples):
 
 
 def test_the_method_names_every_setting():
-    method = (PROJECT / "docs" / "method-assessment.md").read_text(encoding="utf-8")
+    method = (PROJECT / "docs" / "reference" / "method-assessment.md").read_text(encoding="utf-8")
     assert [name for name in CrossingMethod.model_fields if f"`{name}`" not in method] == []

@@ -28,7 +28,7 @@ SAFE_DIKE = {"sf_inner": 1.3, "critical_head_m": 4.5, "crater_in_crest": False}
 
 
 def guide_blocks(language):
-    guide = (PROJECT / "docs" / "engineer.md").read_text(encoding="utf-8")
+    guide = (PROJECT / "docs" / "guides" / "engineer.md").read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", guide, re.DOTALL)
 
 
