@@ -5,7 +5,7 @@ from faalkans.tables import classes
 
 
 def class_of(value, members):
-    condition = classes.holds_sql("$value", "$lower", "$upper::double", "$rule")
+    condition = classes.in_class_sql("$value", "$lower", "$upper::double", "$rule")
     with duckdb.connect() as connection:
         return [
             each.label

@@ -1,4 +1,4 @@
-"""Reading a user's TOML file into a model, with a finding for every key that is wrong."""
+"""Read a user's TOML file into a model, with a finding for every key that is wrong."""
 
 import re
 import tomllib
@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.core.text import decode_notepad
+from faalkans.messages import Message, joined, verbatim
 
 
 class Section(BaseModel):
@@ -22,7 +23,7 @@ class Section(BaseModel):
     @classmethod
     def _true_is_no_number(cls, value: Any, info: ValidationInfo) -> Any:
         if isinstance(value, bool) and cls.model_fields[str(info.field_name)].annotation in (int, float):
-            raise ValueError("The value should be a number")
+            raise ValueError(Message("core.toml.no_number"))
         return value
 
 
@@ -36,15 +37,9 @@ def load(file: InputFile, model: type[Model]) -> Model:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         line = re.search(r"at line (\d+)", str(error))
         row = int(line[1]) if line else None
-        raise refusal(
-            "toml_syntax",
-            f"This is not valid TOML: {error}.",
-            "Put text between straight quotes, write numbers with a decimal point, use / in paths, "
-            "and give each key and each [section] once.",
-            file=file.name,
-            row=row,
-            value=text.split("\n")[row - 1].strip() if row else None,
-        ) from None
+        message = Message("core.toml.syntax", error=str(error))
+        value = text.split("\n")[row - 1].strip() if row else None
+        raise refusal("toml_syntax", message, file=file.name, row=row, value=value) from None
     try:
         return model.model_validate(content)
     except ValidationError as error:
@@ -57,21 +52,34 @@ def _finding(file: InputFile, text: str, content: Any, model: type[BaseModel], d
     value = None
     if detail["type"] == "extra_forbidden":
         known = _known_keys(model, keys[:-1])
-        message = "There is no such key."
-        remedy = did_you_mean(keys[-1], known) or f"The keys here are: {', '.join(known)}. "
-        remedy += "Correct or remove it."
+        message = Message("core.toml.unknown_key", near=did_you_mean(keys[-1], known), known=known)
     elif detail["type"] == "missing":
         keys = [*keys, str(detail["loc"][-1])]
-        message, remedy = "This key is required.", f"Add a line '{keys[-1]} = ...'."
+        message = Message("core.toml.missing_key", key=keys[-1])
     else:
-        message = detail["msg"].removeprefix("Value error, ").replace("Input should", "The value should")
-        message, remedy = message.rstrip(".") + ".", "Correct it in this file."
+        reason = _reason(detail)
+        message = reason if reason.endswith(".") else joined([reason, "."], "")
         value = None if isinstance(detail["input"], dict) else str(detail["input"])
+    remedy = message.remedy or Message("core.toml.correct_it")
     return Finding("error", "toml_key", message, remedy, file.name, _line(text, keys), ".".join(keys) or None, value)
 
 
+def _reason(detail: ErrorDetails) -> Message:
+    """Say why a value is wrong: with our validator's message, else the catalogue's, else in pydantic's English."""
+    context = detail.get("ctx", {})
+    for argument in getattr(context.get("error"), "args", ()):
+        if isinstance(argument, Message):
+            return argument
+    english = detail["msg"].removeprefix("Value error, ").replace("Input should", "The value should")
+    choices = context.get("expected", "").rsplit(" or ", 1)
+    try:
+        return Message(f"core.pydantic.{detail['type']}", limit=english.rpartition(" ")[2], choices=choices)
+    except KeyError:
+        return verbatim(english)
+
+
 def _keys_in(content: Any, location: Sequence[int | str]) -> list[str]:
-    """The keys of an error's location that the file really has, without list positions and union tags."""
+    """List the keys of an error's location that the file really has, without list positions and union tags."""
     keys = []
     for step in location:
         if isinstance(content, dict) and step in content:
@@ -96,7 +104,7 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
 
 
 def _line(text: str, keys: Sequence[str]) -> int | None:
-    """The line of a dotted key: each part is looked for from the line of the part before it."""
+    """Find the line of a dotted key. Each part is looked for from the line of the part before it."""
     lines = text.split("\n")
     found = None
     for key in keys:

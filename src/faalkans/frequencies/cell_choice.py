@@ -10,7 +10,7 @@ from faalkans import sql
 from faalkans.core.findings import did_you_mean, refusal
 from faalkans.core.text import sql_literal
 from faalkans.messages import verdict_wording as words
-from faalkans.tables.classes import holds_sql
+from faalkans.tables.classes import in_class_sql
 from faalkans.tables.columns import ALL, NON_EXTERNAL
 
 METRES_PER_KM = 1000
@@ -30,7 +30,7 @@ class Pipe:
 
 def choose(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
     """Run the choice for every row of `pipes`, on a connection that also has `frequencies` and `sources`."""
-    condition = holds_sql("amount", "low", "high", "edges")
+    condition = in_class_sql("amount", "low", "high", "edges")
     connection.execute(f"create or replace temp macro holds(amount, low, high, edges) as {condition}")
     return connection.sql(sql.read("cell_choice"))
 

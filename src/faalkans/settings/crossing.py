@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from faalkans.core.toml_files import Section
+from faalkans.messages import Message
 from faalkans.tables.crossings import SHORTEST_ZONE_M
 
 Share = Annotated[float, Field(gt=0, le=1)]
@@ -134,5 +135,5 @@ class CrossingMethod(Section):
     def _crossing_numbers_in_order(self) -> Self:
         for low, high in _AT_MOST:
             if getattr(self, low) > getattr(self, high):
-                raise ValueError(f"{low} must not be above {high}")
+                raise ValueError(Message("core.settings.out_of_order", low=low, high=high))
         return self

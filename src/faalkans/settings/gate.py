@@ -5,11 +5,12 @@ from typing import Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from faalkans.core.toml_files import Section
+from faalkans.messages import Message
 from faalkans.tables.vocabulary import FUEL_TANK, GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 
 
 class Plausible(Section):
-    """What is plausible for one medium. The defaults hold for a medium of your own."""
+    """What is plausible for one medium. The defaults apply to a medium of your own."""
 
     lowest: float = Field(1e-6, gt=0)
     """A rate per km-year or tank-year below this is held."""
@@ -23,7 +24,7 @@ class Plausible(Section):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.lowest >= self.highest:
-            raise ValueError("'lowest' must be below 'highest'")
+            raise ValueError(Message("core.settings.lowest_highest"))
         return self
 
 
@@ -76,7 +77,7 @@ class Gate(Section):
 
     @field_validator("plausible", mode="before")
     @classmethod
-    def _over_defaults(cls, given: Any) -> Any:
+    def _add_defaults(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             return given
         defaults = {medium: limits.model_dump() for medium, limits in _PLAUSIBLE.items()}

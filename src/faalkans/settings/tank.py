@@ -6,6 +6,7 @@ from typing import Self
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from faalkans.core.toml_files import Section
+from faalkans.messages import Message
 
 
 class TankMethod(Section):
@@ -39,7 +40,7 @@ class TankMethod(Section):
     tank_coating_failure_per_year: float = Field(0.02, ge=0, le=1)
     """The share of the tanks of one age whose coating is damaged each year."""
     tank_soil_edges_ohm_m: tuple[PositiveFloat, ...] = (10, 25, 50, 75)
-    """The edges between the classes of soil resistivity. A class holds its lower edge."""
+    """The edges between the classes of soil resistivity. A class includes its lower edge."""
     tank_soil_life_single_years: tuple[PositiveInt, ...] = (1, 10, 15, 25, 40)
     """For each class of soil, how long a single wall lasts once its coating is damaged."""
     tank_soil_life_double_years: tuple[PositiveInt, ...] = (1, 10, 20, 35, 40)
@@ -96,8 +97,8 @@ class TankMethod(Section):
     def _tank_soil_classes_fit(self) -> Self:
         edges = self.tank_soil_edges_ohm_m
         if any(lower >= upper for lower, upper in pairwise(edges)):
-            raise ValueError("tank_soil_edges_ohm_m must rise from left to right")
+            raise ValueError(Message("core.settings.soil_edges"))
         for name in ("tank_soil_life_single_years", "tank_soil_life_double_years"):
             if len(getattr(self, name)) != len(edges) + 1:
-                raise ValueError(f"{name} must have {len(edges) + 1} numbers: one more than tank_soil_edges_ohm_m")
+                raise ValueError(Message("core.settings.soil_lives", name=name, count=len(edges) + 1))
         return self

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
 
+from faalkans.messages import Message
 from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION
 
 MM_PER_INCH = 25.4
 
 Rule = Literal["whole_mm", "lower_included", "upper_included"]
-"""`whole_mm` holds both edges, of a diameter rounded to a whole mm. The others hold one edge."""
+"""`whole_mm` includes both edges, of a diameter rounded to a whole mm. The others include one edge."""
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
 _LABEL = re.compile(rf"(?:(<=|>=|<|>){_NUMBER}|{_NUMBER}-{_NUMBER})(in)?")
@@ -32,12 +33,12 @@ class Class:
     rule: Rule
 
     def lies_within(self, other: "Class") -> bool:
-        """Whether every value of this class is in the other one."""
-        (start, end), (other_start, other_end) = self._reach(), other._reach()
+        """Tell whether every value of this class is in the other one."""
+        (start, end), (other_start, other_end) = self._comparable_edges(), other._comparable_edges()
         return other_start <= start and end <= other_end
 
-    def _reach(self) -> tuple[tuple[float, bool], tuple[float, bool]]:
-        """Both edges, each with whether it lies just above its number. That makes edges of any rule comparable."""
+    def _comparable_edges(self) -> tuple[tuple[float, bool], tuple[float, bool]]:
+        """Give both edges, each with whether it lies just above its number, so that any two rules compare."""
         margin = 0.5 if self.rule == "whole_mm" else 0.0
         above = self.rule == "upper_included"
         start = (self.lower - margin, above) if self.lower > 0 else (0.0, False)
@@ -45,7 +46,7 @@ class Class:
 
 
 def default_diameter_sets(medium: str) -> dict[str, tuple[str, ...]]:
-    """The named sets of diameter classes for a source that gives none of its own."""
+    """Give the named sets of diameter classes for a source that has none of its own."""
     if medium == GAS_TRANSMISSION:
         return {"coarse": EGIG_COARSE, "fine": EGIG_FINE}
     if medium == GAS_DISTRIBUTION:
@@ -54,38 +55,38 @@ def default_diameter_sets(medium: str) -> dict[str, tuple[str, ...]]:
 
 
 def diameter_classes(labels: list[str] | tuple[str, ...]) -> list[Class]:
-    """One set of diameter classes, in mm and in order. Raises ValueError if one is unreadable or two overlap.
+    """Read one set of diameter classes, in mm and in order. Raise ValueError if one is unreadable or two overlap.
 
-    Classes in inch hold their lower edge, unless the set has a `<=` or `>` class: then their upper edge.
+    Classes in inch include their lower edge, unless the set has a `<=` or `>` class: then their upper edge.
     """
-    parts = [_split(label, "'<125', '125-200', '>200', '5-17in' or '>=17in'") for label in labels]
+    parts = [_parse_label(label, "core.classes.no_diameter_class") for label in labels]
     upper_edges = any(sign in ("<=", ">") for sign, _, _, inch in parts if inch)
     classes = []
     for label, (sign, lower, upper, inch) in zip(labels, parts, strict=True):
         if inch:
             if upper_edges and sign in ("<", ">="):
-                raise ValueError(f"'{label}' holds its lower edge, but other classes of its set their upper edge")
+                raise ValueError(Message("core.classes.mixed_edges", label=label))
             rule: Rule = "upper_included" if upper_edges else "lower_included"
             classes.append(Class(label, _mm(lower), None if upper is None else _mm(upper), rule))
         else:
             top = upper - 1 if sign == "<" and upper is not None else upper
             classes.append(Class(label, lower + 1 if sign == ">" else lower, top, "whole_mm"))
-    return _in_order(classes)
+    return _sort_without_overlap(classes)
 
 
 def pressure_classes(labels: list[str] | tuple[str, ...]) -> list[Class]:
-    """One set of pressure classes, in bar and in order. Each holds its upper edge."""
+    """Read one set of pressure classes, in bar and in order. Each includes its upper edge."""
     classes = []
     for label in labels:
-        sign, lower, upper, inch = _split(label, "'<=0.2', '0.2-1' or '>8', in bar")
+        sign, lower, upper, inch = _parse_label(label, "core.classes.no_pressure_class")
         if inch or sign in ("<", ">="):
-            raise ValueError(f"'{label}' is no pressure class: these hold their upper edge, as '<=0.2' or '>8' do")
+            raise ValueError(Message("core.classes.pressure_edge", label=label))
         classes.append(Class(label, lower, upper, "upper_included"))
-    return _in_order(classes)
+    return _sort_without_overlap(classes)
 
 
-def holds_sql(value: str, lower: str, upper: str, rule: str = "'upper_included'") -> str:
-    """An SQL condition: the class with these edges holds the value. Each argument is an SQL expression.
+def in_class_sql(value: str, lower: str, upper: str, rule: str = "'upper_included'") -> str:
+    """Write the SQL condition that the value is in the class with these edges. Each argument is an SQL expression.
 
     The value is rounded first, so that 5 inch, converted, lands on the edge and not a hair beside it.
     """
@@ -101,22 +102,22 @@ def _mm(inch: float) -> float:
     return round(inch * MM_PER_INCH, 6)
 
 
-def _split(label: str, examples: str) -> tuple[str, float, float | None, bool]:
+def _parse_label(label: str, if_unreadable: str) -> tuple[str, float, float | None, bool]:
     match = _LABEL.fullmatch(label)
     if not match:
-        raise ValueError(f"'{label}' is no class: write it as {examples}")
+        raise ValueError(Message(if_unreadable, label=label))
     sign, edge, lower, upper, inch = match.groups()
     if sign is None:
         if float(lower) > float(upper):
-            raise ValueError(f"'{label}' runs backwards")
+            raise ValueError(Message("core.classes.backwards", label=label))
         return "", float(lower), float(upper), bool(inch)
     return (sign, 0.0, float(edge), bool(inch)) if "<" in sign else (sign, float(edge), None, bool(inch))
 
 
-def _in_order(classes: list[Class]) -> list[Class]:
+def _sort_without_overlap(classes: list[Class]) -> list[Class]:
     ordered = sorted(classes, key=lambda each: each.lower)
     for first, second in pairwise(ordered):
         shared_edge = first.upper == second.lower and "whole_mm" in (first.rule, second.rule)
         if first.upper is None or first.upper > second.lower or shared_edge:
-            raise ValueError(f"the classes '{first.label}' and '{second.label}' overlap")
+            raise ValueError(Message("core.classes.overlap", first=first.label, second=second.label))
     return ordered

@@ -12,7 +12,7 @@ from faalkans.reading.distinct import factorise
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.labels import spread_out
 from faalkans.tables import frames
-from faalkans.tables.classes import Class, holds_sql
+from faalkans.tables.classes import Class, in_class_sql
 from faalkans.tables.columns import UNKNOWN
 
 GROUP = ("material", "band", "pressure_class", "install_period")
@@ -91,7 +91,7 @@ def _labels(questions: Sequence[tuple[pl.Series, Sequence[Class]]]) -> list[list
     if given["value"].count() == 0:
         return [[None] * len(values) for values, _ in questions]
     classes = pl.concat(class_frame(members).with_columns(part=part) for part, (_, members) in enumerate(questions))
-    holds = holds_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
+    holds = in_class_sql("given.value", "classes.lower", "classes.upper", "classes.rule")
     text = (
         f"select part, min(label) filter ({holds}) as label from given inner join classes using (part) "
         "group by part, place order by place"
