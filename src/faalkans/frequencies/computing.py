@@ -1,4 +1,4 @@
-"""From the cells of all sources to the tables `sources` and `frequencies`."""
+"""Make the tables `sources` and `frequencies` from the cells of all sources."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -9,6 +9,7 @@ from faalkans import sql
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, did_you_mean
 from faalkans.frequencies import poisson
+from faalkans.messages import Message
 from faalkans.settings import Settings
 from faalkans.settings.frequency import FrequencyMethod
 from faalkans.sources.config import Source
@@ -20,12 +21,12 @@ Editions = dict[str, list[Source]]
 
 
 def compute(sources: Sequence[Source], cells: pl.DataFrame, settings: Settings) -> Result:
-    """Each cell's frequency, bounds and reliability, and which source serves which medium."""
-    spans = _spans(sources, cells)
+    """Compute each cell's frequency, bounds and reliability, and which source serves which medium."""
+    spans = _find_spans(sources, cells)
     last_years = dict(spans.select("source", "last_year").iter_rows())
-    editions = _editions(sources, last_years)
+    editions = _group_editions(sources, last_years)
     findings = [*_edition_findings(editions, last_years), *_register_findings(editions, settings)]
-    described = _describe(editions, settings).join(spans, on="source")
+    described = _describe_sources(editions, settings).join(spans, on="source")
     table = frames.conform(described, SOURCES)
     return Result({SOURCES.name: table, FREQUENCIES.name: _frequencies(cells, table, settings.method)}, findings)
 
@@ -41,8 +42,8 @@ def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: FrequencyMe
     return frames.conform(frames.query(sql.read("frequencies"), inputs, limits), FREQUENCIES)
 
 
-def _spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:
-    """Each source's years, and its incidents: the most that any one breakdown of its span holds."""
+def _find_spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:
+    """Find each source's years, and its incidents: the highest count of any breakdown of its whole span."""
     breakdowns = cells.group_by("source", "breakdown").agg(
         first_year=pl.col("period_start").min(),
         last_year=pl.col("period_end").max(),
@@ -56,18 +57,18 @@ def _spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:
     return names.join(spans, on="source", how="left")
 
 
-def _rank(source: Source, last_years: dict[str, int | None]) -> tuple[bool, int]:
+def _edition_order(source: Source, last_years: dict[str, int | None]) -> tuple[bool, int]:
     return source.config.synthetic, -(last_years[source.name] or 0)
 
 
-def _editions(sources: Sequence[Source], last_years: dict[str, int | None]) -> Editions:
+def _group_editions(sources: Sequence[Source], last_years: dict[str, int | None]) -> Editions:
     editions: Editions = defaultdict(list)
-    for source in sorted(sources, key=lambda each: (_rank(each, last_years), each.name)):
+    for source in sorted(sources, key=lambda each: (_edition_order(each, last_years), each.name)):
         editions[source.register.casefold()].append(source)
     return dict(editions)
 
 
-def _describe(editions: Editions, settings: Settings) -> pl.DataFrame:
+def _describe_sources(editions: Editions, settings: Settings) -> pl.DataFrame:
     serving = {medium: register.casefold() for medium, register in settings.serving_registers.items()}
     rows = [
         {
@@ -88,32 +89,31 @@ def _describe(editions: Editions, settings: Settings) -> pl.DataFrame:
 def _edition_findings(editions: Editions, last_years: dict[str, int | None]) -> Iterator[Finding]:
     for latest, *others in editions.values():
         for other in others:
-            both = f"The sources '{latest.name}' and '{other.name}' are editions of the register '{latest.register}'"
+            both = {"latest": latest.name, "other": other.name, "register": latest.register}
             file = other.config_file.name
             if other.config.medium != latest.config.medium:
-                message = f"{both}, but one is for {latest.config.medium} and the other for {other.config.medium}."
-                remedy = "Correct 'medium', or give one of them a 'register' of its own."
-                yield Finding("error", "register_medium", message, remedy, file, column="register", source=other.name)
-            elif _rank(other, last_years) == _rank(latest, last_years):
-                message = f"{both} and end in the same year, so it is not clear which one to use."
-                remedy = "Correct 'years', remove one of the folders, or give one of them a 'register' of its own."
-                yield Finding("error", "edition_tie", message, remedy, file, column="register", source=other.name)
+                media = {"medium": latest.config.medium, "other_medium": other.config.medium}
+                message = Message("frequencies.register_medium", **both, **media)
+                yield Finding("error", "register_medium", message, file=file, column="register", source=other.name)
+            elif _edition_order(other, last_years) == _edition_order(latest, last_years):
+                message = Message("frequencies.edition_tie", **both)
+                yield Finding("error", "edition_tie", message, file=file, column="register", source=other.name)
             elif other.config.synthetic and not latest.config.synthetic:
-                message = f"{both}. '{other.name}' is synthetic, so it is not used in place of '{latest.name}'."
+                message = Message("frequencies.synthetic_edition", **both)
                 yield Finding("note", "synthetic_edition", message, file=file, source=other.name)
 
 
 def _register_findings(editions: Editions, settings: Settings) -> Iterator[Finding]:
-    """Only what faalkans.toml names must exist: a workspace need not hold the default registers."""
+    """Check the registers that faalkans.toml names. A workspace may lack the default ones."""
     for medium, register in settings.registers.items():
         sources = editions.get(register.casefold())
         if sources and sources[0].config.medium == medium:
             continue
         fitting = sorted(each[0].register for each in editions.values() if each[0].config.medium == medium)
         if sources:
-            message = f"This register is for {sources[0].config.medium}, not for {medium}."
+            message = Message("frequencies.other_medium", actual=sources[0].config.medium, medium=medium)
         else:
-            message = "No source in raw_data belongs to this register."
-        choices = f"The registers for {medium} are: {', '.join(fitting)}. " if fitting else ""
-        remedy = f"{did_you_mean(register, fitting) or choices}Correct or remove the line."
+            message = Message("frequencies.unknown_register")
+        choices = Message("frequencies.registers_for", medium=medium, registers=fitting) if fitting else ""
+        remedy = Message("frequencies.correct_line", hint=did_you_mean(register, fitting) or choices)
         yield Finding("error", "register", message, remedy, "faalkans.toml", None, f"registers.{medium}", register)

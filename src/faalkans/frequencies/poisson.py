@@ -9,19 +9,19 @@ _TABULATED = 1000
 
 
 def lower(n: ArrayLike, confidence: float = 0.95) -> NDArray[np.float64]:
-    """The lower bound of the mean behind each count; 0 for a count of 0, NaN for NaN or a negative count."""
+    """Give the lower bound of the mean behind each count; 0 for a count of 0, NaN for NaN or a negative count."""
     counts = np.asarray(n, dtype=np.float64)
     return np.where(counts == 0, 0.0, gammaincinv(counts, _tail(confidence)))
 
 
 def upper(n: ArrayLike, confidence: float = 0.95) -> NDArray[np.float64]:
-    """The upper bound of the mean behind each count; NaN for NaN or a negative count."""
+    """Give the upper bound of the mean behind each count; NaN for NaN or a negative count."""
     counts = np.asarray(n, dtype=np.float64)
     return np.where(counts < 0, np.nan, gammainccinv(counts + 1, _tail(confidence)))
 
 
 def macros_sql(confidence: float = 0.95) -> str:
-    """The statements that create `poisson_lower(n)` and `poisson_upper(n)`.
+    """Write the statements that create `poisson_lower(n)` and `poisson_upper(n)`.
 
     Neither refers to a table, a function of ours or the other macro, so both work in any client, also attached.
     """
@@ -49,7 +49,7 @@ end;"""
 
 
 def _gamma_quantile(shape: str, z: float) -> str:
-    """The Cornish-Fisher series, in powers of the root of the shape, for the quantile at the normal deviate z."""
+    """Write the Cornish-Fisher series, in powers of the shape's root, for the quantile at the normal deviate z."""
     coefficients = (
         z,
         (z**2 - 1) / 3,

@@ -32,7 +32,7 @@ class Fit:
 
 
 def fit(years: Floats, counts: Floats, exposures: Floats, confidence: float) -> Fit | None:
-    """The trend of three or more years in order; None when no incident lies outside the first, or the last, year.
+    """Fit the trend of three or more years in order. Give None if all incidents are in the first or the last year.
 
     The likelihood then has no maximum: a steeper line always fits better.
     """
@@ -52,7 +52,7 @@ def fit(years: Floats, counts: Floats, exposures: Floats, confidence: float) -> 
     fitted = total * weights / weights.sum()
 
     freedom = len(years) - 2
-    pearson = _pearson(counts, fitted)
+    pearson = _chi_square(counts, fitted)
     dispersion = pearson / freedom
     quantile = (1 + confidence) / 2
     widening = max(special.ndtri(quantile), special.stdtrit(freedom, quantile) * math.sqrt(dispersion))
@@ -67,7 +67,7 @@ def fit(years: Floats, counts: Floats, exposures: Floats, confidence: float) -> 
 
 
 def chance_of_year(count: int, exposure: float, earlier_counts: Floats, earlier_exposures: Floats) -> float:
-    """The two-sided p-value of one year against the pooled frequency of two or more earlier ones.
+    """Compute the two-sided p-value of one year against the pooled frequency of two or more earlier ones.
 
     It is the larger of two: the exact test for Poisson counts, and the quasi-likelihood F test with the scatter of
     the earlier years. So a year stands out only if neither chance nor the usual ups and downs explain it.
@@ -80,14 +80,14 @@ def chance_of_year(count: int, exposure: float, earlier_counts: Floats, earlier_
     exact = 2 * min(special.bdtr(count, total, share), special.bdtrc(count - 1, total, share))
 
     freedom = len(earlier_counts) - 1
-    dispersion = _pearson(earlier_counts, earlier * earlier_exposures / earlier_exposure) / freedom
+    dispersion = _chi_square(earlier_counts, earlier * earlier_exposures / earlier_exposure) / freedom
     deviance = 2 * (special.kl_div(count, total * share) + special.kl_div(earlier, total * (1 - share)))
     quasi = special.fdtrc(1, freedom, max(deviance, 0) / dispersion) if dispersion else 0.0
     return float(min(1.0, max(exact, quasi)))
 
 
-def _pearson(counts: Floats, fitted: Floats) -> float:
-    """Infinite when there are incidents in a year for which the fit leaves no room."""
+def _chi_square(counts: Floats, fitted: Floats) -> float:
+    """Compute Pearson's chi-square. It is infinite if a year has incidents while its fitted count is 0."""
     differ = counts != fitted
     with np.errstate(over="ignore", divide="ignore"):
         return float(((counts[differ] - fitted[differ]) ** 2 / fitted[differ]).sum())

@@ -14,7 +14,7 @@ _DELIVERIES = pl.col("deliveries_per_year")
 
 
 def registers(method: TankMethod) -> dict[str, str]:
-    """The scenarios that rest on a published frequency, each with its register. The cause has the scenario's name."""
+    """Name the register of each scenario that uses a published frequency. Its cause has the scenario's name."""
     incidents = ("mechanical_damage", "installation_fault", "decommissioning")
     return {"internal_corrosion": method.tank_corrosion_register} | dict.fromkeys(
         incidents, method.tank_incident_register
@@ -22,7 +22,7 @@ def registers(method: TankMethod) -> dict[str, str]:
 
 
 def with_defaults(tanks: pl.DataFrame, method: TankMethod) -> pl.DataFrame:
-    """The tanks with their empty flags filled: no, except for cathodic protection where the guidelines demand it."""
+    """Fill the empty flags with no, except for cathodic protection where the guidelines demand it."""
     limit = _either(_PROTECTED_AREA, method.tank_cathodic_protected_area_below_ohm_m, method.tank_cathodic_below_ohm_m)
     return tanks.with_columns(pl.col("water_protection_area", "overfill_protection").fill_null(False)).with_columns(
         pl.col("cathodic_protection").fill_null(~DOUBLE_WALL & (limit > _SOIL))
@@ -30,7 +30,7 @@ def with_defaults(tanks: pl.DataFrame, method: TankMethod) -> pl.DataFrame:
 
 
 def scenarios(published: Mapping[str, float], method: TankMethod) -> dict[str, tuple[pl.Expr, float]]:
-    """Each scenario's frequency per year and its litres. One that needs a frequency not in `published` is null."""
+    """Give each scenario's frequency per year (null if `published` lacks what it needs) and its litres."""
     given = {name: pl.lit(published.get(name), pl.Float64) for name in registers(method)}
     return {
         "external_corrosion": (_external_corrosion(method), method.tank_leak_litres),
@@ -44,7 +44,7 @@ def scenarios(published: Mapping[str, float], method: TankMethod) -> dict[str, t
 
 
 def soil_frequency(life_years: int, method: TankMethod) -> float:
-    """How often the soil eats through a tank of unknown age whose wall lasts this long without its coating."""
+    """Compute how often soil corrodes through a tank of unknown age, whose bare wall lasts `life_years`."""
     if life_years >= method.tank_service_years:
         return 0.0
     ages = np.arange(method.tank_service_years + 1)

@@ -1,4 +1,6 @@
-"""Reading the tanks* files of raw_data/crossings."""
+"""Read the tanks* files of raw_data/crossings."""
+
+from collections.abc import Iterator
 
 import polars as pl
 
@@ -6,7 +8,7 @@ from faalkans import reading
 from faalkans.assessment.register import unread_columns
 from faalkans.assessment.register.config import RegisterFiles
 from faalkans.core.findings import Finding, Refused
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_INPUT
 
@@ -23,7 +25,7 @@ _REPEATS_SHOWN = 10
 
 
 def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
-    """Every row with its `tank_id`, and in `unusable` the columns that keep it from being assessed."""
+    """Read every row, with its `tank_id`, and in `unusable` the columns that keep it from being assessed."""
     parts = [pl.DataFrame(schema=_SCHEMA)]
     findings: list[Finding] = []
     for number, file in enumerate(register.tanks, start=1):
@@ -33,7 +35,7 @@ def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
         except Refused as refused:
             findings += refused.findings
             continue
-        findings += [*table.findings, *table.problem_findings("warning", consequence="This tank is not assessed.")]
+        findings += table.findings + table.problem_findings("warning", consequence=Message("tanks.not_assessed"))
         unusable = table.problems.group_by("row").agg(unusable=pl.col("column").unique().sort().str.join(", "))
         nameless = pl.format(f"(no id: file {number}, row {{}})", "row")
         rows = table.frame.join(unusable, on="row", how="left", maintain_order="left")
@@ -42,21 +44,13 @@ def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
     return tanks, [*findings, *_repeated_ids(tanks)]
 
 
-def _repeated_ids(tanks: pl.DataFrame) -> list[Finding]:
+def _repeated_ids(tanks: pl.DataFrame) -> Iterator[Finding]:
     same = pl.col("tank_id").str.to_lowercase()
     repeats = tanks.with_columns(
         first_file=pl.col("file").first().over(same), first_row=pl.col("row").first().over(same)
     ).filter(~same.is_first_distinct())
-    remedy = "Give every tank an id of its own, or remove one of the rows."
-    findings = [
-        Finding(
-            "error", "repeated_id", f"Row {first_row} of {first_file} has this id too.", remedy, file, row, "id", name
-        )
-        for name, file, row, first_file, first_row in repeats.head(_REPEATS_SHOWN)
-        .select("tank_id", "file", "row", "first_file", "first_row")
-        .rows()
-    ]
+    for each in repeats.head(_REPEATS_SHOWN).to_dicts():
+        message = Message("tanks.repeated_id", row=each["first_row"], file=each["first_file"])
+        yield Finding("error", "repeated_id", message, message.remedy, each["file"], each["row"], "id", each["tank_id"])
     if repeats.height > _REPEATS_SHOWN:
-        message = f"An id is repeated in {counted(repeats.height - _REPEATS_SHOWN, 'more row')} of the tanks."
-        findings.append(Finding("error", "repeated_id", message, remedy))
-    return findings
+        yield Finding("error", "repeated_id", Message("tanks.more_repeated_ids", rows=repeats.height - _REPEATS_SHOWN))
