@@ -1,18 +1,31 @@
 """What the reader hands back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal
 
 import polars as pl
 
 from faalkans.core.findings import Finding, Severity
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message, decode, encode, joined
 
 ROW = "row"
-PROBLEMS = pl.Schema(
-    {ROW: pl.Int64(), "column": pl.String(), "value": pl.String(), "problem": pl.String(), "remedy": pl.String()}
-)
+_PROBLEM_TEXTS = ("column", "value", "problem", "remedy", "coded_problem", "coded_remedy")
+PROBLEMS = pl.Schema({ROW: pl.Int64()} | dict.fromkeys(_PROBLEM_TEXTS, pl.String()))
+
+
+def problem_columns(problem: Message, remedy: Message) -> dict[str, pl.Expr]:
+    """Give the last four columns of `PROBLEMS`: both messages in English, and encoded."""
+    english = {"problem": str(problem), "remedy": str(remedy)}
+    coded = {"coded_problem": encode(problem), "coded_remedy": encode(remedy)}
+    return {name: pl.lit(text) for name, text in (english | coded).items()}
+
+
+def first_few(items: Sequence[object], limit: int = 10) -> list[object]:
+    """Shorten a list for a message, with dots for what is left out."""
+    return [*items[:limit], "..."] if len(items) > limit else list(items)
 
 
 @dataclass(frozen=True)
@@ -44,7 +57,7 @@ class StandardTable:
     """For each of those, the file's header."""
     unused_headers: list[str]
     problems: pl.DataFrame
-    """One row for each cell that cannot be used: row, column (the standard name), value, problem, remedy."""
+    """One row for each cell that cannot be used: see `PROBLEMS`. Its `column` has the standard name."""
     rows_read: int
     filtered: int
     """The rows that `keep` and `drop` left out."""
@@ -57,16 +70,12 @@ class StandardTable:
         findings = []
         for (name,), group in (self.problems if problems is None else problems).group_by("column", maintain_order=True):
             header = self.headers.get(name, name)
-            for row, value, problem, remedy in group.head(limit).select(ROW, "value", "problem", "remedy").rows():
-                message = f"{problem} {consequence}".strip()
-                findings.append(
-                    Finding(severity, "unreadable_cell", message, remedy, self.file.name, row, header, value)
-                )
-            if group.height > limit:
-                rest = group[ROW][limit:]
-                listed = ", ".join(map(str, rest.head(10))) + (", ..." if len(rest) > 10 else "")
-                message = f"{counted(len(rest), 'more cell')} in this column cannot be used (row {listed})."
-                findings.append(
-                    Finding(severity, "unreadable_cell", message, "Mend them likewise.", self.file.name, column=header)
-                )
+            report = partial(Finding, severity, "unreadable_cell", file=self.file.name, column=header)
+            for cell in group.head(limit).to_dicts():
+                # A caller's own frame may have the English only.
+                problem, remedy = (decode(cell.get(f"coded_{n}") or "", cell[n] or "") for n in ("problem", "remedy"))
+                findings.append(report(joined([problem, consequence]), remedy, row=cell[ROW], value=cell["value"]))
+            if len(rest := group[ROW][limit:]):
+                rows = first_few(rest.head(11).to_list())
+                findings.append(report(Message("reading.cell.more", count=len(rest), rows=rows)))
         return findings

@@ -15,10 +15,11 @@ from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, Refused, of_severity
 from faalkans.core.input_file import InputFile
 from faalkans.core.text import counted
+from faalkans.messages import verbatim
 from faalkans.messages import verdict_wording as words
 from faalkans.reading import StandardTable, TextTable
 from faalkans.reading.recipe import Codes, Recipe
-from faalkans.reading.results import PROBLEMS
+from faalkans.reading.results import PROBLEMS, problem_columns
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
 from faalkans.tables.crossings import CROSSING, CROSSING_PATHS, CROSSINGS, PATHS_FILE, REGISTER_FILE
@@ -106,7 +107,7 @@ def _with_own_words(table: StandardTable, name: str) -> StandardTable:
 
 def _with_problem(table: StandardTable, name: str, wrong: pl.Expr, problem: str, remedy: str) -> StandardTable:
     found = table.frame.filter(wrong).select(
-        "row", column=pl.lit(name), value=pl.col(name), problem=pl.lit(problem), remedy=pl.lit(remedy)
+        "row", column=pl.lit(name), value=pl.col(name), **problem_columns(verbatim(problem), verbatim(remedy))
     )
     return replace(table, problems=pl.concat([table.problems, found.cast(PROBLEMS)]))
 

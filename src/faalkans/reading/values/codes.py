@@ -8,13 +8,15 @@ import polars as pl
 from faalkans.core.findings import Finding, did_you_mean, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading.cell_text import quoted, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
 from faalkans.reading.words import general, word_list
 from faalkans.tables.columns import UNKNOWN, Column
 
-UNMAPPED = "This word is not known."
+UNMAPPED = Message("reading.cell.unknown_word")
+_NOT_YES_OR_NO = Message("reading.cell.not_yes_or_no")
 _WITH_ABBREVIATION = re.compile(r"([^()]+)\(([^()]+)\)")
 
 
@@ -117,4 +119,4 @@ def parse_flag(text: str) -> bool | None:
         return key in general("yes")
     if any(key in general(kind) for kind in ("unknown", "empty", "not_applicable")):
         return None
-    raise Unreadable("This is neither yes nor no.")
+    raise Unreadable(_NOT_YES_OR_NO)

@@ -8,27 +8,19 @@ from operator import gt, le, lt
 import polars as pl
 
 from faalkans.core.findings import Finding, refusal
-from faalkans.reading import cell_text
+from faalkans.messages import Message, decode, encode
+from faalkans.reading import cell_text, units
 from faalkans.reading.distinct import factorise, texts_in
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Codes, Recipe
-from faalkans.reading.results import PROBLEMS, ROW, TextTable
+from faalkans.reading.results import PROBLEMS, ROW, TextTable, problem_columns
 from faalkans.reading.values import codes, dates, norms, numbers, texts
 from faalkans.reading.values.parsed import Ambiguous, Parsed, one_by_one
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column
 from faalkans.tables.frames import DTYPES
 
-_EMPTY = "This cell is empty, but it is required."
-_EXAMPLES = {
-    "number": "Write a number.",
-    "integer": "Write a whole number.",
-    "year": "Write a year, such as 1975.",
-    "date": "Write a date, such as 2020-03-31.",
-    "flag": "Write yes or no.",
-    "norm": "Write the return period, such as 1000, or give the cell the format Text and write 1/1000.",
-    "text": "Give the column the format Text and enter the value again, or export the table anew.",
-}
+_EMPTY = Message("reading.cell.empty")
 
 
 @dataclass
@@ -165,37 +157,21 @@ class ColumnReader:
 
     def _problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
         column = binding.column
-        problems = pl.DataFrame(
-            {
-                ROW: self.frame[ROW].filter(faulty),
-                "value": cell_text.shown(cells.filter(faulty).cast(pl.String)),
-                "problem": why,
-            }
-        )
-        remedy = _EXAMPLES.get(column.kind, "")
-        if column.kind == "code":
-            remedy = f"Write one of {', '.join(column.choices)}, or map the word under [codes.{column.name}]."
-            unmapped = problems.filter(pl.col("problem") == codes.UNMAPPED)["value"]
-            if len(unmapped):
-                counts = cell_text.value_counts(unmapped)
-                finding = self._vocabulary(column).unmapped_finding(
-                    self.text.file, " or ".join(binding.headers), counts
-                )
-                self.findings.append(finding)
-        problem = pl.col("problem")
-        return problems.select(
-            ROW,
-            pl.lit(column.name).alias("column"),
-            "value",
-            problem.fill_null(_EMPTY),
-            remedy=pl.when(problem.is_null())
-            .then(pl.lit("Fill it in."))
-            .when(problem.str.starts_with("This must be"))
-            .then(pl.lit(_limit_remedy(column)))
-            .when(pl.col("value") == cell_text.NO_RESULT)
-            .then(pl.lit("Open the workbook in Excel and save it, so that its formulas are calculated."))
-            .otherwise(pl.lit(remedy)),
-        )
+        values = cell_text.shown(cells.filter(faulty).cast(pl.String))
+        if len(unmapped := values.filter(why == encode(codes.UNMAPPED))):
+            counts = cell_text.value_counts(unmapped)
+            self.findings.append(
+                self._vocabulary(column).unmapped_finding(self.text.file, " or ".join(binding.headers), counts)
+            )
+        kinds = pl.DataFrame({"why": why.fill_null(encode(_EMPTY)), "formula": values.eq_missing(cell_text.NO_RESULT)})
+        explained = []
+        for kind in kinds.unique().iter_slices(1):
+            problem = decode(kind["why"].item())
+            explained.append(
+                kind.with_columns(**problem_columns(problem, _remedy(problem, column, kind["formula"].item())))
+            )
+        problems = kinds.with_columns(self.frame[ROW].filter(faulty), column=pl.lit(column.name), value=values)
+        return problems.join(pl.concat(explained), on=kinds.columns, maintain_order="left").select(*PROBLEMS)
 
 
 def _without_time(cells: pl.Series, column: Column) -> pl.Series:
@@ -215,22 +191,28 @@ def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
     if problems.null_count() == len(problems):
         return problems
     errors = cleaned.str.contains(cell_text.EXCEL_ERROR).fill_null(False) & problems.is_not_null()
-    return problems.set(errors, cell_text.ERROR_PROBLEM)
+    return problems.set(errors, encode(cell_text.ERROR_PROBLEM))
 
 
 def _within_limits(parsed: Parsed, column: Column) -> Parsed:
     values, problems = parsed.values, parsed.problems
-    limits = (("at least", column.minimum, lt), ("above", column.above, le), ("at most", column.maximum, gt))
-    for words, limit, breaks in limits:
+    limits = (("at_least", column.minimum, lt), ("above", column.above, le), ("at_most", column.maximum, gt))
+    for name, limit, breaks in limits:
         if limit is not None and (outside := breaks(values, limit).fill_null(False)).any():
-            problem = f"This must be {words} {limit:.12g}{f' {column.unit}' if column.unit else ''}."
+            problem = encode(Message(f"reading.limit.{name}", limit=limit, unit=column.unit))
             values, problems = values.set(outside, None), problems.set(outside, problem)
     return Parsed(values, problems)
 
 
-def _limit_remedy(column: Column) -> str:
-    if column.unit:
-        return "Correct it. If the whole column is in another unit, set 'units' in source.toml."
-    if column.kind == "number" and column.maximum is not None and column.maximum <= 1:
-        return f'Correct it. If the column holds percentages, set units = {{ {column.key} = "%" }} in source.toml.'
-    return "Correct it."
+def _remedy(problem: Message, column: Column, is_formula: bool) -> Message:
+    if problem.code == _EMPTY.code:
+        return problem.remedy
+    if problem.code.startswith("reading.limit."):
+        if units.PERCENT in units.factors(column):
+            return Message("reading.correct.percent", key=column.key)
+        return Message("reading.correct.unit" if column.unit else "reading.correct.value")
+    if is_formula:
+        return Message("reading.correct.formula")
+    if column.kind == "code":
+        return Message("reading.write.code", choices=column.choices, column=column.name)
+    return Message(f"reading.write.{column.kind}")

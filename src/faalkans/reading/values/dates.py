@@ -7,6 +7,7 @@ from functools import cache, lru_cache
 
 import polars as pl
 
+from faalkans.messages import Message
 from faalkans.reading.cell_text import TYPED
 from faalkans.reading.values.parsed import Ambiguous, Parsed, Unreadable, one_by_one
 from faalkans.reading.words import word_list
@@ -109,22 +110,23 @@ def parse(
     # Among years, 19650 is a slip and not a serial number.
     serials = not as_year or 2 * sum(_YEAR.fullmatch(text) is not None for text in filled) < len(filled)
     changed_years = as_year and len(filled) > 1 and all(re.match(r"1905-0[3-7]-", text) for text in filled)
+    no_date = Message("reading.cell.no_year" if as_year else "reading.cell.no_date")
 
     def parse_one(text: str) -> date | int | None:
         if changed_years:
-            raise Unreadable("This is a year that Excel shows as a date. Give the column the format General.")
+            raise Unreadable(Message("reading.cell.year_became_date"))
         if as_year and text in ("0", "0000", "9999"):
             return None
         if readings := _readings(text):
             if chosen not in readings:
-                raise Unreadable(f'This is no date with date_order = "{chosen}".')
+                raise Unreadable(Message("reading.cell.no_date_in_order", order=chosen))
             found = readings[chosen]
         elif (year := _YEAR.fullmatch(text)) and int(year[1] + year[2]) in _YEARS:
             found = date(int(year[1] + year[2]), 1, 1)
         elif serials and (serial := _SERIAL.fullmatch(text)) and _is_serial(int(serial[1]), as_year):
             found = _DAY_ZERO[first_year] + timedelta(int(serial[1]))
         else:
-            raise Unreadable("This is no year or date." if as_year else "This is not a date.")
+            raise Unreadable(no_date)
         return found.year if as_year else found
 
     return one_by_one(texts, parse_one, pl.Int32() if as_year else pl.Date())

@@ -2,6 +2,7 @@
 
 import re
 
+from faalkans.messages import Message
 from faalkans.reading.cell_text import TYPED
 from faalkans.reading.values.parsed import Unreadable
 
@@ -11,8 +12,8 @@ _FRACTION = re.compile(rf"1 ?(?:/|:|op|in|per) ?({_PERIOD})(?:ste|e)?{_PER_YEAR}
 _RETURN_PERIOD = re.compile(rf"(?:t ?=? ?)?({_PERIOD}){_PER_YEAR}")
 _PROBABILITY = re.compile(rf"(\d*[.,]?\d+(?:e[+-]?\d{{1,3}})?) ?(%)?{_PER_YEAR}")
 _DATE_OR_TIME = re.compile(r"\d+[-/.]\d+[-/.]\d+.*|[a-z]{3,9}[-/ .]+\d+|\d+[-/ ][a-z]{3,9}|.*\d:\d\d:\d\d.*|0\d[:/]\d+")
-_CHANGED = "Excel has turned this norm into a date or a time."
-_NO_NORM = "This is no norm: a norm lies between 1/10 (0.1) and 1/10,000,000 a year."
+_CHANGED = Message("reading.cell.norm_became_date")
+_NO_NORM = Message("reading.cell.no_norm", like_time=False)
 _USUAL_PERIODS = (100, 200, 250, 300, 500, 1000, 1250, 2000, 3000, 4000, 10_000)
 
 
@@ -34,8 +35,7 @@ def parse(text: str) -> float:
         if number >= 10 and number.is_integer() and not text.endswith(TYPED):
             return 1 / number
         if number > 0.1:
-            hint = f" {_CHANGED.replace('has', 'may have')}" if _may_be_a_time(number) else ""
-            raise Unreadable(_NO_NORM + hint)
+            raise Unreadable(Message("reading.cell.no_norm", like_time=_may_be_a_time(number)))
         if number > 0:
             return number
     raise Unreadable(_NO_NORM)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import polars as pl
 
+from faalkans.messages import Message, encode
 from faalkans.reading import units
 from faalkans.reading.values.parsed import Ambiguous, Parsed
 from faalkans.tables.columns import Column
@@ -70,12 +71,12 @@ def parse(
     values = _convert(numbers, column)
     problems = pl.repeat(None, len(texts), dtype=pl.String, eager=True)
     if (unread := texts.is_not_null() & ~values.is_finite().fill_null(False)).any():
-        problems = problems.set(unread, "This is not a number" + (f' with decimal = "{decimal}".' if decimal else "."))
+        problems = problems.set(unread, encode(Message("reading.cell.no_number", decimal=decimal)))
         dates = texts.str.contains(_DATE).fill_null(False)
-        problems = problems.set(dates, "This is a date, not a number. Excel may have changed it.")
+        problems = problems.set(dates, encode(Message("reading.cell.number_became_date")))
     if column.kind == "integer":
         broken = ((values != values.round()) | (values.abs() > 2**53)).fill_null(False)
-        problems = problems.set(broken, "This is no whole number.")
+        problems = problems.set(broken, encode(Message("reading.cell.no_whole_number")))
     return Parsed(values.set(problems.is_not_null(), None), problems)
 
 

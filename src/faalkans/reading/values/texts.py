@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from faalkans.messages import Message, encode
 from faalkans.reading.cell_text import ERROR_PROBLEM, EXCEL_ERROR, shown, trimmed
 from faalkans.reading.values.parsed import Parsed
 from faalkans.reading.words import word_list
@@ -26,10 +27,10 @@ def parse(cells: pl.Series, column: Column, *, typed_file: bool) -> Parsed:
     if column.name not in _FREE_TEXT:
         changed = text.str.contains(_SHOWN_DATE) | (text.str.contains(_DATE_CELL) & typed_file)
         faults += [
-            (text.str.contains(_ROUNDED), "Excel has rounded this long number, so it no longer tells rows apart."),
-            (changed, "Excel has turned this into a date."),
+            (text.str.contains(_ROUNDED), Message("reading.cell.rounded")),
+            (changed, Message("reading.cell.text_became_date")),
         ]
-    problem = pl.coalesce(pl.when(faulty).then(pl.lit(why)) for faulty, why in faults)
+    problem = pl.coalesce(pl.when(faulty).then(pl.lit(encode(why))) for faulty, why in faults)
     if column.name.endswith("id") or column.name == "operator":
         empty += words["unknown"]
     cleaned = shown(trimmed(cells)).str.replace(r"^(\d+)[.,]0+$", "${1}").str.replace_all(r"\s+", " ")
