@@ -1,12 +1,16 @@
-"""Write the pages of docs/ that are made from the definitions in the code. A test checks that they are current."""
+"""Write the pages of docs/reference that come from definitions in the code. A test checks that they are current."""
 
+import inspect
 import json
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import click
 from pydantic import BaseModel
 
+from faalkans.messages.limits_of_use import LIMITS_OF_USE
+from faalkans.pipelines.cli import COMMANDS, cli
 from faalkans.settings import DEFAULT_REGISTERS, Settings
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEWS
 from faalkans.tables.columns import SQL_TYPES, Column
@@ -15,6 +19,43 @@ from faalkans.tables.releases import RELEASES
 DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 _MADE_BY = "`scripts/reference_docs.py` writes this page from the definitions in the code."
 _ELSEWHERE = {"plausible": "see [checks](checks.md#holds-a-frequency-is-not-plausible)"}
+_LIMITS_OF_THE_PRODUCT = """\
+- The frequencies apply to a pipe that was laid properly, is in good condition and is not overloaded.
+- faalkans computes no craters and no stability. Crater sizes, stability factors and heads come from the geotechnical
+  engineer's own tools.
+- The bounds of an assessment do not cover the dike's analysis, nor whether the register resembles your pipe.
+- Where the reports are silent, the rules are ours. The method pages mark them **(ours)**.
+- The tank model does not predict a spill.
+- The registers' row-level exports are not public, and faalkans has read none. It ships the figures that the reports
+  print. Its row-level reading is tested on open data from Kitchener and PHMSA, and on synthetic files.
+- It is written for Windows and Linux, and tested on Linux only.
+
+See also [what the gate cannot see](checks.md#what-the-gate-cannot-see),
+[how to read a trend](method-trends.md#reading-a-trend) and the [errata](errata.md).
+"""
+
+
+def limits() -> Iterator[str]:
+    yield f"# Limits of use\n\n{_MADE_BY}\n"
+    yield "## The figures\n\nEvery report and export carries these.\n"
+    yield from (f"- {limit}" for limit in LIMITS_OF_USE)
+    yield f"\n## The method and the product\n\n{_LIMITS_OF_THE_PRODUCT}"
+
+
+def commands() -> Iterator[str]:
+    yield f"# Commands\n\n{_MADE_BY}\n"
+    yield "Each command takes `--help`, and works on the current folder or on `--workspace DIR`. `faalkans --version`"
+    yield "gives the version. [Automation](automation.md#exit-status) lists the exit statuses.\n"
+    yield from _table(("Command", "Does"), [(f"[`{name}`](#{name})", does) for name, does in COMMANDS.items()])
+    for name in COMMANDS:
+        command = cli.get_command(click.Context(cli), name)
+        assert command and command.help, name
+        context = click.Context(command)
+        yield f"## {name}\n\n```text\nfaalkans {name} {' '.join(command.collect_usage_pieces(context))}\n```\n"
+        yield inspect.cleandoc(command.help) + "\n"
+        options = [each for each in command.params if isinstance(each, click.Option) and "--workspace" not in each.opts]
+        if records := [record for each in options if (record := each.get_help_record(context))]:
+            yield from _table(("Option", "Meaning"), [(f"`{usage}`", meaning) for usage, meaning in records])
 
 
 def data_dictionary() -> Iterator[str]:
@@ -76,7 +117,8 @@ def _table(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterato
 
 
 def pages() -> dict[Path, str]:
-    return {DOCS / "data-dictionary.md": "\n".join(data_dictionary()), DOCS / "settings.md": "\n".join(settings())}
+    writers = {"commands": commands, "data-dictionary": data_dictionary, "limits": limits, "settings": settings}
+    return {DOCS / f"{name}.md": "\n".join(write()) for name, write in writers.items()}
 
 
 if __name__ == "__main__":

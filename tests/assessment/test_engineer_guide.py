@@ -1,9 +1,11 @@
 """The engineer's guide does what it says: its example register is assessed, and its queries answer."""
 
+import re
 import shlex
+import shutil
 
 import pytest
-from support import PROJECT, faalkans
+from support import PROJECT, faalkans, write
 from support.assessment import guide_blocks as blocks
 from support.assessment import second_release
 
@@ -23,16 +25,34 @@ def test_the_examples_get_the_verdicts_that_the_guide_names(with_examples):
 
 
 def test_the_ten_queries(with_examples):
-    assert len(blocks("sql")) == 10
+    queries = blocks("sql", "reference/queries.md")
+    assert len(queries) == 10
     with connect(with_examples) as release:
-        assert [query for query in blocks("sql") if not release.execute(query).fetchall()] == []
+        assert [query for query in queries if not release.execute(query).fetchall()] == []
 
 
-def test_the_commands(with_examples):
-    commands = [shlex.split(line, comments=True) for block in blocks("sh") for line in block.splitlines()]
-    results = {" ".join(each[1:]): faalkans(with_examples, *each[1:]) for each in commands}
-    assert commands and [each for each, result in results.items() if result.exit_code] == []
-    shown = " ".join(results["explain EX-3"].output.split())
+def test_a_reader_who_follows_the_guide_sees_its_output(published, tmp_path):
+    folder = shutil.copytree(published, tmp_path / "own", ignore=shutil.ignore_patterns("warehouse"))
+    register = folder / "raw_data" / "crossings"
+    for name in ("crossings.csv", "tanks.csv"):
+        (register / name).unlink()
+    write(register, dict(zip(("crossings_example.csv", "paths.csv"), blocks("csv"), strict=True)))
+    sessions = re.findall(r"^\$ faalkans (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks("console")), re.MULTILINE)
+    assert len(sessions) >= 5
+    for command, shown in sessions:
+        result = faalkans(folder, *shlex.split(command))
+        assert result.exit_code == 0, command
+        for piece in shown.split("...\n"):
+            assert " ".join(piece.split()) in " ".join(result.output.split()), command
+
+
+def test_the_commands_of_the_reference(with_examples):
+    commands = [shlex.split(line) for block in blocks("sh", "reference/explain.md") for line in block.splitlines()]
+    assert commands and [each for each in commands if faalkans(with_examples, *each[1:]).exit_code] == []
+
+
+def test_explain_shows_a_paths_file_the_trajectory_and_the_settings(with_examples):
+    shown = " ".join(faalkans(with_examples, "explain", "EX-3").output.split())
     for said in (
         "10% gaping and 90% creeping", "0.05 0.002 1.00e-4 0.0019", "p_dike = damaged - intact",
         "Trajectory Sea dike, as published: pass", "from 1 parallel segment, against 3.33e-6",

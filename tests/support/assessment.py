@@ -27,8 +27,8 @@ GAS_MAIN = DIKE | {"medium": "gas_distribution", "material": "steel", "diameter_
 SAFE_DIKE = {"sf_inner": 1.3, "critical_head_m": 4.5, "crater_in_crest": False}
 
 
-def guide_blocks(language):
-    guide = (PROJECT / "docs" / "guides" / "engineer.md").read_text(encoding="utf-8")
+def guide_blocks(language, page="guides/engineer.md"):
+    guide = (PROJECT / "docs" / page).read_text(encoding="utf-8")
     return re.findall(rf"```{language}\n(.*?)```", guide, re.DOTALL)
 
 
