@@ -56,12 +56,12 @@ def toml_key(text: str) -> str:
     return text if re.fullmatch(r"[A-Za-z0-9_-]+", text) else quoted(text)
 
 
-def with_counts(counts: pl.DataFrame, limit: int = 12) -> str:
+def with_counts(counts: pl.DataFrame, limit: int = 12) -> Message:
     """Values and their counts, the most frequent first: `'MAIN' (2,736), 'SERVICE' (30)`."""
     value, count = counts.columns
     rows = counts.sort(count, value, descending=[True, False]).head(limit).rows()
-    listed = ", ".join(f"{repr(text[:60]) if text else 'empty'} ({number:,})" for text, number in rows)
-    return listed + (f" and {counts.height - limit:,} more" if counts.height > limit else "")
+    listed = [Message("reading.counts.value", text=text and repr(text[:60]), count=number) for text, number in rows]
+    return Message("reading.counts.listed", values=listed, more=counts.height - len(rows))
 
 
 def value_counts(cells: pl.Series) -> pl.DataFrame:

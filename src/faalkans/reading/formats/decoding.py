@@ -5,6 +5,7 @@ import re
 
 from faalkans.core.findings import Finding, Refused, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -15,7 +16,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
-_SAVE_AGAIN = "Save it as 'CSV UTF-8', or name its encoding in source.toml, such as encoding = \"cp1252\"."
 _DOS_END_OF_FILE = b"\x1a"
 
 
@@ -32,18 +32,11 @@ def as_utf8(file: InputFile, encoding: str | None) -> tuple[bytes, list[Finding]
         except UnicodeDecodeError as error:
             if b"\x00" not in data:
                 if _UTF8_LETTER.search(data):
-                    raise _undecodable(file, "The file mixes UTF-8 with another encoding.", error) from None
+                    raise _undecodable(file, Message("reading.encoding.mixed"), error) from None
                 data = _recode(file, data, "cp1252")
-                message = "The file is not UTF-8, so it is read as Windows text (cp1252)."
-                remedy = "If letters with accents come out wrong, set 'encoding' in source.toml."
-                findings.append(Finding("note", "encoding", message, remedy, file.name))
+                findings.append(Finding("note", "encoding", Message("reading.encoding.windows"), file=file.name))
     if b"\x00" in data:
-        raise refusal(
-            "unreadable_file",
-            "This is no text file, workbook or Parquet file, or it is damaged: it holds zero bytes.",
-            "Export the table again as CSV, xlsx, xls, ods or Parquet.",
-            file=file.name,
-        )
+        raise refusal("unreadable_file", Message("reading.file.zero_bytes"), file=file.name)
     while data.startswith(codecs.BOM_UTF8):
         data = data.removeprefix(codecs.BOM_UTF8)
     return data.removesuffix(_DOS_END_OF_FILE), findings
@@ -62,12 +55,11 @@ def _recode(file: InputFile, data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode("utf-8")
     except UnicodeError as error:
-        raise _undecodable(file, f"The file is not valid {encoding} text, or it is cut off.", error) from None
+        raise _undecodable(file, Message("reading.encoding.invalid", encoding=encoding), error) from None
     except (LookupError, ValueError):
-        message = f'The setting encoding = "{encoding}" names no known encoding.'
-        raise refusal("recipe", message, "Use utf-8, utf-16, cp1252, cp850 or the like.", file=file.name) from None
+        raise refusal("recipe", Message("reading.encoding.unknown", encoding=encoding), file=file.name) from None
 
 
-def _undecodable(file: InputFile, message: str, error: UnicodeError) -> Refused:
+def _undecodable(file: InputFile, message: Message, error: UnicodeError) -> Refused:
     row = error.object.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else None
-    return refusal("encoding", message, _SAVE_AGAIN, file=file.name, row=row)
+    return refusal("encoding", message, Message("reading.encoding.save_again"), file=file.name, row=row)

@@ -12,7 +12,7 @@ import polars as pl
 
 from faalkans.core.findings import Finding, Refused, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.distinct import texts_in
 from faalkans.reading.formats import decoding, even_rows
@@ -30,11 +30,10 @@ _HEAD_BYTES = 2 * 2**20
 def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
     data, findings = decoding.as_utf8(file, recipe.encoding)
     if _MARKUP.match(data):
-        message = "This is a web page, XML or JSON, whatever its name says."
-        raise refusal("unreadable_file", message, "Open it in Excel and save it as xlsx or CSV.", file=file.name)
+        raise refusal("unreadable_file", Message("reading.file.markup"), file=file.name)
     separator = recipe.separator
     if separator and (not separator.isascii() or separator in '"\r\n\x00'):
-        raise refusal("recipe", "This cannot be a separator.", "Correct 'separator'.", file=file.name, value=separator)
+        raise refusal("recipe", Message("reading.csv.separator"), file=file.name, value=separator)
     if declared := _EXCEL_SEPARATOR_LINE.match(data):
         # Excel hides this line, so the rows are numbered from the next.
         separator = separator or declared[1].decode().replace('"', ";")
@@ -137,12 +136,8 @@ class _Text(Grid):
         if short == [number] and not self.data.endswith((b"\n", b"\r")):
             raise self._cut_off(number)
         if short:
-            message = (
-                f"Cells are missing from {counted(len(short), 'row')}, of which this is the first: the header has "
-                f"{width}. They are taken to be the last cells, and empty."
-            )
-            remedy = "If a cell in the middle is missing, or a line break splits a row, mend the row."
-            self.findings.append(Finding("warning", "short_rows", message, remedy, self.file.name, short[0]))
+            message = Message("reading.csv.short_rows", count=len(short), width=width)
+            self.findings.append(Finding("warning", "short_rows", message, file=self.file.name, row=short[0]))
 
     def _check_quote_in_row(self, number: int, row: list[str], width: int) -> None:
         if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
@@ -159,26 +154,12 @@ class _Text(Grid):
             swallowed = broken.filter(first >= width - 1 - position, whole >= width - 1)
             if swallowed.height:
                 row, value = swallowed.row(0)
-                raise refusal(
-                    "unclosed_quote",
-                    'A quotation mark (") opens here and is not closed, so the next rows have become part of one cell.',
-                    "Remove or close the quotation mark. If this really is one cell, deliver the table as xlsx.",
-                    file=self.file.name,
-                    row=row,
-                    value=value.splitlines()[0],
-                )
+                message = Message("reading.csv.unclosed_quote")
+                raise refusal("unclosed_quote", message, file=self.file.name, row=row, value=value.splitlines()[0])
 
     def _too_long(self, row: int, width: int) -> Refused:
-        return refusal(
-            "ragged_row",
-            f"This row has more cells than the header, which has {width}, so its values may be in the wrong columns.",
-            f"Put quotation marks around a value that holds the separator {self.separator!r}, such as a decimal "
-            "comma, or deliver the table as xlsx. If the wrong row is taken for the header, set 'header_row'.",
-            file=self.file.name,
-            row=row,
-        )
+        message = Message("reading.csv.long_row", width=width, separator=repr(self.separator))
+        return refusal("ragged_row", message, file=self.file.name, row=row)
 
     def _cut_off(self, row: int) -> Refused:
-        message = "The file ends in the middle of this row, so it was probably cut off and rows are missing."
-        remedy = "Copy or export the file again. If it is whole, complete this row."
-        return refusal("cut_off", message, remedy, file=self.file.name, row=row)
+        return refusal("cut_off", Message("reading.csv.cut_off"), file=self.file.name, row=row)

@@ -2,31 +2,30 @@
 
 from faalkans.core.findings import refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.formats.grid import Grid
 from faalkans.reading.recipe import Recipe
 
 _ZIP, _OLE, _PARQUET = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1"
 _OTHER_FORMATS = {
-    b"%PDF": "a PDF document",
-    b"\x1f\x8b": "a compressed (gzip) file",
-    b"7z\xbc\xaf": "a compressed (7-Zip) archive",
-    b"Rar!": "a compressed (RAR) archive",
-    b"SQLite format": "a GeoPackage or SQLite database",
-    b"\x00\x00\x27\x0a": "a shapefile",
-    b"\x00\x01\x00\x00Standard": "an Access database",
-    b"\x89PNG": "an image",
-    b"\xff\xd8\xff": "an image",
-    b"version https://git-lfs": "a Git LFS pointer to a file that was not downloaded",
+    b"%PDF": "pdf",
+    b"\x1f\x8b": "gzip",
+    b"7z\xbc\xaf": "seven_zip",
+    b"Rar!": "rar",
+    b"SQLite format": "sqlite",
+    b"\x00\x00\x27\x0a": "shapefile",
+    b"\x00\x01\x00\x00Standard": "access",
+    b"\x89PNG": "image",
+    b"\xff\xd8\xff": "image",
+    b"version https://git-lfs": "git_lfs",
 }
 
 
 def open_grids(file: InputFile, recipe: Recipe) -> list[Grid]:
     """The sheets of a workbook, the table of a Parquet file, or a text file split by each likely separator."""
     if file.size > limits.FILE_BYTES:
-        raise limits.exceeded(
-            file, "The file is larger than {} bytes", limits.FILE_BYTES, "Split it, for example into one file a year."
-        )
+        raise refusal("too_large", Message("reading.too_large.file", limit=limits.FILE_BYTES), file=file.name)
     with file.path.open("rb") as stream:
         start = stream.read(64)
     # Each format's library is imported only for a file that needs it: start-up time is what users feel.
@@ -38,14 +37,10 @@ def open_grids(file: InputFile, recipe: Recipe) -> list[Grid]:
         from faalkans.reading.formats import parquet
 
         return [parquet.open_table(file)]
-    for signature, what in _OTHER_FORMATS.items():
+    for signature, name in _OTHER_FORMATS.items():
         if start.startswith(signature):
-            raise refusal(
-                "unreadable_file",
-                f"This is {what}, not a table that can be read.",
-                "Deliver the table as CSV, xlsx, xls, ods or Parquet.",
-                file=file.name,
-            )
+            message = Message("reading.file.other_format", format=Message(f"reading.format.{name}"))
+            raise refusal("unreadable_file", message, file=file.name)
     from faalkans.reading.formats import delimited
 
     return delimited.open_text(file, recipe)

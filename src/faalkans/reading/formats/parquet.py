@@ -10,6 +10,7 @@ from pyarrow import parquet
 
 from faalkans.core.findings import refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import TYPED
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, numbered
@@ -18,7 +19,7 @@ from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, numbered
 def open_table(file: InputFile) -> Grid:
     with _opened(file) as table:
         if table.metadata.num_rows > limits.ROWS:
-            raise limits.exceeded(file, "The file has more than {} rows", limits.ROWS, "Split it by year.")
+            raise refusal("too_large", Message("reading.too_large.rows", limit=limits.ROWS), file=file.name)
         return _Parquet(head=[table.schema_arrow.names], file=file)
 
 
@@ -28,8 +29,7 @@ def _opened(file: InputFile) -> Iterator[parquet.ParquetFile]:
         try:
             yield parquet.ParquetFile(stream)
         except (pa.ArrowException, OSError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException):
-            message = "This Parquet file is damaged or cut off."
-            raise refusal("unreadable_file", message, "Copy or export it again.", file=file.name) from None
+            raise refusal("unreadable_file", Message("reading.file.damaged_parquet"), file=file.name) from None
 
 
 @dataclass(kw_only=True)

@@ -12,6 +12,7 @@ import polars as pl
 
 from faalkans.core.findings import Refused, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import NO_RESULT
 
@@ -32,8 +33,8 @@ def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # Unpacking stops at the size that an entry declares, so the sum can be trusted.
         if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
-            what = "Unpacked, the workbook is larger than {} bytes"
-            raise limits.exceeded(file, what, limits.UNPACKED_BYTES, "Save the table as CSV.")
+            message = Message("reading.too_large.workbook", limit=limits.UNPACKED_BYTES)
+            raise refusal("too_large", message, file=file.name)
         names = archive.namelist()
         if _XLSX_BOOK in names:
             book = archive.read(_XLSX_BOOK)
@@ -46,12 +47,7 @@ def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
             from_1904 = b'table:date-value="1904-01-01"' in content
             changed = {_ODS_CONTENT: _ods_content(file, content)}
         else:
-            raise refusal(
-                "unreadable_file",
-                "This is a zip archive, but no xlsx or ods workbook.",
-                "Unpack it and deliver the tables in it, or save the table as xlsx or CSV.",
-                file=file.name,
-            )
+            raise refusal("unreadable_file", Message("reading.file.zip"), file=file.name)
         if not any(changed.values()):
             return data, from_1904
         copy = io.BytesIO()
@@ -69,7 +65,7 @@ def _xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | 
         letters = max(tags.str.extract(r"""\br=["']([A-Za-z]+)""").unique(), key=lambda each: (len(each), each))
         columns = sum((ord(letter) - ord("@")) * 26**n for n, letter in enumerate(reversed(letters.upper())))
         if rows * columns > limits.SHEET_CELLS:
-            raise _too_spread(file, f"column {letters} and row {rows}")
+            raise _too_spread(file, letters, rows)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         # Programs that write formulas without calculating them leave out the result, or put 0.
@@ -98,7 +94,7 @@ def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
             if b"value" in attributes or b"formula" in attributes:
                 rows, columns = row, max(columns, column)
                 if rows * columns > limits.SHEET_CELLS:
-                    raise _too_spread(file, f"column {columns} and row {rows}")
+                    raise _too_spread(file, columns, rows)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         failed = b'value-type="error"' in cell[0]
@@ -113,8 +109,6 @@ def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
     return None if new == xml else new
 
 
-def _too_spread(file: InputFile, reach: str) -> Refused:
-    remedy = "Delete stray cells far from the table (Ctrl+End goes to the last one), or save the table as CSV."
-    return limits.exceeded(
-        file, f"A sheet reaches to {reach}, which is more than {{}} cells", limits.SHEET_CELLS, remedy
-    )
+def _too_spread(file: InputFile, column: str | int, row: int) -> Refused:
+    message = Message("reading.too_large.sheet", column=column, row=row, limit=limits.SHEET_CELLS)
+    return refusal("too_large", message, file=file.name)

@@ -16,6 +16,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from faalkans.core.findings import Refused, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import TYPED
 from faalkans.reading.formats import workbook_archives
@@ -59,12 +60,7 @@ def _refusing_damage(file: InputFile) -> Iterator[None]:
     except (Refused, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # A panic in Rust is no Exception, and a damaged archive raises nearly any.
-        raise refusal(
-            "unreadable_file",
-            "This workbook cannot be opened: it is damaged, cut off or protected by a password.",
-            "Open it in Excel and save it again as xlsx, without a password.",
-            file=file.name,
-        ) from None
+        raise refusal("unreadable_file", Message("reading.file.damaged_workbook"), file=file.name) from None
 
 
 def _try_xls(data: bytes) -> bool:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from faalkans.core.findings import Finding
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading.cell_text import shown, trimmed, value_counts, with_counts, word
 from faalkans.reading.distinct import factorise
 from faalkans.reading.layout import headers
@@ -26,14 +26,12 @@ def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]
             stays = passes if stays is None else stays & passes
             if not passes.all():
                 left_out = cells.filter(~passes).cast(pl.String)
-                message = (
-                    f"'{setting}' leaves out {counted(len(left_out), 'row')}: {with_counts(value_counts(left_out))}."
-                )
+                counts = with_counts(value_counts(left_out))
+                message = Message("reading.filter.left_out", setting=setting, count=len(left_out), values=counts)
                 findings.append(Finding("note", "filtered", message, file=text.file.name, column=header))
             unmatched = [each for each in values if word(str(each)) not in keys]
             if setting == "keep" and unmatched and not passes.all():
-                message = f"'keep' lists {', '.join(map(repr, unmatched))}, which no row has."
-                near = headers.nearest(str(unmatched[0]), distinct.sort().head(1000).to_list())
-                remedy = f"{near}Check the spelling in source.toml against the values that are left out."
-                findings.append(Finding("warning", "keep_unmatched", message, remedy, text.file.name, column=header))
+                guess = headers.nearest(str(unmatched[0]), distinct.sort().head(1000).to_list())
+                message = Message("reading.filter.unmatched", values=map(repr, unmatched), guess=guess)
+                findings.append(Finding("warning", "keep_unmatched", message, file=text.file.name, column=header))
     return text.frame if stays is None else text.frame.filter(stays), findings

@@ -8,16 +8,19 @@ from functools import cache, lru_cache
 
 from faalkans.core.findings import Finding, Refused, did_you_mean
 from faalkans.core.input_file import InputFile
+from faalkans.messages import EMPTY, Message, joined
 from faalkans.reading import units
 from faalkans.reading.cell_text import quoted, tokens, word
 from faalkans.reading.recipe import Recipe
-from faalkans.reading.results import StandardTable
+from faalkans.reading.results import StandardTable, first_few
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column, Table
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _LONGEST_HEADER = 200
 _NEAR = 0.82
+_Fault = tuple[str, Message]
+"""The code and the message of an error."""
 
 
 @dataclass(frozen=True)
@@ -104,16 +107,16 @@ def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str
     return {name: each for name, each in found.items() if each}
 
 
-def listing(headers: Sequence[str]) -> str:
+def _list_headers(headers: Sequence[str]) -> Message:
     filled = [repr(header[:40]) for header in headers if header]
-    return f"The file's headers are {', '.join(filled[:30])}{', ...' if len(filled) > 30 else ''}."
+    return Message("reading.header.listed", headers=first_few(filled, 30))
 
 
-def nearest(wanted: str, headers: Sequence[str]) -> str:
+def nearest(wanted: str, headers: Sequence[str]) -> Message:
     """A question that names the nearest header, with a space after it; empty if none is near."""
     by_word = {word(header): header for header in headers}
     near = get_close_matches(word(wanted), by_word, n=1, cutoff=0.7)
-    return f"Did you mean '{by_word[near[0]]}'? " if near else ""
+    return Message("general.did_you_mean", word=by_word[near[0]]) if near else EMPTY
 
 
 def bind(
@@ -125,67 +128,65 @@ def bind(
     bindings = {}
     for column in table.columns:
         own, given = tuple(found.get(column.name, ())), named(recipe, column)
-        line = f"columns = {{ {column.key} = {quoted(own[0] if own else '...')} }}"
         if len(set(own)) < len(own):
-            twice = max(own, key=own.count)
-            faults.append(("duplicate_header", f"Two columns have the header '{twice}'.", "Rename or remove one."))
+            faults.append(("duplicate_header", Message("reading.header.twice", header=max(own, key=own.count))))
         elif len(own) > 1 and given is None:
-            message = f"Each of {', '.join(map(repr, own))} could be the column {column.name}."
-            faults.append(("duplicate_header", message, f"Say which it is in source.toml: {line}."))
+            message = Message(
+                "reading.header.several",
+                headers=map(repr, own),
+                column=column.name,
+                key=column.key,
+                example=quoted(own[0]),
+            )
+            faults.append(("duplicate_header", message))
         elif own:
             bindings[column.name] = Binding(column, own, _unit(column, own, table, recipe, faults))
-        elif given:
-            message = f"The file has no header {' or '.join(map(repr, given))}, which 'columns' names for {column.key}."
-            faults.append(("recipe", message, _name_it(column, given, headers, found, table)))
-        elif column.required and complete:
-            remedy = _name_it(column, [], headers, found, table)
-            faults.append(("missing_column", f"The file has no column {column.name}.", remedy))
+        elif given or (column.required and complete):
+            faults.append(_missing_header(column, given or [], headers, found, table))
     if faults:
-        raise Refused(*(Finding("error", *fault, file.name) for fault in faults))
+        raise Refused(*(Finding("error", code, message, file=file.name) for code, message in faults))
     return bindings
 
 
-def _name_it(
+def _missing_header(
     column: Column, given: list[str], headers: Sequence[str], found: Mapping[str, list[str]], table: Table
-) -> str:
+) -> _Fault:
     """The line for source.toml that reads a renamed header. It keeps the old names, which other files still have."""
     spare = [header for header in headers if header and not any(header in each for each in found.values())]
     by_word = {word(header): header for header in spare}
     likely = [header for header in spare if (match := recognise(header, table)) and match[0] == column]
     likely += [by_word[near] for near in get_close_matches(word([*given, column.name][0]), by_word, 1, 0.7)]
     likely += [header for header in spare if any(word(each) in word(header) for each in given)]
-    names = ", ".join(map(quoted, [*given, likely[0] if likely else "ITS HEADER"]))
-    return (
-        (f"Did you mean '{likely[0]}'? " if likely else "")
-        + f"If the column has another header here, {'change its line' if given else 'add a line'} under "
-        f"[{table.name}] in source.toml: columns.{column.key} = [{names}]. "
-        + ("" if given else "List the header that other files have too. If the column is absent, add it to the file. ")
-        + listing(headers)
-    )
-
-
-_Fault = tuple[str, str, str]
+    advice = {
+        "guess": Message("general.did_you_mean", word=likely[0]) if likely else EMPTY,
+        "names": map(quoted, [*given, likely[0] if likely else "ITS HEADER"]),
+        "listed": _list_headers(headers),
+    }
+    if given:
+        either = joined(map(repr, given), Message("general.or"))
+        return "recipe", Message("reading.header.named", given=either, table=table.name, key=column.key, **advice)
+    message = Message("reading.header.required", column=column.name, table=table.name, key=column.key, **advice)
+    return "missing_column", message
 
 
 def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list[_Fault]:
     keys = [column.key for column in table.columns]
-    faults = [
-        (
-            "recipe",
-            f"'{setting}' in source.toml has the key '{key}', which is no column of {table.name}.",
-            f"{did_you_mean(key, keys)}The keys are {', '.join(keys)}.",
-        )
-        for setting, given in (("columns", recipe.columns), ("units", recipe.units))
-        for key in given
-        if key not in keys and key not in table.names
-    ]
+    faults = []
+    for setting, given in (("columns", recipe.columns), ("units", recipe.units)):
+        for key in (key for key in given if key not in (*keys, *table.names)):
+            guess = did_you_mean(key, keys)
+            message = Message(
+                "reading.header.unknown_key", setting=setting, key=key, table=table.name, guess=guess, keys=keys
+            )
+            faults.append(("recipe", message))
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted in rules:
             if not (found := find(wanted, headers)):
-                message = f"The file has no header '{wanted}', which '{setting}' names."
-                faults.append(("recipe", message, f"{nearest(wanted, headers)}{listing(headers)}"))
+                guess, listed = nearest(wanted, headers), _list_headers(headers)
+                message = Message("reading.header.filter", header=wanted, setting=setting, guess=guess, listed=listed)
+                faults.append(("recipe", message))
             elif len(found) > 1:
-                faults.append(("duplicate_header", f"Two columns have the header '{wanted}'.", "Rename or remove one."))
+                faults.append(("duplicate_header", Message("reading.header.twice", header=wanted)))
     return faults
 
 
@@ -204,24 +205,24 @@ def _unit(column: Column, headers: Sequence[str], table: Table, recipe: Recipe, 
     setting = recipe.units.get(column.key, recipe.units.get(column.name))
     given = units.UNITS.get(setting.strip().lower()) if setting else None
     stated = {unit for header in headers if (unit := stated_unit(header, column, table))}
-    choice = f"Its units are {', '.join(possible)}." if possible else "It takes no unit."
-    how = (
-        f'Give it in source.toml, such as units = {{ {column.key} = "{"m" if column.unit == "km" else column.unit}" }}.'
-    )
+    choices = Message("reading.unit.choices", units=possible)
+    example = "m" if column.unit == "km" else column.unit
+    give = Message("reading.unit.give", key=column.key, example=example, choices=choices)
+    fault = None
     if setting is not None and given not in possible:
-        message = f"'units' gives '{setting}' for {column.key}, which is no unit for it."
-        faults.append(("unit", message, did_you_mean(setting, possible) + choice))
+        guess = did_you_mean(setting, possible)
+        fault = Message("reading.unit.wrong_setting", setting=setting, key=column.key, guess=guess, choices=choices)
     elif len((stated & set(units.UNITS.values())) | ({given} if given else set())) > 1:
-        message = f"The header '{headers[0]}' says {' and '.join(sorted(stated))}"
-        message += f", but 'units' says {given} for {column.key}." if given else ": one column has two units."
-        faults.append(("unit", message, "Correct the header or 'units' in source.toml."))
+        both = joined(sorted(stated), Message("general.and"))
+        fault = Message("reading.unit.conflict", header=headers[0], stated=both, given=given, key=column.key)
     elif not given and stated - possible.keys():
-        message = f"The header '{headers[0]}' names a unit that is not known for {column.key}."
-        rename = f"If the values need no conversion, name the column {column.name}."
-        faults.append(("unit", message, f"{how} {choice}" if column.unit else rename))
+        advice = give if column.unit else Message("reading.unit.rename", column=column.name)
+        fault = Message("reading.unit.unknown", header=headers[0], key=column.key, advice=advice)
     elif not given and not stated and column.unit == "km":
         # Metres read as kilometres would make every frequency a thousand times too low.
-        faults.append(("unit", f"The header '{headers[0]}' does not say the unit of its lengths.", f"{how} {choice}"))
+        fault = Message("reading.unit.of_lengths", header=headers[0], advice=give)
+    if fault:
+        faults.append(("unit", fault))
     return given or min(stated, default=None)
 
 
@@ -239,11 +240,7 @@ def refuse_near_headers(standard: StandardTable, table: Table, recipe: Recipe | 
         near = [each for spelling in sorted(spellings) for each in get_close_matches(spelling, lacking, 1, _NEAR)]
         if near and recognise(header, table) is None:
             column = lacking[near[0]]
-            message = f"This header is not known, but it is nearly that of the column {column.name}."
-            remedy = (
-                f"Did you mean '{column.name}'? Correct the header. If it is something else, give it another name, "
-                f"or say so in source.toml: columns = {{ {column.key} = [] }}."
-            )
-            findings.append(Finding("error", "near_header", message, remedy, standard.file.name, column=header))
+            message = Message("reading.header.near", column=column.name, key=column.key)
+            findings.append(Finding("error", "near_header", message, file=standard.file.name, column=header))
     if findings:
         raise Refused(*findings)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import PADDING, quoted, word
 from faalkans.reading.formats.grid import Grid
@@ -37,19 +37,15 @@ def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pat
         searched = [_named_sheet(file, grids, recipe.sheet)]
     layouts = [layout for grid in searched if (layout := _find_header(grid, table, recipe, pattern))]
     if not layouts:
-        message = f"Row {recipe.header_row}, the 'header_row', is empty." if recipe.header_row else "The file is empty."
-        raise refusal("empty_file", message, "Deliver a table with a row of headers.", file=file.name)
+        raise refusal("empty_file", Message("reading.file.empty", row=recipe.header_row), file=file.name)
     fitting = [each.grid.sheet for each in layouts if each.fits and each.grid.sheet is not None]
     if len(fitting) > 1:
-        raise refusal(
-            "sheet",
-            f"More than one sheet could hold the {table.name}: {', '.join(map(repr, fitting))}.",
-            f"Name the right one in source.toml, such as sheet = {quoted(fitting[0])}. If each holds a part, save "
-            "each as a file of its own.",
-            file=file.name,
-        )
+        names = map(repr, fitting)
+        message = Message("reading.sheet.several", table=table.name, names=names, example=quoted(fitting[0]))
+        raise refusal("sheet", message, file=file.name)
     best = max(layouts, key=lambda each: (each.fits, each.known, sum(map(bool, each.headers))))
-    limits.check_columns(file, len(best.headers))
+    if len(best.headers) > limits.COLUMNS:
+        raise refusal("too_large", Message("reading.too_large.columns", limit=limits.COLUMNS), file=file.name)
     if recipe.header_row is None:
         _check_rows_above(file, best)
     # A table that does not fit is refused for its headers, which says more.
@@ -65,8 +61,9 @@ def _named_sheet(file: InputFile, grids: list[Grid], sheet: str | int) -> Grid:
         return grids[sheet - 1]
     if found := headers.find(str(sheet), names):
         return grids[names.index(found[0])]
-    remedy = f"{headers.nearest(str(sheet), names)}Set 'sheet' to one of {', '.join(map(repr, names))}."
-    raise refusal("sheet", f"The workbook has no sheet {sheet!r}.", remedy, file=file.name)
+    guess = headers.nearest(str(sheet), names)
+    message = Message("reading.sheet.absent", name=repr(sheet), guess=guess, names=map(repr, names))
+    raise refusal("sheet", message, file=file.name)
 
 
 def _cleaned(cells: list[str]) -> list[str]:
@@ -120,13 +117,8 @@ def _check_rows_above(file: InputFile, layout: Layout) -> None:
     width = sum(map(bool, layout.headers))
     full = [cells for cells in above if sum(map(bool, cells)) >= max(3, width - 1)]
     if len(full) > 1 and layout.known:
-        raise refusal(
-            "header_row",
-            "The headers seem to be in this row, but the rows above it look like a table too.",
-            f"Put one table in a file. If those rows are titles, set header_row = {layout.header_row} in source.toml.",
-            file=file.name,
-            row=layout.header_row,
-        )
+        message = Message("reading.header.table_above", row=layout.header_row)
+        raise refusal("header_row", message, file=file.name, row=layout.header_row)
     if above:
-        message = f"The headers are in this row. Skipped as titles: {counted(len(above), 'row')} above it."
+        message = Message("reading.header.titles", count=len(above))
         layout.grid.findings.append(Finding("note", "title_rows", message, file=file.name, row=layout.header_row))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading import remarks
 from faalkans.reading.cell_text import PADDING, quoted
 from faalkans.reading.formats.grid import Grid
@@ -24,17 +24,13 @@ def unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, 
     own = _kinds(read.head[header_row:])
     for sheet in others:
         if not chosen and _continues(_kinds(sheet.head), own):
-            raise refusal(
-                "sheet",
-                f"Sheet '{sheet.sheet}' has {counted(sheet.sheet_height, 'row')} that look like those of the table on "
-                f"sheet '{read.sheet}', and would not be read.",
-                "If they belong to the table, put them under it, or save them with headers as a file of their own. "
-                f"If not, say so in source.toml: sheet = {quoted(read.sheet or '')}.",
-                file=file.name,
+            setting, count = quoted(read.sheet or ""), sheet.sheet_height
+            message = Message(
+                "reading.sheet.continues", other=sheet.sheet, count=count, read=read.sheet, setting=setting
             )
-    listed = ", ".join(f"'{sheet.sheet}' ({counted(sheet.sheet_height, 'row')})" for sheet in others)
-    message = f"The table is read from sheet '{read.sheet}'. Not read: {listed}."
-    return [Finding("note", "sheet", message, "To read another, set 'sheet'.", file.name)]
+            raise refusal("sheet", message, file=file.name)
+    listed = [Message("reading.sheet.with_rows", name=sheet.sheet, count=sheet.sheet_height) for sheet in others]
+    return [Finding("note", "sheet", Message("reading.sheet.unread", read=read.sheet, others=listed), file=file.name)]
 
 
 def _kinds(rows: Sequence[Sequence[str]]) -> list[dict[int, str]]:

@@ -8,7 +8,7 @@ import polars as pl
 
 from faalkans.core.findings import Finding
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading import remarks
 from faalkans.reading.cell_text import PADDING
 from faalkans.reading.layout import totals
@@ -75,15 +75,13 @@ def _wrong_count(
         return
     said = numbers[0]
     read = min(counts, key=lambda count: abs(count - said))
-    message = f"This total says {said:,}, but the file has {counted(read, 'row')} for it."
     if said > read and table.name == "incidents":
-        remedy = "Look for rows that were deleted, or a filter that was left on in the export."
+        message = Message("reading.total.missing_incidents", stated=said, read=read)
         key = f"total_contradicts:{file.name}:{said}:{read}"
-        message += " If incidents are missing, frequencies are too low."
-        yield Finding("hold", "total_contradicts", message, remedy, file.name, total.row, key=key)
+        yield Finding("hold", "total_contradicts", message, file=file.name, row=total.row, key=key)
     else:
-        remedy = "Look for rows that were added or deleted after the total was made."
-        yield Finding("warning", "total_contradicts", message, remedy, file.name, total.row)
+        message = Message("reading.total.wrong_count", stated=said, read=read)
+        yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row)
 
 
 def _wrong_sums(
@@ -106,7 +104,6 @@ def _wrong_sums(
         ]
         rounding = 0.5 if text.isdigit() else 0
         if readings and all(abs(said - read) > max(totals.SUM_TOLERANCE * read, rounding) for said, read in readings):
-            message = f"This total says {readings[0][0]:,.10g}, but the rows add up to {readings[0][1]:,.10g}."
-            remedy = "Look for rows that were added, deleted or changed. Too much length makes frequencies too low."
-            yield Finding("warning", "total_contradicts", message, remedy, file.name, total.row, header)
+            message = Message("reading.total.wrong_sum", stated=readings[0][0], read=readings[0][1])
+            yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row, column=header)
             return

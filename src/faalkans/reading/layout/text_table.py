@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from faalkans.core.findings import Finding, Refused
+from faalkans.core.findings import Finding, Refused, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
 from faalkans.core.workspace import SOURCE_FILE
+from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.cell_text import PADDING
 from faalkans.reading.distinct import per_text
@@ -17,7 +17,7 @@ from faalkans.reading.formats.grid import Request
 from faalkans.reading.layout import headers, stated_totals, totals
 from faalkans.reading.layout.locating import Layout, locate
 from faalkans.reading.recipe import Recipe
-from faalkans.reading.results import ROW, TextTable
+from faalkans.reading.results import ROW, TextTable, first_few
 from faalkans.tables.columns import Column, Table
 
 _FOOT_ROWS = 10
@@ -45,8 +45,7 @@ def read_text(
     for header in layout.headers:
         if pattern and header and pattern.fullmatch(header) and header not in columns:
             if layout.headers.count(header) > 1:
-                message = f"Two columns have the header '{header}'."
-                raise Refused(Finding("error", "duplicate_header", message, "Rename or remove one.", file.name))
+                raise refusal("duplicate_header", Message("reading.header.twice", header=header), file=file.name)
             columns[header] = Column(header, "number", "A value of a table that is spread over many columns.")
     filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
     return _text_table(file, layout, table, columns, filters, compact)
@@ -63,13 +62,13 @@ def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = Non
 
 
 def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
-    remedy = "Do as the comments above this key say, and then delete its line."
     source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
-    prefix = f"{table.name}.undecided"
-    findings = [
-        Finding("error", "undecided", f"A question is open. {question}", remedy, source_file, column=f"{prefix}.{key}")
-        for key, question in recipe.undecided.items()
-    ]
+    findings = []
+    for key, question in recipe.undecided.items():
+        message = Message("reading.file.undecided", question=question)
+        findings.append(
+            Finding("error", "undecided", message, file=source_file, column=f"{table.name}.undecided.{key}")
+        )
     if findings:
         raise Refused(*findings)
 
@@ -119,8 +118,7 @@ def _text_table(
         frame = frame.head(-1)
     findings = layout.grid.findings
     if skipped:
-        rows = ", ".join(map(str, sorted(skipped)[:10])) + (", ..." if len(skipped) > 10 else "")
-        message = f"Skipped as totals or remarks: {counted(len(skipped), 'row')} (row {rows})."
+        message = Message("reading.total.skipped", count=len(skipped), rows=first_few(sorted(skipped)))
         findings.append(Finding("note", "totals_row", message, file=file.name))
     if stated:
         header_at = {name: header for header, name in position.items()}

@@ -7,6 +7,7 @@ import polars as pl
 
 from faalkans.core.findings import refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading.cell_text import quoted, toml_key
 from faalkans.reading.remarks import LABEL, PLAIN_LABEL
 from faalkans.reading.results import ROW
@@ -107,12 +108,6 @@ def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str,
             company = value.strip().lower() == "total" and (column is None or column.kind == "text")
             if company and not any(_is_sum(frame[amount], marked) for amount in amounts):
                 continue
-            raise refusal(
-                "totals_row",
-                "This row seems to be a total of other rows, which would then count twice.",
-                f"Leave such rows out in source.toml: drop = {{ {toml_key(header)} = [{quoted(value.strip())}] }}.",
-                file=file.name,
-                row=frame.filter(marked)[ROW][0],
-                column=header,
-                value=value,
-            )
+            message = Message("reading.total.among_rows", header=toml_key(header), label=quoted(value.strip()))
+            row = frame.filter(marked)[ROW][0]
+            raise refusal("totals_row", message, file=file.name, row=row, column=header, value=value)

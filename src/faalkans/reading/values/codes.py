@@ -7,8 +7,7 @@ import polars as pl
 
 from faalkans.core.findings import Finding, did_you_mean, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
-from faalkans.messages import Message
+from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import quoted, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
@@ -73,43 +72,48 @@ class Vocabulary:
             by_value.setdefault(next(iter(self.suggestions(text)), "<value>"), []).append(text)
         return [f"{value} = [{', '.join(map(quoted, each))}]" for value, each in sorted(by_value.items(), reverse=True)]
 
-    def doubts_about(self, texts: list[str]) -> list[str]:
-        return [
-            f"'{text}' can be {' or '.join(options)}." for text in texts if len(options := self.suggestions(text)) > 1
-        ]
+    def doubts_about(self, texts: list[str]) -> Message:
+        return joined(
+            Message("reading.codes.doubt", word=text, options=joined(options, Message("general.or")))
+            for text in texts
+            if len(options := self.suggestions(text)) > 1
+        )
 
     def unmapped_finding(self, file: InputFile, header: str, counts: pl.DataFrame) -> Finding:
-        """The words that are not known, with their counts and the lines that would map them."""
+        """Report the words that are not known, with their counts and the lines that would map them."""
         texts = counts.sort("count", "value", descending=[True, False])["value"].head(30).to_list()
-        message = (
-            f"The {self.column.name} of {counted(int(counts['count'].sum()), 'row')} is a word that is not known: "
-            f"{with_counts(counts, 30)}."
+        message = Message(
+            "reading.codes.unmapped",
+            column=self.column.name,
+            count=int(counts["count"].sum()),
+            words=with_counts(counts, 30),
+            doubts=self.doubts_about(texts),
+            choices=self.column.choices,
+            extensible=self.column.extensible,
+            lines="\n".join(self.lines_to_add(texts)),
         )
-        remedy = (
-            f"Say in source.toml what each means: {', '.join(self.column.choices)}"
-            f"{', or a name of your own' if self.column.extensible else ''}. Check these lines, fill in any <value> "
-            "and add them. Where the section or a value is there already, add to it."
-        )
-        lines = [remedy, f"[codes.{self.column.name}]", *self.lines_to_add(texts)]
-        message = " ".join([message, *self.doubts_about(texts)])
-        return Finding("warning", "unmapped_codes", message, "\n".join(lines), file.name, column=header)
+        return Finding("warning", "unmapped_codes", message, file=file.name, column=header)
 
 
 def _own_words(column: Column, own: dict[str, list[str | int]], file: InputFile) -> dict[str, str]:
     words: dict[str, str] = {}
     for value, spellings in own.items():
-        section = f"[codes.{column.name}] in source.toml"
         if value not in column.choices:
             slip = get_close_matches(value.lower(), column.choices, 1, 0.9)
             if slip or not column.extensible or not re.fullmatch(r"[a-z][a-z0-9_]*", value):
-                remedy = f"{did_you_mean(value, column.choices)}The values are {', '.join(column.choices)}."
-                if column.extensible:
-                    remedy += " A value of your own is clearly different, in lower-case letters, digits and _."
-                raise refusal("recipe", f"{section} has the value {toml_key(value)}.", remedy, file=file.name)
-        for spelling in spellings:
-            if words.setdefault(word(str(spelling)), value) != value:
-                message = f"{section} lists '{spelling}' under both {words[word(str(spelling))]} and {value}."
-                raise refusal("recipe", message, "Keep it under one.", file=file.name)
+                message = Message(
+                    "reading.codes.unknown_value",
+                    column=column.name,
+                    value=toml_key(value),
+                    guess=did_you_mean(value, column.choices),
+                    choices=column.choices,
+                    extensible=column.extensible,
+                )
+                raise refusal("recipe", message, file=file.name)
+        for spelling in map(str, spellings):
+            if (first := words.setdefault(word(spelling), value)) != value:
+                message = Message("reading.codes.twice", column=column.name, word=spelling, first=first, second=value)
+                raise refusal("recipe", message, file=file.name)
     return words
 
 

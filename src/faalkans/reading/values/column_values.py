@@ -123,10 +123,9 @@ class ColumnReader:
                 marks_elsewhere=self._marks_in_file,
             )
         if column.kind == "year" and (short := next(filter(dates.has_short_year, cleaned.drop_nulls()), None)):
-            message = "Years of two digits are read as 1940 to 2039."
-            remedy = "If the column has earlier years, export its dates with four digits."
+            message, file = Message("reading.date.short_years"), self.text.file.name
             self.findings.append(
-                Finding("warning", "short_years", message, remedy, self.text.file.name, None, binding.headers[0], short)
+                Finding("warning", "short_years", message, file=file, column=binding.headers[0], value=short)
             )
         return dates.parse(
             cleaned,
@@ -214,5 +213,5 @@ def _remedy(problem: Message, column: Column, is_formula: bool) -> Message:
     if is_formula:
         return Message("reading.correct.formula")
     if column.kind == "code":
-        return Message("reading.write.code", choices=column.choices, column=column.name)
-    return Message(f"reading.write.{column.kind}")
+        return Message("reading.cell.write_code", choices=column.choices, column=column.name)
+    return Message(f"reading.cell.write_{column.kind}")

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 
 import polars as pl
 
-from faalkans.messages import Message
+from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import TYPED
 from faalkans.reading.values.parsed import Ambiguous, Parsed, Unreadable, one_by_one
 from faalkans.reading.words import word_list
@@ -27,6 +27,7 @@ _YEAR = re.compile(rf"([12])[.,]?(\d{{3}})(?:[.,]0+(?:{TYPED})?)?", re.ASCII)
 _SERIAL = re.compile(rf"(\d{{1,5}})(?:[.,]\d+(?:{TYPED})?)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:t?\d{4}|t?\d{6}z?|\.0)?", re.ASCII | re.IGNORECASE)
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
+_SET_ORDER = Message("reading.date.set_order")
 
 Readings = dict[str, date]
 """The date that a text means under each order that makes it one."""
@@ -151,14 +152,15 @@ def _decide(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], froz
     orders = orders_shown(dated)
     if not orders:
         clash = next(text for text, readings in dated.items() if "dmy" not in readings)
-        raise _ambiguous(clash, "The dates in this column do not all have day, month and year in the same order.")
+        raise Ambiguous(clash, Message("reading.date.mixed_orders"), _SET_ORDER)
     if len(orders) > 1 and differing(orders):
         orders = (orders & orders_elsewhere()) or orders
         if "ymd" in orders and len(orders) > 1 and _year_comes_last(dated.values(), min(orders)):
             orders -= {"ymd"}
         if text := differing(orders):
-            meanings = " or ".join(sorted({each.isoformat() for order, each in dated[text].items() if order in orders}))
-            raise _ambiguous(text, f"This can be {meanings}, and no other date in the file decides.")
+            days = sorted({each.isoformat() for order, each in dated[text].items() if order in orders})
+            message = Message("reading.date.ambiguous", meanings=joined(days, Message("general.or")))
+            raise Ambiguous(text, message, _SET_ORDER)
     return min(orders)
 
 
@@ -170,8 +172,3 @@ def _year_comes_last(dated: Iterable[Readings], order: str) -> bool:
     first, last = ([year % 100 for year in years] for years in zip(*pairs, strict=True))
     # Dates that all end in 01 may be firsts of the month.
     return max(first) - min(first) > max(last) - min(last) and set(last) != {1}
-
-
-def _ambiguous(value: str, message: str) -> Ambiguous:
-    remedy = 'Set date_order = "dmy" (day first), "mdy" or "ymd" in source.toml, in the section for this file.'
-    return Ambiguous(value, message, remedy)

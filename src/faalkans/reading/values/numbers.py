@@ -142,12 +142,9 @@ def _decide(
     if column.kind == "integer" and not doubtful["digits"].str.ends_with("000").all():
         return None
     value, digits = doubtful.select("text", "digits").row(0)
-    raise Ambiguous(
-        value,
-        f"This can be {digits[:-4]}{digits[-3:]} or about {round(float(digits.replace(',', '.')))}, and "
-        + ("the file uses both decimal marks." if marks else "no other number in the file shows its decimal mark."),
-        'Set decimal = "," or decimal = "." in source.toml, in the section for this file.',
-    )
+    large, small = digits[:-4] + digits[-3:], round(float(digits.replace(",", ".")))
+    message = Message("reading.number.ambiguous", large=large, small=small, both_marks=bool(marks))
+    raise Ambiguous(value, message, message.remedy)
 
 
 def _cell_unit(column: Column, unit: str) -> pl.Expr:

@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from faalkans.messages import encode
+from faalkans.messages import Message, encode
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,13 @@ class Unreadable(Exception):
     """A value cannot be read. Its argument is the Message that says why."""
 
 
+@dataclass
 class Ambiguous(Exception):
     """A value has two readings and nothing in the file decides between them."""
 
-    def __init__(self, value: str, message: str, remedy: str) -> None:
-        super().__init__(value, message, remedy)
-        self.value, self.message, self.remedy = value, message, remedy
+    value: str
+    message: Message
+    remedy: Message
 
 
 def one_by_one(texts: pl.Series, parse: Callable[[str], Any], dtype: pl.DataType) -> Parsed:

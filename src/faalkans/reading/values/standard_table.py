@@ -6,6 +6,7 @@ import polars as pl
 
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading.layout import filters, headers, totals
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Codes, Recipe
@@ -61,12 +62,12 @@ def _assumed_unit(file: InputFile, binding: Binding, values: pl.Series) -> list[
         return []
     typical = values.filter(values > 0).median()
     middle = typical if isinstance(typical, float) else None
-    remedy = f'Give its unit in source.toml: units = {{ {column.key} = "{column.unit}" }}, or the one that it has.'
+    remedy = Message("reading.unit.confirm", key=column.key, unit=column.unit)
     if column.key == "diameter" and middle is not None and middle < _SMALLEST_MAIN_MM:
-        message = f"The header names no unit, and diameters around {middle:g} look like inches or metres, not mm."
+        message = Message("reading.unit.small_diameters", median=middle)
         raise refusal("unit", message, remedy, file=file.name, column=header)
     doubtful = column.unit == "bar" and middle is not None and middle > _HIGHEST_USUAL_BAR
-    message = f"The header names no unit, so the values are read as {column.unit}."
+    message = Message("reading.unit.assumed", unit=column.unit)
     return [Finding("warning" if doubtful else "note", "unit_assumed", message, remedy, file.name, column=header)]
 
 
@@ -80,6 +81,5 @@ def _validate(file: InputFile, frame: pl.DataFrame, table: Table) -> None:
     try:
         frames.row_schema(table, categorical).validate(complete)
     except SchemaError as error:
-        message = f"The rows as read do not meet the definition of {table.name}: {str(error)[:300]}"
-        remedy = "This is a fault in faalkans. Please report it, with the file."
-        raise refusal("schema", message, remedy, file=file.name) from None
+        message = Message("reading.file.schema", table=table.name, error=str(error)[:300])
+        raise refusal("schema", message, file=file.name) from None

@@ -10,6 +10,7 @@ from faalkans.core import digests
 from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
 from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.core.workspace import CROSSINGS, RAW_DATA, SOURCE_FILE, Workspace
+from faalkans.messages import Message
 from faalkans.sources.config import OWN_NAME
 from faalkans.sources.discover import open_source
 from faalkans.sources.drafting.source_toml import Draft, draft
@@ -35,11 +36,13 @@ class Added:
 def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: str | None = None) -> Added:
     """Nothing is copied unless everything can be."""
     folder = _folder(workspace, name)
-    _check_medium(medium)
+    if medium is not None and not re.fullmatch(OWN_NAME, medium):
+        guess = did_you_mean(medium, MEDIA)
+        raise refusal("medium", Message("drafting.medium", medium=medium, guess=guess, media=MEDIA))
     place = f"{RAW_DATA}/{folder.name}"
     delivered = [path for path in paths if not is_ignored(path.name)]
     if not delivered:
-        raise refusal("no_files", "These are only lock files or hidden files.", "Name the files that hold the tables.")
+        raise refusal("no_files", Message("drafting.no_files"))
     new = _new_files(folder, delivered)
     folder.mkdir(parents=True, exist_ok=True)
     for path in new:
@@ -65,23 +68,15 @@ def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: s
 
 def _folder(workspace: Workspace, name: str) -> Path:
     if name.lower() == CROSSINGS:
-        remedy = f"Give the source another name. Copy a register of crossings into {RAW_DATA}/{CROSSINGS} yourself."
-        raise refusal("source_name", f"'{CROSSINGS}' is the folder of the crossing register.", remedy)
+        raise refusal("source_name", Message("drafting.register_folder", name=CROSSINGS, raw_data=RAW_DATA))
     folders = [path for path in workspace.raw_data.glob("*") if path.is_dir()]
     # Windows takes names that differ only in case for the same folder.
     same = sorted((path for path in folders if path.name.lower() == name.lower()), key=lambda path: path.name != name)
     if same:
         return same[0]
     if not _PLAIN_NAME.fullmatch(name) or _NOT_ON_WINDOWS.search(name):
-        remedy = "Give the name first and then the files. Use letters, digits, _ and -, such as riverside_2024."
-        raise refusal("source_name", f"'{name}' cannot be the name of a source.", remedy)
+        raise refusal("source_name", Message("drafting.source_name", name=name))
     return workspace.raw_data / name
-
-
-def _check_medium(medium: str | None) -> None:
-    if medium is not None and not re.fullmatch(OWN_NAME, medium):
-        remedy = f"{did_you_mean(medium, MEDIA)}Use {', '.join(MEDIA)}, or a name in lower-case letters, digits and _."
-        raise refusal("medium", f"'{medium}' cannot be a medium.", remedy)
 
 
 def _new_files(folder: Path, paths: Sequence[Path]) -> list[Path]:
@@ -91,15 +86,11 @@ def _new_files(folder: Path, paths: Sequence[Path]) -> list[Path]:
     for path in paths:
         other = taken.setdefault(path.name.lower(), path)
         if _NOT_ON_WINDOWS.search(path.name):
-            faults.append(
-                Finding("error", "file_name", f"Windows does not allow the name {path.name!r}.", "Rename it.")
-            )
+            faults.append(Finding("error", "file_name", Message("drafting.file_name", name=repr(path.name))))
         elif other is path:
             new.append(path)
         elif not other.is_file() or digests.of_file(other) != digests.of_file(path):
-            message = f"{path} differs from {other}, which has the same name. Nothing was copied."
-            remedy = "If it is a further delivery, rename it. If it replaces the other, delete that one first."
-            faults.append(Finding("error", "file_exists", message, remedy))
+            faults.append(Finding("error", "file_exists", Message("drafting.file_exists", path=path, other=other)))
     if faults:
         raise Refused(*faults)
     return new
@@ -112,6 +103,6 @@ def _against_recipe(name: str, files: Sequence[InputFile], medium: str | None) -
     except Refused as refused:
         return list(refused.findings)
     if medium not in (None, source.config.medium):
-        message = f"--medium {medium} is not used: this file says {source.config.medium}."
-        findings.append(Finding("warning", "medium", message, "Change it there.", source.config_file.name))
+        message = Message("drafting.medium_unused", medium=medium, configured=source.config.medium)
+        findings.append(Finding("warning", "medium", message, file=source.config_file.name))
     return findings

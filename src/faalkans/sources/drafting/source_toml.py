@@ -142,5 +142,5 @@ def _codes(name: str, sections: list[Section]) -> list[str]:
         "The lines below are suggestions: check each, fill in any <value>, and remove the #. Give each value one line. "
         f"The values are {', '.join(column.choices)}, or a name of your own."
     )
-    lines += comment(" ".join([*vocabulary.doubts_about(words), advice]))
+    lines += comment(f"{vocabulary.doubts_about(words)} {advice}".strip())
     return ["", f"[codes.{name}]", *lines, *(f"# {line}" for line in vocabulary.lines_to_add(words))]
