@@ -15,7 +15,7 @@ QUIET: dict[str, object] = {"loggers": {"console": {"config": {"log_level": "CRI
 
 
 def definitions(sources: Iterable[str], refresh: object) -> dg.Definitions:
-    """The assets of a workspace with these sources. All steps share one `Refresh`, and so one process."""
+    """Define the assets of a workspace with these sources. All steps share one `Refresh`, and so one process."""
     names = list(sources)
     assets = [*map(source_asset, names), crossings, frequencies_asset(names), trends, assessments, tank_risks, release]
     return dg.Definitions(
@@ -27,7 +27,7 @@ def definitions(sources: Iterable[str], refresh: object) -> dg.Definitions:
 
 
 def run_in_process(refresh: Refresh) -> None:
-    """Run every asset, without a server and without Dagster's log. `refresh` keeps how it went."""
+    """Run every asset, without a server and without Dagster's log. The outcome is left in `refresh`."""
     job = definitions(refresh.build.inputs.source_names(), refresh).resolve_job_def(JOB_NAME)
     with dg.DagsterInstance.ephemeral(settings=NO_TELEMETRY) as instance:
         result = job.execute_in_process(

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from faalkans.checks import suites
 from faalkans.core import inputs
 from faalkans.core.workspace import Workspace
 from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged
@@ -20,11 +21,11 @@ if TYPE_CHECKING:
 
 Progress = Callable[[str], None]
 
-_SLOW_IMPORTS = ("dagster", "faalkans.release.refresh", "pandera.polars", "great_expectations")
+_SLOW_IMPORTS = ("dagster", "faalkans.release.refresh", "pandera.polars")
 
 
 def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
-    """The main job, in this process. With nothing to do, it imports none of the large libraries."""
+    """Run the main job. With nothing to do, it imports none of the large libraries."""
     try:
         with lock.writing(workspace, on_step):
             outcome = _refresh(workspace, accept, on_step)
@@ -35,28 +36,29 @@ def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progres
 
 @contextmanager
 def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on_step: Progress) -> Iterator[Refresh]:
-    """A refresh that is ready for the job, on stored copies of the files, and is cleared up after it.
+    """Prepare a refresh on stored copies of the files, and clear up after it.
 
-    The caller holds the lock.
+    The caller must have the warehouse's lock.
     """
-    stored = _stored(workspace, scanned)
-    from faalkans.core.cache import Cache
-    from faalkans.release.refresh import Refresh
+    with suites.second_process():
+        stored = _store_inputs(workspace, scanned)
+        from faalkans.core.cache import Cache
+        from faalkans.release.refresh import Refresh
 
-    refresh = Refresh(workspace, stored, Cache(workspace.cache), accept, on_step)
-    try:
-        if refresh.build.settings.cluster.address:
-            from faalkans.pipelines import cluster
+        refresh = Refresh(workspace, stored, Cache(workspace.cache), accept, on_step)
+        try:
+            if refresh.build.settings.cluster.address:
+                from faalkans.pipelines import cluster
 
-            with refresh.step("Loading files on the cluster"):
-                cluster.load(refresh.build, swap.drafts(workspace))
-        yield refresh
-    finally:
-        refresh.finish()
+                with refresh.step("Loading files on the cluster"):
+                    cluster.load(refresh.build, swap.drafts(workspace))
+            yield refresh
+        finally:
+            refresh.finish()
 
 
 def announced(workspace: Workspace, outcome: Outcome) -> Outcome:
-    """The outcome after the webhook has heard of it, with a warning if that did not work."""
+    """Send the outcome to the webhook, and add a warning to it if that fails."""
     if outcome.status == "unchanged":
         return outcome
     from faalkans.release import notify
@@ -65,8 +67,8 @@ def announced(workspace: Workspace, outcome: Outcome) -> Outcome:
     return replace(outcome, findings=[*outcome.findings, warning]) if warning else outcome
 
 
-def _stored(workspace: Workspace, scanned: inputs.Inputs) -> inputs.Inputs:
-    """Copying the files needs no interpreter, so for as long as it lasts, that imports what a refresh will need."""
+def _store_inputs(workspace: Workspace, scanned: inputs.Inputs) -> inputs.Inputs:
+    """Copy the inputs in a thread while importing the slow libraries."""
     with ThreadPoolExecutor(1) as pool:
         stored = pool.submit(input_store.snapshot, workspace, scanned)
         for library in _SLOW_IMPORTS:

@@ -11,6 +11,7 @@ import click
 
 from faalkans import __version__
 from faalkans.core.findings import Finding, Refused
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import workspace_option
 
@@ -54,8 +55,8 @@ class Commands(click.Group):
         except BrokenPipeError:
             raise
         except OSError as error:
-            remedy = "Check that the folder exists, that you may write there and that the disk is not full."
-            output.print_findings([Finding("error", "file_system", f"{error}.", remedy)], err=True)
+            message = Message("build.file_system", error=str(error))
+            output.print_findings([Finding("error", "file_system", message)], err=True)
         raise click.exceptions.Exit(1)
 
 
@@ -74,8 +75,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    # Dagster and Great Expectations make a million lasting objects. Looking for garbage among them, while they
-    # are imported and again at exit, takes a fifth of a refresh.
+    # The large libraries make many lasting objects. Looking for garbage among them, while they are imported
+    # and again at exit, is slow and finds none.
     gc.set_threshold(200_000, 20, 100)
     try:
         cli(prog_name="faalkans")

@@ -3,19 +3,21 @@
 import tempfile
 from dataclasses import astuple, fields
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from faalkans.checks import suites
 from faalkans.core import inputs
-from faalkans.core.cache import Cache
 from faalkans.core.findings import Finding, Refused, of_severity
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens import summary
-from faalkans.pipelines.cli.screens.differences import print_changes
 from faalkans.release.outcome import EXIT_STATUS, Status, is_up_to_date
-from faalkans.release.refresh import Refresh
 from faalkans.warehouse import swap
+
+if TYPE_CHECKING:
+    from faalkans.release.refresh import Refresh
 
 
 @click.command("check")
@@ -28,7 +30,14 @@ def command(form: str, folder: Path | None) -> None:
     """
     workspace = open_workspace(folder)
     swap.require_usable(workspace)
-    with tempfile.TemporaryDirectory(prefix="faalkans-", ignore_cleanup_errors=True) as scratch:
+    with (
+        suites.second_process(),
+        tempfile.TemporaryDirectory(prefix="faalkans-", ignore_cleanup_errors=True) as scratch,
+    ):
+        # These imports are slow, so the second process starts before them.
+        from faalkans.core.cache import Cache
+        from faalkans.release.refresh import Refresh
+
         try:
             refresh = Refresh(workspace, inputs.scan(workspace), Cache(Path(scratch), borrow_from=workspace.cache))
             findings = refresh.still_open(refresh.examine())
@@ -48,7 +57,7 @@ def _status(findings: list[Finding]) -> Status:
     return "held" if of_severity(findings, "hold") else "published"
 
 
-def _print(refresh: Refresh | None, findings: list[Finding], status: Status) -> None:
+def _print(refresh: "Refresh | None", findings: list[Finding], status: Status) -> None:
     output.print_findings(findings)
     if refresh and status != "refused":
         summary.print_row_accounts(refresh.draft.table("file_accounts").to_dicts())
@@ -56,6 +65,8 @@ def _print(refresh: Refresh | None, findings: list[Finding], status: Status) -> 
         if is_up_to_date(refresh.latest, refresh.build.inputs):
             output.say("Nothing has changed since the current release.")
         elif refresh.latest:
+            from faalkans.pipelines.cli.screens.differences import print_changes
+
             print_changes(refresh.latest, refresh.draft, brief=True)
         else:
             verdicts = refresh.draft.table("assessments")["verdict"].value_counts().sort("verdict").rows()

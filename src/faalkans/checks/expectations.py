@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import polars as pl
 
+from faalkans.checks import suites
 from faalkans.core.findings import Finding
 
 Limits = tuple[float | None, float | None]
@@ -14,6 +13,15 @@ Limits = tuple[float | None, float | None]
 
 _NOISE_DIGITS = 12
 """Measures are rounded, so that 110 / 100 - 1 is not over a limit of 0.1."""
+_SUITE = {
+    "name": "limits",
+    "expectations": [
+        {
+            "type": "expect_column_pair_values_a_to_be_greater_than_b",
+            "kwargs": {"column_A": "larger", "column_B": "smaller", "or_equal": True},
+        }
+    ],
+}
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,7 @@ class Check:
 
 
 def judge(checks: Iterable[Check]) -> list[Finding]:
-    """The findings of all checks, from one validation."""
+    """Run all checks in one validation, and give their findings."""
     due = [check for check in checks if check.cases.height]
     if not due:
         return []
@@ -36,7 +44,7 @@ def judge(checks: Iterable[Check]) -> list[Finding]:
         for number, check in enumerate(due)
         for name, limits in check.expected.items()
     }
-    outside = _outside_limits(measures)
+    outside = _find_outside_limits(measures)
     findings: list[Finding] = []
     for number, check in enumerate(due):
         if failing := set.intersection(*(outside[f"{number}:{name}"] for name in check.expected)):
@@ -44,14 +52,11 @@ def judge(checks: Iterable[Check]) -> list[Finding]:
     return findings
 
 
-def _outside_limits(measures: Mapping[str, tuple[pl.Series, Limits]]) -> dict[str, set[int]]:
-    """The positions in each series that the expectation rejects."""
-    import great_expectations as gx
-    import pandas as pd
-
+def _find_outside_limits(measures: Mapping[str, tuple[pl.Series, Limits]]) -> dict[str, set[int]]:
+    """Find the positions in each series that the expectation rejects."""
     # Setting up an expectation takes far longer than judging a row, so all limits become rows of one comparison.
     pairs = pl.concat(
-        pl.DataFrame({"value": _rounded(values).fill_nan(None)})
+        pl.DataFrame({"value": _round_for_comparison(values).fill_nan(None)})
         .with_row_index("position")
         .drop_nulls()
         .select("position", measure=pl.lit(name), larger=pl.col("value") * sign, smaller=pl.lit(float(limit) * sign))
@@ -62,38 +67,12 @@ def _outside_limits(measures: Mapping[str, tuple[pl.Series, Limits]]) -> dict[st
     outside: dict[str, set[int]] = {name: set() for name in measures}
     if pairs.is_empty():
         return outside
-    table = pd.DataFrame({name: pairs[name].to_numpy() for name in ("larger", "smaller")})
-    outcome = (
-        _batch_definition()
-        .get_batch({"dataframe": table})
-        .validate(
-            gx.expectations.ExpectColumnPairValuesAToBeGreaterThanB(
-                column_A="larger", column_B="smaller", or_equal=True
-            ),
-            result_format={"result_format": "COMPLETE", "return_unexpected_index_query": False},
-        )
-    )
+    (outcome,) = suites.validate(pairs.select("larger", "smaller"), _SUITE)["results"]
     # An expectation that could not run has no list, and so stops the refresh here instead of passing.
-    for name, position in pairs[outcome.result["unexpected_index_list"]].select("measure", "position").rows():
+    for name, position in pairs[outcome["result"]["unexpected_index_list"]].select("measure", "position").rows():
         outside[name].add(position)
     return outside
 
 
-def _rounded(values: pl.Series) -> pl.Series:
+def _round_for_comparison(values: pl.Series) -> pl.Series:
     return values.cast(pl.Float64).round(_NOISE_DIGITS)
-
-
-@cache
-def _batch_definition() -> Any:
-    """One context for the process: in memory, silent, and off the network."""
-    import great_expectations as gx
-    from great_expectations.data_context.types import base
-
-    config = base.DataContextConfig(
-        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
-        analytics_enabled=False,
-        progress_bars=base.ProgressBarsConfig(globally=False),
-    )
-    context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("faalkans").add_dataframe_asset("measures")
-    return asset.add_batch_definition_whole_dataframe("all")

@@ -19,6 +19,7 @@ from faalkans.core.input_file import InputFile
 from faalkans.core.inputs import Inputs
 from faalkans.core.workspace import CROSSINGS
 from faalkans.frequencies import computing, trends
+from faalkans.messages import Message
 from faalkans.settings import Settings
 from faalkans.sources.config import Source
 from faalkans.sources.discover import open_source
@@ -42,7 +43,7 @@ class Build:
         self._folders = inputs.folders()
 
     def source(self, name: str) -> Stage:
-        """One source's counts and exposure."""
+        """Load one source's counts and exposure."""
         files = self._folders[name]
 
         def load() -> Result:
@@ -54,15 +55,15 @@ class Build:
                 loaded = Result(findings=list(refused.findings))
             return Result(loaded.tables, [*findings, *loaded.findings])
 
-        return self._stage(f"source/{name}", [_contents(files), self.settings.method.of_frequencies()], load)
+        return self._stage(f"source/{name}", [_names_and_checksums(files), self.settings.method.of_frequencies()], load)
 
     def register(self) -> Stage:
-        """The crossings and their paths."""
+        """Load the crossings and their paths."""
         files = self._folders.get(CROSSINGS, [])
-        return self._stage("register", _contents(files), lambda: load_register(files))
+        return self._stage("register", _names_and_checksums(files), lambda: load_register(files))
 
     def frequencies(self) -> Stage:
-        sources = self._passed(self._source_stages())
+        sources = self._raise_if_refused(self._source_stages())
         key = [
             [stage.folder.name for stage in sources],
             self.settings.serving_registers,
@@ -73,8 +74,8 @@ class Build:
         )
 
     def table_checks(self) -> Stage:
-        """Whether each source's cells agree with each other, and are plausible."""
-        (cells,) = self._passed([self.frequencies()])
+        """Check that each source's cells agree with each other, and are plausible."""
+        (cells,) = self._raise_if_refused([self.frequencies()])
 
         def check() -> Result:
             limits, figures = self.settings.gate, self._gather("summary_figures")
@@ -93,7 +94,7 @@ class Build:
         )
 
     def assessments(self) -> Stage:
-        (register,) = self._passed([self.register()])
+        (register,) = self._raise_if_refused([self.register()])
         return self._from_frequencies(
             "assessments",
             register.checksums,
@@ -110,24 +111,24 @@ class Build:
         files = self._folders.get(CROSSINGS, [])
         return self._from_frequencies(
             "tank_risks",
-            _contents(files),
+            _names_and_checksums(files),
             lambda cells: risk.assess_tanks(
                 files, cells.table("frequencies"), cells.table("sources"), self.settings.method
             ),
         )
 
     def tables(self) -> dict[str, pl.DataFrame]:
-        """Every computed table. Refuses with all errors if a stage has any."""
-        self._passed([*self._source_stages(), self.register()])
-        stages = self._passed([self.frequencies(), self.trends(), self.assessments(), self.tank_risks()])
+        """Compute every table. If a stage has errors, refuse with all of them."""
+        self._raise_if_refused([*self._source_stages(), self.register()])
+        stages = self._raise_if_refused([self.frequencies(), self.trends(), self.assessments(), self.tank_risks()])
         names = {name for stage in (*self._source_stages(), self.register(), *stages) for name in stage.rows}
         tables = {name: self._gather(name) for name in TABLES if name in names}
         return tables | {MESSAGES.name: self._gather(MESSAGES.name).unique("text", keep="first").sort("text")}
 
     def findings(self) -> list[Finding]:
-        """What the stages that have run found, each finding once."""
+        """List the findings of the stages that have run, each once."""
         of_stages = (finding for name in sorted(self.stages) for finding in self.stages[name].findings)
-        return list(dict.fromkeys([*map(_loose, self._folders.get("", [])), *of_stages]))
+        return list(dict.fromkeys([*map(_stray_file_finding, self._folders.get("", [])), *of_stages]))
 
     @cached_property
     def sources(self) -> list[Source]:
@@ -137,8 +138,8 @@ class Build:
         return [self.source(name) for name in self.inputs.source_names()]
 
     def _from_frequencies(self, name: str, key: object, compute: Callable[[Stage], Result]) -> Stage:
-        """A stage that runs again when the content of the frequency table changes, and not when it does not."""
-        (cells,) = self._passed([self.frequencies()])
+        """Run a stage that uses the frequency table. It is cached on that table's content."""
+        (cells,) = self._raise_if_refused([self.frequencies()])
         return self._stage(name, [cells.checksums, key, self.settings.method.model_dump()], lambda: compute(cells))
 
     def _stage(self, name: str, key: object, compute: Callable[[], Result]) -> Stage:
@@ -146,30 +147,29 @@ class Build:
             self.stages[name] = self.cache.stage([name, key], lambda: validated(compute(), name))
         return self.stages[name]
 
-    def _passed(self, stages: list[Stage]) -> list[Stage]:
+    def _raise_if_refused(self, stages: list[Stage]) -> list[Stage]:
         if any(stage.refused for stage in stages):
             raise Refused(*self.findings())
         return stages
 
     def _gather(self, name: str) -> pl.DataFrame:
-        """One table, from every stage that has a part of it."""
+        """Put one table together from the stages that have a part of it."""
         table = CELLS if name == CELLS.name else TABLES[name]
         parts = [stage.table(name) for _, stage in sorted(self.stages.items()) if name in stage.rows]
         return pl.concat([frames.empty(table), *parts])
 
 
-def _contents(files: Iterable[InputFile]) -> list[tuple[str, str]]:
+def _names_and_checksums(files: Iterable[InputFile]) -> list[tuple[str, str]]:
     return [(file.name, file.sha256) for file in files]
 
 
-def _loose(file: InputFile) -> Finding:
-    """A table dropped beside the sources' folders may be a delivery that everyone thinks has been counted."""
+def _stray_file_finding(file: InputFile) -> Finding:
+    """Report a file outside the sources' folders: it may be a delivery that everyone thinks has been counted."""
     is_note = file.suffix in (".md", ".pdf", ".docx", ".rst") or file.basename.lower().startswith("readme")
     return Finding(
         "note" if is_note else "hold",
         "file_outside_source",
-        "This file lies in raw_data itself, so it belongs to no source and is not read.",
-        "Move it into its source's folder, or into raw_data/crossings if it is a register of crossings or tanks.",
+        Message("build.file_outside_source"),
         file=file.name,
         key=f"file_outside_source:{file.name}",
     )

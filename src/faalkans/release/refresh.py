@@ -21,7 +21,7 @@ from faalkans.warehouse.stored import InMemory, latest_release
 
 
 class Refresh:
-    """Whoever calls `publish` holds the warehouse's lock. Without it, the rest is a dry run."""
+    """Take the warehouse's lock before calling `publish`. Everything else is a dry run."""
 
     def __init__(
         self,
@@ -52,13 +52,13 @@ class Refresh:
 
     @cached_property
     def draft(self) -> InMemory:
-        """The tables that would be published."""
+        """Compute the tables that would be published."""
         number = self.latest.number + 1 if self.latest else 1
         return InMemory(number, self.build.tables(), self.build.settings.of_results())
 
     @cached_property
     def release_findings(self) -> list[Finding]:
-        """The gate against the last release."""
+        """Check the new tables against the last release."""
         if self.latest is None or is_up_to_date(self.latest, self.build.inputs):
             return []
         return gate.against_release(self.latest, self.draft, self.build.settings.gate)
@@ -72,14 +72,14 @@ class Refresh:
             of_gate = self.release_findings
         except Refused as refused:
             of_gate = list(refused.findings)
-        return [_keyed(finding) for finding in dict.fromkeys([*self.build.findings(), *of_gate])]
+        return [_with_hold_key(finding) for finding in dict.fromkeys([*self.build.findings(), *of_gate])]
 
     def still_open(self, findings: list[Finding]) -> list[Finding]:
-        """The findings without the holds that a steward has accepted."""
-        return [each for each in findings if each.severity != "hold" or _keyed(each).key not in self._accepted]
+        """Leave out the holds that a steward has accepted."""
+        return [each for each in findings if each.severity != "hold" or _with_hold_key(each).key not in self._accepted]
 
     def publish(self) -> Outcome:
-        """Publish, if every check allows it. This holds whichever assets and checks a run has selected."""
+        """Publish, if every check allows it. The checks run here, whichever assets a Dagster run has selected."""
         self.outcome = self._publish()
         return self.outcome
 
@@ -132,6 +132,6 @@ class Refresh:
         )
 
 
-def _keyed(finding: Finding) -> Finding:
-    """The finding with a key if it is a hold: accepting one hold must never accept another."""
+def _with_hold_key(finding: Finding) -> Finding:
+    """Give a hold a key if it has none, so that accepting one hold never accepts another."""
     return replace(finding, key=str(finding)) if finding.severity == "hold" and finding.key is None else finding
