@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 import dagster as dg
 
 from faalkans.assets.loading import source_key
-from faalkans.assets.results import ROWS_VALID, Materialized, check_specs, data_version, materialized
+from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, data_version, materialized
 from faalkans.checks.gate import SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
 from faalkans.core.cache import Stage
@@ -15,28 +15,36 @@ from faalkans.tables.catalogue import TABLES
 
 FREQUENCIES_VERSION = "frequencies version"
 """The metadata that says which frequency table an asset is, or was computed from."""
+_TABLE_CHECKS = CHECKS | SOURCE_CHECKS
 
 
 def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
-    checks = ROWS_VALID | CHECKS | SOURCE_CHECKS
-
     @dg.asset(
         deps=[source_key(name) for name in sources],
         group_name="frequencies",
         description=TABLES["frequencies"].grain,
         kinds={"duckdb"},
-        check_specs=check_specs("frequencies", checks),
+        check_specs=check_specs("frequencies", ROWS_VALID),
     )
     def frequencies(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         with refresh.step("Computing frequencies"):
             stage = refresh.build.frequencies()
-        findings = list(stage.findings)
-        if not stage.refused:
-            with refresh.step("Checking the frequency tables"):
-                findings += refresh.build.table_checks().findings
-        return materialized(stage, "frequencies", checks, refresh.still_open(findings), **_version(stage))
+        findings = refresh.still_open(list(stage.findings))
+        return materialized(stage, "frequencies", ROWS_VALID, findings, **_version(stage))
 
     return frequencies
+
+
+# These checks block nothing, since the release applies them itself. Their low priority runs them after the other
+# stages, which gives Great Expectations time to load.
+@dg.multi_asset_check(
+    specs=[dg.AssetCheckSpec(name, asset="frequencies", description=text) for name, text in _TABLE_CHECKS.items()],
+    op_tags={"dagster/priority": -1},
+)
+def frequency_checks(refresh: dg.ResourceParam[Refresh]) -> Iterable[dg.AssetCheckResult]:
+    with refresh.step("Checking the frequency tables"):
+        stage = refresh.build.table_checks()
+    yield from check_results(_TABLE_CHECKS, refresh.still_open(list(stage.findings)))
 
 
 def _version(frequencies: Stage) -> dict[str, str]:

@@ -17,6 +17,7 @@ from faalkans.release.refresh import Refresh
     kinds={"duckdb"},
     check_specs=check_specs("release", RELEASE_CHECKS),
     output_required=False,
+    op_tags={"dagster/priority": -2},  # after the checks of the frequencies
 )
 def release(refresh: dg.ResourceParam[Refresh]) -> Any:
     with refresh.step("Checking and publishing the release"):

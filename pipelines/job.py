@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import dagster as dg
 
-from faalkans.assets.computing import assessments, frequencies_asset, tank_risks, trends
+from faalkans.assets.computing import assessments, frequencies_asset, frequency_checks, tank_risks, trends
 from faalkans.assets.loading import crossings, source_asset
 from faalkans.assets.publishing import release
 from faalkans.release.refresh import Refresh
@@ -20,6 +20,7 @@ def definitions(sources: Iterable[str], refresh: object) -> dg.Definitions:
     assets = [*map(source_asset, names), crossings, frequencies_asset(names), trends, assessments, tank_risks, release]
     return dg.Definitions(
         assets=assets,
+        asset_checks=[frequency_checks],
         jobs=[dg.define_asset_job(JOB_NAME, description="Load, validate, compute, assess and publish.")],
         resources={"refresh": refresh, "io_manager": dg.mem_io_manager},
         executor=dg.in_process_executor,

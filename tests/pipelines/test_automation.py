@@ -102,3 +102,11 @@ def test_the_release_asset_alone_cannot_pass_the_gate(daemon, small):
     riverside.deliver(small, length_km=2000)
     assert not daemon.run("release").success
     assert riverside.ask(small, "select max(release) from releases") == [(1,)]
+
+
+def test_the_checks_of_the_frequencies_show_on_that_asset_and_run_after_the_other_stages(daemon, small):
+    riverside.deliver(small, length_km=2000)
+    for result in (daemon.run("frequencies"), whole := daemon.run()):
+        failed = [check for check in result.get_asset_check_evaluations() if not check.passed]
+        assert ("frequencies", "length_jump") in {(each.asset_key.to_user_string(), each.check_name) for each in failed}
+    assert [event.step_key for event in whole.all_events if event.is_step_start][-2:] == ["frequency_checks", "release"]
