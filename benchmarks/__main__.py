@@ -1,6 +1,7 @@
 """Run the benchmark and print its table. A result that differs from its baseline's ends the run."""
 
 import argparse
+import compileall
 import os
 import platform
 import shutil
@@ -14,6 +15,7 @@ import polars as pl
 import psutil
 from polars.testing import assert_frame_equal
 
+import faalkans.assets
 from benchmarks import deliveries, measure, table
 from benchmarks.crossing_register import synthetic_register
 from benchmarks.measure import Run
@@ -45,11 +47,15 @@ class Benchmark:
 
     def start_up(self) -> Iterator[Comparison]:
         """The last part, since every other adds runs of the default refresh and of its imports."""
-        self._in_turns()
+        misread = self._new("misread")
+        file = misread / "raw_data" / "egig" / "summary_by_cause.csv"
+        file.write_bytes(file.read_bytes().replace(b",8,", b",eight,", 1))
+        (check,) = self._in_turns(partial(_refused_check, misread, "value 'eight'"))
         imports = measure.fastest_of(self._imports)
         yield Comparison(
-            "refresh of the default workspace", self.default, "slower", 1.5, "importing its libraries", imports
+            "refresh of the default workspace", self.default, "slower", 1.1, "importing its libraries", imports
         )
+        yield Comparison("`check` that stops at a reading error", check, "slower", 0.5, "the same imports", imports)
         commands = {
             "refresh, nothing changed": ["refresh"],
             "`sql`": ["sql", "from frequencies_by_material"],
@@ -156,6 +162,13 @@ def _refresh(workspace: Path, warehouse: Path | None = None) -> Run:
     return measure.faalkans(workspace, "refresh")
 
 
+def _refused_check(workspace: Path, reason: str) -> Run:
+    run = measure.faalkans(workspace, "check", exit_status=1)
+    if reason not in " ".join(run.output.split()):
+        raise SystemExit(f"The check stopped for another reason:\n{run.output}")
+    return run
+
+
 def _release(workspace: Path) -> StoredRelease:
     return read_release(Workspace(workspace))
 
@@ -176,6 +189,9 @@ def main() -> None:
     parser.add_argument("--scale", type=float, default=1, help="the size of the data; the targets are for 1")
     parser.add_argument("--repeats", type=int, default=3, help="runs to take the fastest of")
     options = parser.parse_args()
+    # pip compiled the libraries. Do the same for a checkout, in case Python is set to write no bytecode.
+    for package in (faalkans, faalkans.assets, faalkans.pipelines):
+        compileall.compile_dir(package.__path__[0], quiet=1)
     comparisons: list[Comparison] = []
     with tempfile.TemporaryDirectory(prefix="faalkans-benchmark-") as scratch:
         benchmark = Benchmark(Path(scratch), options.scale, options.repeats)

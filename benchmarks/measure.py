@@ -1,5 +1,6 @@
 """Timing a process, and finding its peak memory."""
 
+import itertools
 import subprocess
 import sys
 import tempfile
@@ -21,15 +22,20 @@ class Run:
     output: str
 
 
-def python(*arguments: str | Path) -> Run:
-    """Run Python to its end. Memory is the highest resident size, looked at every 20 ms."""
+def python(*arguments: str | Path, exit_status: int = 0) -> Run:
+    """Run Python to its end. Memory is the highest resident size of it and its children together, every 20 ms."""
     peak, ended = 0, threading.Event()
 
     def watch(process: psutil.Process) -> None:
         nonlocal peak
-        with suppress(psutil.Error):
-            while not ended.wait(0.02):
-                peak = max(peak, process.memory_info().rss)
+        family = [process]
+        for look in itertools.count():
+            if ended.wait(0.02):
+                return
+            with suppress(psutil.Error):
+                if look % 25 == 0:  # finding the children is slow enough to disturb the run
+                    family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
 
     with tempfile.TemporaryFile("w+", encoding="utf-8") as log:
         start = time.perf_counter()
@@ -40,13 +46,13 @@ def python(*arguments: str | Path) -> Run:
         ended.set()
         log.seek(0)
         output = log.read()
-    if process.returncode:
+    if process.returncode != exit_status:
         raise SystemExit(f"{arguments} ended with {process.returncode}:\n{output}")
     return Run(seconds, peak / 1e9, output)
 
 
-def faalkans(workspace: Path, *arguments: str | Path) -> Run:
-    return python("-m", "faalkans", "--workspace", workspace, *arguments)
+def faalkans(workspace: Path, *arguments: str | Path, exit_status: int = 0) -> Run:
+    return python("-m", "faalkans", "--workspace", workspace, *arguments, exit_status=exit_status)
 
 
 def baseline(name: str, folder: Path) -> tuple[Run, pl.DataFrame]:

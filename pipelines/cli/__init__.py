@@ -77,7 +77,7 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # The large libraries make many lasting objects. Looking for garbage among them, while they are imported
     # and again at exit, is slow and finds none.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(2_000_000, 20, 100)
     try:
         cli(prog_name="faalkans")
     finally:
