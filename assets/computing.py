@@ -9,6 +9,7 @@ from faalkans.assets.results import ROWS_VALID, Materialized, check_results, che
 from faalkans.checks.gate import SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
 from faalkans.core.cache import Stage
+from faalkans.messages import Message
 from faalkans.release.build import Build
 from faalkans.release.refresh import Refresh
 from faalkans.tables.catalogue import TABLES
@@ -27,7 +28,7 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
         check_specs=check_specs("frequencies", ROWS_VALID),
     )
     def frequencies(refresh: dg.ResourceParam[Refresh]) -> Materialized:
-        with refresh.step("Computing frequencies"):
+        with refresh.step(Message("pipelines.step.frequencies")):
             stage = refresh.build.frequencies()
         findings = refresh.still_open(list(stage.findings))
         return materialized(stage, "frequencies", ROWS_VALID, findings, **_version(stage))
@@ -42,7 +43,7 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
     op_tags={"dagster/priority": -1},
 )
 def frequency_checks(refresh: dg.ResourceParam[Refresh]) -> Iterable[dg.AssetCheckResult]:
-    with refresh.step("Checking the frequency tables"):
+    with refresh.step(Message("pipelines.step.table_checks")):
         stage = refresh.build.table_checks()
     yield from check_results(_TABLE_CHECKS, refresh.still_open(list(stage.findings)))
 
@@ -51,9 +52,7 @@ def _version(frequencies: Stage) -> dict[str, str]:
     return {FREQUENCIES_VERSION: data_version(frequencies)}
 
 
-def _from_frequencies(
-    name: str, group: str, title: str, compute: Callable[[Build], Stage], *more_deps: str
-) -> dg.AssetsDefinition:
+def _from_frequencies(name: str, group: str, compute: Callable[[Build], Stage], *more_deps: str) -> dg.AssetsDefinition:
     @dg.asset(
         name=name,
         deps=["frequencies", *more_deps],
@@ -62,13 +61,13 @@ def _from_frequencies(
         check_specs=check_specs(name, ROWS_VALID),
     )
     def derived(refresh: dg.ResourceParam[Refresh]) -> Materialized:
-        with refresh.step(title):
+        with refresh.step(Message(f"pipelines.step.{name}")):
             stage = compute(refresh.build)
         return materialized(stage, name, ROWS_VALID, stage.findings, **_version(refresh.build.frequencies()))
 
     return derived
 
 
-trends = _from_frequencies("trends", "frequencies", "Fitting trends", Build.trends)
-assessments = _from_frequencies("assessments", "assessments", "Assessing crossings", Build.assessments, "crossings")
-tank_risks = _from_frequencies("tank_risks", "assessments", "Computing tank risk", Build.tank_risks)
+trends = _from_frequencies("trends", "frequencies", Build.trends)
+assessments = _from_frequencies("assessments", "assessments", Build.assessments, "crossings")
+tank_risks = _from_frequencies("tank_risks", "assessments", Build.tank_risks)

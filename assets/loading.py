@@ -6,13 +6,14 @@ import dagster as dg
 
 from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, materialized
 from faalkans.core import digests
+from faalkans.messages import Message
 from faalkans.release.refresh import Refresh
 from faalkans.tables.crossings import CROSSINGS
 from faalkans.tables.frequencies import CELLS
 
 
 def source_key(name: str) -> dg.AssetKey:
-    """Dagster allows few characters in a name. A changed name gets a suffix, so that no two sources share a key."""
+    """Make a source's asset key. A name that Dagster does not allow is changed, with a suffix to keep it unique."""
     safe = re.sub(r"[^A-Za-z0-9_]", "_", name)
     return dg.AssetKey(["source", safe if safe == name else f"{safe}_{digests.of_values(name)[:6]}"])
 
@@ -31,7 +32,7 @@ def source_asset(name: str) -> dg.AssetsDefinition:
     def source(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         if name not in refresh.build.inputs.source_names():  # removed since the graph was loaded
             return dg.MaterializeResult(metadata={"dagster/row_count": 0}, check_results=check_results(ROWS_VALID, []))
-        with refresh.step(f"Loading {name}"):
+        with refresh.step(Message("pipelines.step.source", name=name)):
             stage = refresh.build.source(name)
         return materialized(stage, CELLS.name, ROWS_VALID, refresh.still_open(list(stage.findings)))
 
@@ -45,6 +46,6 @@ def source_asset(name: str) -> dg.AssetsDefinition:
     check_specs=check_specs("crossings", ROWS_VALID),
 )
 def crossings(refresh: dg.ResourceParam[Refresh]) -> Materialized:
-    with refresh.step("Loading the crossing register"):
+    with refresh.step(Message("pipelines.step.register")):
         stage = refresh.build.register()
     return materialized(stage, CROSSINGS.name, ROWS_VALID, stage.findings)

@@ -7,6 +7,7 @@ import dagster as dg
 from faalkans.assets.results import check_results, check_specs, describe
 from faalkans.checks.gate import RELEASE_CHECKS
 from faalkans.core.findings import of_severity
+from faalkans.messages import Message
 from faalkans.release.refresh import Refresh
 
 
@@ -20,19 +21,14 @@ from faalkans.release.refresh import Refresh
     op_tags={"dagster/priority": -2},  # after the checks of the frequencies
 )
 def release(refresh: dg.ResourceParam[Refresh]) -> Any:
-    with refresh.step("Checking and publishing the release"):
+    with refresh.step(Message("pipelines.step.release")):
         outcome = refresh.publish()
     yield from check_results(RELEASE_CHECKS, (each for each in outcome.findings if each.code in RELEASE_CHECKS))
     if outcome.status in ("held", "refused"):
-        remedy = (
-            "Correct the files, or run 'faalkans refresh --accept REASON'."
-            if outcome.status == "held"
-            else "Correct the files."
-        )
+        accept = ", or run 'faalkans refresh --accept REASON'" if outcome.status == "held" else ""
         stopping = [*of_severity(outcome.findings, "error"), *of_severity(outcome.findings, "hold")]
-        raise dg.Failure(
-            f"The release was {outcome.status}. {remedy}", {"findings": describe(stopping)}, allow_retries=False
-        )
+        reason = f"The release was {outcome.status}. Correct the files{accept}."
+        raise dg.Failure(reason, {"findings": describe(stopping)}, allow_retries=False)
     if outcome.status == "published" and outcome.release:
         rows = {f"rows in {name}": table.height for name, table in refresh.draft.tables.items()}
         yield dg.MaterializeResult(

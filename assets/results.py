@@ -27,7 +27,7 @@ def check_specs(asset: dg.AssetKey | str, checks: Mapping[str, str]) -> list[dg.
 
 
 def check_results(checks: Iterable[str], findings: Iterable[Finding]) -> list[dg.AssetCheckResult]:
-    """A result for each check. A finding whose code names no check counts against the first."""
+    """Give a result for each check. A finding whose code names no check counts against the first."""
     by_check: dict[str, list[Finding]] = {name: [] for name in checks}
     for finding in findings:
         by_check.get(finding.code, next(iter(by_check.values()))).append(finding)
@@ -46,7 +46,7 @@ def _check_result(name: str, findings: list[Finding]) -> dg.AssetCheckResult:
 
 
 def describe(findings: Iterable[Finding]) -> dg.JsonMetadataValue:
-    """As JSON, which the UI shows as text: Markdown would render what users wrote."""
+    """List the findings as JSON, which the UI shows as text. Markdown would render what users wrote."""
     return dg.MetadataValue.json([f"{each.severity}: {each}" for each in islice(findings, _LISTED_FINDINGS)])
 
 

@@ -10,6 +10,7 @@ from faalkans.assets.computing import FREQUENCIES_VERSION
 from faalkans.core import inputs
 from faalkans.core.findings import Finding, Refused
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.pipelines.job import JOB_NAME
 from faalkans.pipelines.resource import FILES_TAG, OUTCOME_TAG
 from faalkans.release import notify
@@ -84,7 +85,8 @@ def run_died(workspace: Workspace) -> dg.SensorDefinition:
     def sensor(context: dg.RunFailureSensorContext) -> None:
         """Tells the webhook of a run that ended before it could do so itself."""
         if OUTCOME_TAG not in context.dagster_run.tags:
-            notify.announce(workspace, Outcome("failed", None, [Finding("error", "run_died", "The run died.")]))
+            finding = Finding("error", "run_died", Message("pipelines.serve.run_died"))
+            notify.announce(workspace, Outcome("failed", None, [finding]))
 
     return sensor
 
@@ -98,7 +100,7 @@ def timed_refresh(workspace: Workspace, serve: Serve) -> dg.ScheduleDefinition:
         default_status=dg.DefaultScheduleStatus.RUNNING,
     )
     def schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Catches what no change of a file shows: an upgrade, a swap that had to wait, a disk that was full."""
+        """Refreshes for reasons that no changed file shows: an upgrade, a database in use, a disk that was full."""
         if _is_busy(context.instance):
             return dg.SkipReason("A run is in progress.")
         return _run_if_needed(context.instance, workspace)

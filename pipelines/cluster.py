@@ -1,4 +1,4 @@
-"""Loading files and sources on a Dask cluster.
+"""Load files and sources on a Dask cluster.
 
 The workers only fill the cache, on the folder that they share. The refresh then runs as always in its own
 process, finds their work there by content, and is the only one to publish.
@@ -24,6 +24,7 @@ from faalkans.core.findings import Finding, Refused, Unavailable
 from faalkans.core.input_file import InputFile
 from faalkans.core.inputs import Inputs
 from faalkans.core.workspace import SETTINGS_FILE
+from faalkans.messages import Message
 from faalkans.pipelines.job import NO_TELEMETRY, QUIET
 from faalkans.release.build import Build
 from faalkans.settings import Settings
@@ -38,15 +39,15 @@ def load(build: Build, scratch: Path) -> None:
         import dagster_dask  # noqa: F401
         from distributed import Client
     except ImportError:
-        raise _unusable("The extra for Dask is not installed.", "Install faalkans[dask]") from None
+        raise _unusable(Message("pipelines.cluster.not_installed")) from None
     try:
         client = Client(cluster.address, timeout=cluster.wait_seconds, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise _unusable(f"The Dask scheduler cannot be reached: {error}.", "Start it") from None
+        raise _unusable(Message("pipelines.cluster.unreachable", error=error)) from None
 
     plan = scratch / "plan.json"
     plan.write_text(json.dumps(_plan(build), default=os.fspath), encoding="utf-8")
-    problems = ["The run was interrupted"]
+    problems: list[str] = [Message("pipelines.cluster.interrupted")]
     # Dask waits for ever when its last worker is lost, so the job runs beside a watch on the workers.
     runner = threading.Thread(target=_execute, args=(plan, str(cluster.address), problems), daemon=True)
     with _without_dask_log(), client:
@@ -56,27 +57,24 @@ def load(build: Build, scratch: Path) -> None:
             if _workers(client):
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen > cluster.wait_seconds:
-                raise _unusable(f"The cluster had no worker for {cluster.wait_seconds:g} seconds.", "Start workers")
+                raise _unusable(Message("pipelines.cluster.no_worker", seconds=cluster.wait_seconds))
             runner.join(0.2)
         if problems:
             _workers(client)  # a lost scheduler ends the job with an error that does not say so
     if problems:
-        raise _unusable(
-            f"Loading on the cluster failed: {problems[0].strip()}",
-            "Check that each worker has this version of faalkans and sees the workspace under the same path",
-        )
+        raise _unusable(Message("pipelines.cluster.failed", problem=problems[0]))
 
 
 def _workers(client: Any) -> int:
     try:
         return len(client.nthreads())
     except Exception:  # which error Dask raises depends on when the connection broke
-        raise _unusable("The connection to the Dask scheduler was lost.", "Start it again") from None
+        raise _unusable(Message("pipelines.cluster.lost")) from None
 
 
 @contextmanager
 def _without_dask_log() -> Iterator[None]:
-    """Dask logs a traceback for each attempt to reconnect. The finding says what happened."""
+    """Silence the traceback that Dask logs for each attempt to reconnect. The finding says what happened."""
     log = logging.getLogger("distributed.client")
     level = log.level
     log.setLevel(logging.CRITICAL)
@@ -87,7 +85,7 @@ def _without_dask_log() -> Iterator[None]:
 
 
 def loading_job(plan_file: str) -> dg.JobDefinition:
-    """A step for each row-level file, and one for each source. Every worker makes this job again from the plan."""
+    """Make a job with a step for each row-level file and each source. Every worker does this again from the plan."""
     from dagster_dask import dask_executor
 
     plan = json.loads(Path(plan_file).read_text(encoding="utf-8"))
@@ -150,12 +148,12 @@ def _execute(plan: Path, address: str, problems: list[str]) -> None:
             dg.execute_job(job, instance, run_config=config, raise_on_error=True) as result,
         ):
             errors = (event.step_failure_data.error for event in result.get_step_failure_events())
-            found = [(error.cause or error).message for error in errors if error]
+            found = [(error.cause or error).message.strip() for error in errors if error]
             problems[:] = [] if result.success else found or problems
     except Exception as error:
-        problems[:] = [str(error)]
+        problems[:] = [str(error).strip()]
 
 
-def _unusable(message: str, remedy: str) -> Unavailable:
-    remedy += ", or remove this key to load on this machine."
+def _unusable(message: Message) -> Unavailable:
+    remedy = Message("pipelines.cluster.or_load_here", action=message.remedy)
     return Unavailable(Finding("error", "cluster", message, remedy, SETTINGS_FILE, column="cluster.address"))

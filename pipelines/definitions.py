@@ -10,6 +10,7 @@ from faalkans.core import inputs
 from faalkans.core.findings import Refused, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.core.workspace import SETTINGS_FILE, Workspace
+from faalkans.messages import Message
 from faalkans.pipelines import automation, job
 from faalkans.pipelines.resource import RefreshResource
 from faalkans.pipelines.server import START_VARIABLE, WORKSPACE_VARIABLE
@@ -22,7 +23,7 @@ def defs() -> dg.Definitions:
 
 
 def for_workspace(workspace: Workspace, start: str = "") -> dg.Definitions:
-    """`start` tells one start of the server from the next."""
+    """Make the definitions of a workspace. `start` tells one start of the server from the next."""
     serve = Serve()
     # A slip in the settings must not take the sensors down: the run that it starts reports it.
     with suppress(Refused):
@@ -40,19 +41,12 @@ def for_workspace(workspace: Workspace, start: str = "") -> dg.Definitions:
 
 
 def serve_settings(workspace: Workspace) -> Serve:
-    """[serve], refused if Dagster cannot use its schedule."""
+    """Read [serve]. Refuse it if Dagster cannot use its schedule."""
     serve = settings.load(InputFile.of(workspace.settings_file) if workspace.settings_file.is_file() else None).serve
     try:
         if serve.schedule:
             automation.timed_refresh(workspace, serve)
     except dg.DagsterInvalidDefinitionError:
-        raise refusal(
-            "bad_schedule",
-            "This is no cron line with a time zone.",
-            'Write them as schedule = "0 6 * * *" (minute, hour, day, month, weekday) and '
-            'timezone = "Europe/Amsterdam".',
-            file=SETTINGS_FILE,
-            column="serve.schedule",
-            value=f"{serve.schedule} in {serve.timezone}",
-        ) from None
+        message, value = Message("pipelines.serve.bad_schedule"), f"{serve.schedule} in {serve.timezone}"
+        raise refusal("bad_schedule", message, file=SETTINGS_FILE, column="serve.schedule", value=value) from None
     return serve

@@ -19,7 +19,7 @@ FILES_TAG = "faalkans/files"
 
 
 class RefreshResource(dg.ConfigurableResource[Refresh]):
-    """Holds the warehouse's lock and one copy of the inputs for the length of a run."""
+    """Locks the warehouse, and keeps one copy of the inputs for the length of a run."""
 
     workspace: str
 

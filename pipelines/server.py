@@ -1,4 +1,4 @@
-"""Running Dagster's web UI and daemon for a workspace, and stopping them."""
+"""Run Dagster's web UI and daemon for a workspace, and stop them."""
 
 import json
 import os
@@ -17,8 +17,9 @@ import psutil
 from filelock import FileLock, Timeout
 
 from faalkans.core import inputs
-from faalkans.core.findings import Refused, refusal
+from faalkans.core.findings import refusal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 
 HOST = "127.0.0.1"
 WORKSPACE_VARIABLE = "FAALKANS_WORKSPACE"
@@ -63,35 +64,31 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
         }
         journal_file(workspace).write_bytes(b"")
         journal = stack.enter_context(journal_file(workspace).open(encoding="utf-8", errors="replace"))
-        shape, ready = _shape(workspace), False
+        loaded, ready = _definition_inputs(workspace), False
         while not stop.wait(1):
             for line in journal.read().splitlines():
                 say(line)
             for name, process in processes.items():
                 if process.poll() is not None and not stop.is_set():
-                    raise _stopped(name, process.returncode)
+                    message = Message("pipelines.serve.stopped", process=name, status=process.returncode)
+                    raise refusal("server_stopped", message, file=f"warehouse/dagster/{name}.log")
             if not ready and _ask(port, "{ version }"):
                 ready = True
                 say(f"Serving at http://{HOST}:{port} and watching {workspace.raw_data}. Ctrl+C stops it.")
             # The daemon loads the definitions again every minute; the web UI only when it is told to.
-            if ready and (now := _shape(workspace)) != shape and _ask(port, _RELOAD):
-                shape = now
+            if ready and (now := _definition_inputs(workspace)) != loaded and _ask(port, _RELOAD):
+                loaded = now
         for line in journal.read().splitlines():
             say(line)
 
 
 def journal_file(workspace: Workspace) -> Path:
-    """Where runs, which are other processes, leave their outcome."""
+    """Give the file in which runs, which are other processes, leave their outcome."""
     return workspace.warehouse / "dagster" / "refreshes.log"
 
 
-def _stopped(name: str, status: int) -> Refused:
-    message = f"Dagster's {name} stopped by itself, with status {status}."
-    return refusal("server_stopped", message, "The end of this log says why.", file=f"warehouse/dagster/{name}.log")
-
-
-def _shape(workspace: Workspace) -> object:
-    """What the definitions depend on."""
+def _definition_inputs(workspace: Workspace) -> object:
+    """Read what the definitions depend on: the names of the sources, and the settings."""
     try:
         settings = workspace.settings_file.read_bytes() if workspace.settings_file.is_file() else None
         return inputs.source_folders(workspace), settings
@@ -113,10 +110,10 @@ def _prepare(home: Path) -> None:
 @contextmanager
 def _only_server(home: Path) -> Iterator[None]:
     try:
-        held = FileLock(home / "serve.lock").acquire(timeout=0)
+        lock = FileLock(home / "serve.lock").acquire(timeout=0)
     except Timeout:
-        raise refusal("already_serving", "This workspace is already being served.", "Stop that one first.") from None
-    with held:
+        raise refusal("already_serving", Message("pipelines.serve.already_serving")) from None
+    with lock:
         yield
 
 
@@ -124,7 +121,7 @@ def _require_free(port: int) -> None:
     try:
         socket.create_server((HOST, port)).close()
     except OSError:
-        raise refusal("port_in_use", f"Port {port} is in use, or not allowed.", "Choose another with --port.") from None
+        raise refusal("port_in_use", Message("pipelines.serve.port_in_use", port=port)) from None
 
 
 @contextmanager

@@ -24,7 +24,7 @@ release_option = click.option("--release", type=int, metavar="N", help="Read thi
 
 
 def workspace_folder(folder: Path | None) -> Path:
-    """The folder given after the command, else before it, else the current one."""
+    """Choose the folder given after the command, else the one before it, else the current one."""
     return folder or click.get_current_context().find_root().params.get("folder") or Path()
 
 

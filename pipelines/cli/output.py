@@ -14,14 +14,14 @@ from typing import Any
 import click
 
 from faalkans.core.findings import SEVERITIES, Finding
-from faalkans.core.text import as_csv_cell
+from faalkans.core.text import escape_formula
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"error": "red", "hold": "magenta", "warning": "yellow", "note": "cyan"}
 
 
 def plain(text: str) -> str:
-    """The text with control characters spelt out, so that a cell cannot steer the terminal."""
+    """Spell out control characters, so that a user's text cannot steer the terminal."""
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
@@ -30,7 +30,7 @@ def say(text: str = "", *, err: bool = False, bold: bool = False, colour: str | 
 
 
 def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = False) -> None:
-    """Text wrapped to the terminal. Lines after the first are left as they are: they are meant for pasting."""
+    """Print text wrapped to the terminal. Lines after the first stay as they are: they are meant for pasting."""
     first, *rest = text.split("\n")
     width = max(60, min(shutil.get_terminal_size((120, 24)).columns, 120))
     wrapped = textwrap.fill(
@@ -41,7 +41,7 @@ def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = Fals
 
 
 def number(value: float) -> str:
-    """Four significant digits at most; probabilities in scientific notation, as the reports print them."""
+    """Write at most four significant digits, and small numbers in scientific notation, as the reports do."""
     if value == 0 or not math.isfinite(value):
         return f"{value:g}"
     if abs(value) < 1e-3:
@@ -59,7 +59,7 @@ def cell(value: Any) -> str:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], form: str = "table") -> None:
-    """A table for people, or CSV or JSON at full precision."""
+    """Print a table for people, or CSV or JSON at full precision."""
     if form == "json":
         keys = _distinct(headers)
         records = [dict(zip(keys, map(_as_json, row), strict=True)) for row in rows]
@@ -68,7 +68,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], form: str
         writer = csv.writer(sys.stdout, lineterminator="\n")
         shown = plain if sys.stdout.isatty() else str
         for row in (headers, *rows):
-            writer.writerow(shown(as_csv_cell(value)) if isinstance(value, str) else value for value in row)
+            writer.writerow(shown(escape_formula(value)) if isinstance(value, str) else value for value in row)
     else:
         _print_aligned(headers, list(rows))
 
@@ -86,7 +86,7 @@ def _print_aligned(headers: Sequence[str], rows: list[Sequence[Any]]) -> None:
 
 
 def _distinct(headers: Sequence[str]) -> list[str]:
-    """The headers with a number after each repeat. A join repeats names, and an object keeps one value per key."""
+    """Number each repeated header. A join repeats names, and a JSON object keeps one value per key."""
     keys: list[str] = []
     for header in headers:
         key, repeat = header, 0
@@ -104,7 +104,7 @@ def _as_json(value: Any) -> Any:
 
 
 def print_findings(findings: Iterable[Finding], *, err: bool = False) -> None:
-    """Each finding with its place and remedy, the gravest first."""
+    """Print each finding with its place and remedy, the gravest first."""
     for finding in sorted(findings, key=lambda each: SEVERITIES.index(each.severity)):
         click.secho(finding.severity.upper(), fg=_COLOURS[finding.severity], bold=True, nl=False, err=err)
         say(f"  {cell(finding.place)}".rstrip(), err=err)

@@ -4,7 +4,7 @@ import pytest
 from support import write
 
 from faalkans import Refused
-from faalkans.core.output_files import allowed, writing_file, writing_folder
+from faalkans.core.output_files import resolve_target, writing_file, writing_folder
 from faalkans.core.workspace import Workspace
 
 
@@ -34,15 +34,15 @@ def as_if_open_in_excel(monkeypatch, name):
 )
 def test_inputs_and_releases_are_never_written_to(here, name):
     with pytest.raises(Refused, match="Nothing is written"):
-        allowed(here, here.root / name)
+        resolve_target(here, here.root / name)
 
 
 def test_nor_are_those_of_another_workspace_but_a_similar_name_is_fine(here, tmp_path):
     other = write(tmp_path / "other", {"faalkans.toml": ""})
     with pytest.raises(Refused):
-        allowed(here, other / "raw_data" / "x.xlsx")
+        resolve_target(here, other / "raw_data" / "x.xlsx")
     for path in (here.root / "warehouse_export", tmp_path / "warehouse" / "x.xlsx"):
-        assert allowed(here, path) == path.resolve()
+        assert resolve_target(here, path) == path.resolve()
 
 
 def test_a_link_into_raw_data_is_seen_through(here, tmp_path):
@@ -51,7 +51,7 @@ def test_a_link_into_raw_data_is_seen_through(here, tmp_path):
     except OSError:
         pytest.skip("this account may not make links")
     with pytest.raises(Refused):
-        allowed(here, tmp_path / "link" / "x.xlsx")
+        resolve_target(here, tmp_path / "link" / "x.xlsx")
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_draft(here, tmp_path):

@@ -9,6 +9,7 @@ import duckdb
 
 from faalkans.core.findings import refusal
 from faalkans.core.text import decode_notepad
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
 from faalkans.warehouse.connection import open_release
@@ -35,8 +36,7 @@ def command(query: str, release: int | None, form: str, folder: Path | None) -> 
             headers = [column[0] for column in result.description or ()]
             rows = result.fetchmany(_MOST_ROWS + 1) if form == "table" else result.fetchall()
         except duckdb.Error as error:
-            remedy = '\'faalkans sql "show tables"\' lists the tables; "describe TABLE" lists a table\'s columns.'
-            raise refusal("bad_query", str(error), remedy) from None
+            raise refusal("bad_query", Message("pipelines.sql.bad_query", error=error)) from None
     output.print_table(headers, rows[:_MOST_ROWS] if form == "table" else rows, form)
     if form == "table" and len(rows) > _MOST_ROWS:
         output.say(f"Only the first {_MOST_ROWS:,} rows are shown; --format csv gives them all.", err=True)
@@ -46,9 +46,5 @@ def _only_query(connection: duckdb.DuckDBPyConnection, text: str) -> str:
     kinds = [statement.type for statement in connection.extract_statements(text)]
     # DuckDB takes any statement with a pivot in it for several.
     if kinds != [duckdb.StatementType.SELECT] and not (kinds == [duckdb.StatementType.MULTI] and _PIVOT.match(text)):
-        raise refusal(
-            "not_a_query",
-            "The published tables are read-only, and this command runs exactly one query.",
-            "Give one SELECT. To change a figure, change its file in raw_data and refresh.",
-        )
+        raise refusal("not_a_query", Message("pipelines.sql.not_a_query"))
     return text

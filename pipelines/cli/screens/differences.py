@@ -45,7 +45,7 @@ _SUBJECTS = {
 
 
 def print_changes(old: Tables, new: Tables, *, brief: bool, everything: bool = False) -> None:
-    """The brief form counts the cells instead of listing them."""
+    """Print what changed. The brief form counts the cells instead of listing them."""
     output.say(
         f"Changes since release {old.number}" if brief else f"Changes from release {old.number} to {new.number}",
         bold=True,
@@ -110,14 +110,14 @@ def _from_to(old: Any, new: Any) -> str:
 
 
 def _figure(value: Any) -> str:
-    """Thousands are marked, so that a count does not read as a year."""
+    """Write a figure with its thousands marked, so that a count does not read as a year."""
     if isinstance(value, int | float) and value >= 1000:
         return f"{value:,.0f}"
     return output.cell(value) or "none"
 
 
 def _print_new_years(years: pl.DataFrame, limit: int | None) -> bool:
-    """Each new year of a source as a whole, and of the materials that stand out; without a limit, of all."""
+    """Print each new year of a source, and of the materials that stand out; without a limit, of all materials."""
     stands_out = pl.col("verdict").is_in([cells.HIGHER, cells.LOWER])
     telling = years if limit is None else years.filter((pl.col("material") == ALL) | stands_out)
     shown = telling.sort(pl.col("material") != ALL, ~stands_out, maintain_order=True)[:limit]

@@ -112,7 +112,7 @@ def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease
 
 
 def _accounts(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> list[dict[str, Any]]:
-    """Per file, or per source and role where the files would fill the screen."""
+    """Sum the rows per file, or per source and role where the files would fill the screen."""
     sums = ", ".join(f"sum({name})" for name in OUTCOMES)
     files = release.scan_sql("file_accounts")
     rows = connection.execute(

@@ -1,4 +1,4 @@
-"""Gaps inside a year that looks whole: a kind of pipe or some months were filtered out of an export."""
+"""Find gaps inside a year that looks whole: a kind of pipe or some months were filtered out of an export."""
 
 from collections.abc import Iterator
 
@@ -6,28 +6,25 @@ import polars as pl
 
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
-from faalkans.checks.operators import DATED_SHARE, OPERATOR, hold, who
-from faalkans.checks.wording import groups, listing
+from faalkans.checks.operators import DATED_SHARE, OPERATOR, operator_hold
+from faalkans.checks.wording import groups, listing, operator_name, pick
 from faalkans.core.findings import Finding
-from faalkans.core.text import amount, counted
+from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 
 _YEAR = (*OPERATOR, "year")
 _GROUP = (*OPERATOR, "detail", "value")
-_MONTHS = (
-    "January", "February", "March", "April", "May", "June",
-    "July", "August", "September", "October", "November", "December",
-)  # fmt: skip
+_MONTHS = 12
 
 
-def thin_groups(operator_groups: pl.DataFrame, operator_years: pl.DataFrame, gate: Gate) -> Check:
-    """Each material, diameter class and pressure class of an operator-year, against its other years."""
+def sparse_groups(operator_groups: pl.DataFrame, operator_years: pl.DataFrame, gate: Gate) -> Check:
+    """Compare each material, diameter class and pressure class of an operator-year with its other years."""
     years = operator_years.select(*_YEAR, "incidents_file", in_year="incidents", year_exposure="exposure")
     table = operator_groups.join(years, on=_YEAR, nulls_equal=True).sort(*_GROUP, "year")
     rest, exposure = pl.col("in_year") - pl.col("incidents"), pl.col("year_exposure")
     usual_rest = exposure * (rest.sum().over(_GROUP) - rest) / (exposure.sum().over(_GROUP) - exposure)
-    # A year that is thin throughout is a mild one, or another check's. Incidents that lack the detail are in the
-    # rest, so a column that has gone blank excuses nothing.
+    # Lower the prediction when the rest of the year is low too: that is a mild year, or another check finds it.
+    # Incidents that lack the detail count in the rest, so a column that has gone blank is still found.
     each = (
         predictions.from_other_years(table, _GROUP)
         .filter(rest.sum().over(_GROUP) > 0)
@@ -37,31 +34,27 @@ def thin_groups(operator_groups: pl.DataFrame, operator_years: pl.DataFrame, gat
     cases = cases.filter(predictions.could_fail(gate).any().over(_GROUP))
     cases = predictions.with_dispersion(cases, _GROUP, gate.min_group_share, gate)
     cases = predictions.with_chance(cases.filter(predictions.could_fail(gate)))
-    return Check(cases, {"share": (gate.min_group_share, None), "chance": (gate.chance, None)}, _thin)
+    return Check(cases, {"share": (gate.min_group_share, None), "chance": (gate.chance, None)}, _explain_sparse_groups)
 
 
-def _thin(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_sparse_groups(failing: pl.DataFrame) -> Iterator[Finding]:
     failing = failing.filter(~pl.col("together") | pl.col("together").all().over("source", "year"))
     for cases in groups(failing.sort(*_YEAR, pl.col("detail") != "material", "detail", "value"), *_YEAR):
         case = cases[0]
         gaps = [
-            f"{each['detail']} {each['value']} has {each['incidents']:,} where its other years predict "
-            f"{amount(each['predicted'])}"
-            for each in cases
+            Message("checks.gaps.group", **pick(each, "detail", "value", "incidents", "predicted")) for each in cases
         ]
-        message = f"In {case['year']}, {who(case)} has too few incidents of some pipes: {listing(gaps)}."
-        remedy = "Look for a filter that was left on in the export."
-        if unknown := max(each["unknown"] or 0 for each in cases):
-            message += f" That detail is unknown for {counted(unknown, 'incident')} of the year."
-            remedy = "Look for a column that has gone blank, a new code to add under [codes], or a filter left on."
+        unknown = max(each["unknown"] or 0 for each in cases)
+        who = operator_name(case)
+        message = Message("checks.gaps.groups", year=case["year"], who=who, groups=listing(gaps), unknown=unknown)
         figures = (f"{each['value']}={each['incidents']}" for each in cases)
-        yield hold("few_incidents_of_a_kind", case, message, remedy, case["year"], *figures)
+        yield operator_hold("few_incidents_of_a_kind", case, message, case["year"], *figures)
 
 
 def empty_months(operator_months: pl.DataFrame, operator_years: pl.DataFrame, gate: Gate) -> Check:
-    """Each run of months without an incident, in a year whose dates do reach from its start to its end."""
+    """Check each run of months without an incident, in a year whose dates do reach from its start to its end."""
     count = pl.col("incidents")
-    calendar = pl.DataFrame({"month": range(1, len(_MONTHS) + 1)})
+    calendar = pl.DataFrame({"month": range(1, _MONTHS + 1)})
     years = operator_years.select(
         *_YEAR, "incidents_file", dated_share=DATED_SHARE, completeness=pl.col("exposure") / pl.col("length_km")
     )
@@ -75,14 +68,14 @@ def empty_months(operator_months: pl.DataFrame, operator_years: pl.DataFrame, ga
     )
 
     def season(*among: str) -> pl.Expr:
-        """The month's share of the incidents in the other operator-years; null if there are none."""
+        """Give the month's share of the incidents in the other operator-years; null if there are none."""
         share = (count.sum().over(*among, "month") - count) / (count.sum().over(among) - pl.col("in_year"))
         return share.fill_nan(None)
 
     # Leaving the empty months out of the year's count makes this prediction low, on the side of not holding.
     predicted = pl.col("in_year") * pl.min_horizontal(season("source"), season(*OPERATOR))
     # A completeness below 1 declares as many months missing, so only the rest of a run counts.
-    undeclared = (1 - (1 - pl.col("completeness").first()) * len(_MONTHS) / pl.len()).clip(0)
+    undeclared = (1 - (1 - pl.col("completeness").first()) * _MONTHS / pl.len()).clip(0)
     # The chance of 0 for a Poisson count whose mean varies as a gamma variable: weather makes months differ.
     variance = gate.max_month_spread**2
     log_chance = -(pl.col("predicted") * variance).log1p().sum() / variance * undeclared
@@ -97,18 +90,12 @@ def empty_months(operator_months: pl.DataFrame, operator_years: pl.DataFrame, ga
             chance=log_chance.exp() * pl.col("months").first(),
         )
     )
-    return Check(cases, {"chance": (gate.chance, None)}, _empty)
+    return Check(cases, {"chance": (gate.chance, None)}, _explain_empty_months)
 
 
-def _empty(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_empty_months(failing: pl.DataFrame) -> Iterator[Finding]:
     for case in failing.to_dicts():
-        months = " to ".join(_MONTHS[month - 1] for month in sorted({case["first"], case["last"]}))
-        message = (
-            f"In {months} {case['year']}, {who(case)} has no incidents, where the rest of the year and the usual "
-            f"seasons predict at least {amount(case['predicted'])}. Chance does not explain that."
-        )
-        remedy = (
-            "Look for a missing file or a filter that was left on in the export. If those months were not registered, "
-            "give the year's lengths a 'completeness'."
-        )
-        yield hold("months_without_incidents", case, message, remedy, case["year"], case["first"], case["last"])
+        months = [Message(f"checks.month.{month}") for month in sorted({case["first"], case["last"]})]
+        who = operator_name(case)
+        message = Message("checks.gaps.months", months=months, who=who, **pick(case, "year", "predicted"))
+        yield operator_hold("months_without_incidents", case, message, case["year"], case["first"], case["last"])

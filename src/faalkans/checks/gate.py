@@ -31,16 +31,15 @@ RELEASE_CHECKS = {
 
 
 def within_sources(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> list[Finding]:
-    """Holds whose keys stay the same when other years are added."""
+    """Check each source by itself. The keys of these holds stay the same when other years are added."""
     totals, files, groups, months = (
         table_named(table.name) for table in (OPERATOR_YEARS, OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
     )
     years = operators.with_files(totals, files)
-    return judge(
-        [*operators.checks(years, gate), gaps.thin_groups(groups, years, gate), gaps.empty_months(months, years, gate)]
-    )
+    gap_checks = gaps.sparse_groups(groups, years, gate), gaps.empty_months(months, years, gate)
+    return judge([*operators.checks(years, gate), *gap_checks])
 
 
 def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:
-    """Holds whose keys name the previous release: once accepted and published, the new figures are the past."""
+    """Compare the new tables with the last release. The keys of these holds name that release."""
     return judge([*restatements.checks(previous, new, gate), *release_checks.checks(previous, new, gate)])

@@ -8,9 +8,9 @@ import polars as pl
 
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
-from faalkans.checks.wording import IN_METRES, Case, groups, years
+from faalkans.checks.wording import IN_METRES, Case, groups, operator_name, pick, years
 from faalkans.core.findings import Finding
-from faalkans.core.text import amount, counted
+from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 
 OPERATOR = ("source", "operator")
@@ -21,7 +21,7 @@ DATED_SHARE = _DAYS / _DAYS_IN_YEAR * pl.col("length_km") / pl.col("exposure")
 
 
 def with_files(operator_years: pl.DataFrame, operator_files: pl.DataFrame) -> pl.DataFrame:
-    """The years with exposure, in order, with `incidents_file` and `lengths_file` where one file has all rows."""
+    """Give the years with exposure, in order, with `incidents_file` and `lengths_file` where one file has all rows."""
     table, on = operator_years.filter(pl.col("exposure") > 0), (*OPERATOR, "year")
     for role in ("incidents", "lengths"):
         only = operator_files.filter(role=role).filter(pl.len().over(on) == 1)
@@ -40,7 +40,7 @@ def checks(table: pl.DataFrame, gate: Gate) -> list[Check]:
     return [
         _length_jumps(table, gate),
         _long_operators(operators, gate),
-        _thin_years(table, gate),
+        _sparse_years(table, gate),
         _partial_years(table, gate),
         _silent_operators(operators, gate),
     ]
@@ -53,65 +53,51 @@ def _length_jumps(table: pl.DataFrame, gate: Gate) -> Check:
         .with_columns(growth=pl.col("length_km") / pl.col("before_length_km"))
         .with_columns(jump=pl.col("growth") ** (1 / (pl.col("year") - pl.col("before_year"))) - 1)
     )
-    return Check(cases, {"jump": (-gate.max_length_jump, gate.max_length_jump)}, _jumps)
+    return Check(cases, {"jump": (-gate.max_length_jump, gate.max_length_jump)}, _explain_jumps)
 
 
-def _jumps(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_jumps(failing: pl.DataFrame) -> Iterator[Finding]:
     for case in failing.to_dicts():
-        message = (
-            f"The length of {who(case)} goes from {amount(case['before_length_km'])} km in {case['before_year']} "
-            f"to {amount(case['length_km'])} km in {case['year']} ({case['growth'] - 1:+,.0%})."
-        )
-        remedy = (
-            "Look at the lengths of both years: another unit, rows delivered twice, or part of the network missing."
-        )
-        if case["before_lengths_file"] not in (None, case["lengths_file"]):
-            remedy += f" Those of {case['before_year']} are in {case['before_lengths_file']}."
-        yield hold("length_jump", case, message, remedy, case["year"], f"{case['growth']:.2g}", role="lengths")
+        other_file = case["before_lengths_file"] if case["before_lengths_file"] != case["lengths_file"] else None
+        figures = pick(case, "before_length_km", "before_year", "length_km", "year") | {"change": case["growth"] - 1}
+        message = Message("checks.operators.jump", who=operator_name(case), other_file=other_file, **figures)
+        yield operator_hold("length_jump", case, message, case["year"], f"{case['growth']:.2g}", role="lengths")
 
 
 def _long_operators(operators: pl.DataFrame, gate: Gate) -> Check:
-    """Lengths without an operator may be those of a whole country; the rates check judges those."""
+    """Check the length of each named operator. Other lengths may be a whole country's: rates.py checks those."""
     cases = operators.drop_nulls("operator").with_columns(rate=pl.col("incidents") / pl.col("exposure"))
     return Check(
-        cases, {"length_km": (None, gate.longest_operator_km), "rate": (gate.operator_usual_from, None)}, _long
+        cases, {"length_km": (None, gate.longest_operator_km), "rate": (gate.operator_usual_from, None)}, _explain_long
     )
 
 
-def _long(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_long(failing: pl.DataFrame) -> Iterator[Finding]:
     for case in failing.to_dicts():
-        message = (
-            f"The length of {who(case)} is {amount(case['length_km'])} km, which is not plausible for one operator, "
-            f"and gives only {case['rate']:.2g} incidents per km and year."
-        )
+        figures = pick(case, "length_km", "rate")
+        message = Message("checks.operators.too_long", who=operator_name(case), in_metres=IN_METRES, **figures)
         magnitude = round(math.log10(case["length_km"]))
-        yield hold("operator_too_long", case, message, f"Check the unit. {IN_METRES}", magnitude, role="lengths")
+        yield operator_hold("operator_too_long", case, message, magnitude, role="lengths")
 
 
-def _thin_years(table: pl.DataFrame, gate: Gate) -> Check:
+def _sparse_years(table: pl.DataFrame, gate: Gate) -> Check:
     cases = predictions.with_all_operators(predictions.from_other_years(table, OPERATOR), OPERATOR)
     cases = predictions.with_chance(predictions.with_dispersion(cases, OPERATOR, gate.min_year_share, gate))
-    return Check(cases, {"share": (gate.min_year_share, None), "chance": (gate.chance, None)}, _thin)
+    return Check(cases, {"share": (gate.min_year_share, None), "chance": (gate.chance, None)}, _explain_sparse)
 
 
-def _thin(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_sparse(failing: pl.DataFrame) -> Iterator[Finding]:
     for cases in groups(failing.sort("source", "year", maintain_order=True), "source", "year"):
         for case in [each for each in cases if not each["together"]] or cases:
-            message = (
-                f"In {case['year']}, {who(case)} has {counted(case['incidents'], 'incident')}, where its other years "
-                f"predict {amount(case['predicted'])}. Chance does not explain that."
-            )
-            remedy = (
-                "Look for a missing file, an export that was cut short, or lengths in another unit. If the year was "
-                "registered in part, give its lengths a 'completeness'; if not at all, a completeness of 0."
-            )
-            yield hold(
-                "few_incidents", case, message, remedy, case["year"], case["incidents"], _rough(case["exposure"])
-            )
+            figures = pick(case, "year", "incidents", "predicted")
+            message = Message("checks.operators.few", who=operator_name(case), **figures)
+            # In steps of a factor 2, because a new inventory changes every past exposure a little.
+            rough_exposure = round(math.log2(case["exposure"]))
+            yield operator_hold("few_incidents", case, message, case["year"], case["incidents"], rough_exposure)
 
 
 def _partial_years(table: pl.DataFrame, gate: Gate) -> Check:
-    """An export that stops in August still has over half of its incidents, but its dates give it away."""
+    """Check the span of each year's dates: an export that stops in August still has over half of its incidents."""
     count, exposure = pl.col("incidents"), pl.col("exposure")
     share = pl.col("dated_share")
     whole = share >= gate.min_dated_share
@@ -122,21 +108,18 @@ def _partial_years(table: pl.DataFrame, gate: Gate) -> Check:
         .with_columns(
             # At most the chance that, in some case of the source, evenly spread incidents all fall in such a share.
             chance=count * pl.min_horizontal(share, 1).pow(count - 1) * pl.len().over("source"),
-            is_thin=(count / exposure < gate.min_dated_share * usual.fill_nan(0)),
+            has_low_rate=(count / exposure < gate.min_dated_share * usual.fill_nan(0)),
         )
     )
-    return Check(cases, {"dated_share": (gate.min_dated_share, None), "chance": (gate.chance, None)}, _partial)
+    return Check(cases, {"dated_share": (gate.min_dated_share, None), "chance": (gate.chance, None)}, _explain_partial)
 
 
-def _partial(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_partial(failing: pl.DataFrame) -> Iterator[Finding]:
     for case in failing.to_dicts():
-        message = (
-            f"In {case['year']}, the incidents of {who(case)} run from {case['first_date']} to {case['last_date']} "
-            "only. If the rest of the year is missing, frequencies are too low."
-        )
-        remedy = "Deliver the whole year, give its lengths a 'completeness', or leave the year out with 'years'."
-        held = hold("incidents_stop_early", case, message, remedy, case["first_date"], case["last_date"])
-        yield held if case["is_thin"] else replace(held, severity="warning", key=None)
+        figures = pick(case, "year", "first_date", "last_date")
+        message = Message("checks.operators.partial", who=operator_name(case), **figures)
+        held = operator_hold("incidents_stop_early", case, message, case["first_date"], case["last_date"])
+        yield held if case["has_low_rate"] else replace(held, severity="warning", key=None)
 
 
 def _silent_operators(operators: pl.DataFrame, gate: Gate) -> Check:
@@ -147,34 +130,18 @@ def _silent_operators(operators: pl.DataFrame, gate: Gate) -> Check:
         operators.filter(pl.len().over("source") > 1).with_columns(others).with_columns(predicted=predictions.PREDICTED)
     )
     limits = {"share": (gate.min_operator_share, None), "chance": (gate.chance, None)}
-    return Check(predictions.with_chance(cases.with_columns(dispersion=1)), limits, _silent)
+    return Check(predictions.with_chance(cases.with_columns(dispersion=1)), limits, _explain_silent)
 
 
-def _silent(failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_silent(failing: pl.DataFrame) -> Iterator[Finding]:
     for case in failing.to_dicts():
-        message = (
-            f"In {years(case['first_year'], case['last_year'])}, {who(case)} has "
-            f"{counted(case['incidents'], 'incident')}, where the other operators predict {amount(case['predicted'])} "
-            "for its length. Its length lowers every frequency of this source."
-        )
-        remedy = (
-            "Look for a missing file, its name spelt in two ways, or lengths in another unit. "
-            "If it does not register incidents, leave it out under [operators] in source.toml."
-        )
+        period, figures = years(case["first_year"], case["last_year"]), pick(case, "incidents", "predicted")
+        message = Message("checks.operators.silent", who=operator_name(case), period=period, **figures)
         magnitude = round(math.log10(case["incidents"] / case["exposure"])) if case["incidents"] else None
-        yield hold("silent_operator", case, message, remedy, magnitude)
+        yield operator_hold("silent_operator", case, message, magnitude)
 
 
-def who(case: Case) -> str:
-    return "the source" if case["operator"] is None else f"operator '{case['operator']}'"
-
-
-def _rough(exposure: float) -> int:
-    """Steps of a factor 2: a new inventory restates every past exposure a little."""
-    return round(math.log2(exposure))
-
-
-def hold(code: str, case: Case, message: str, remedy: str, *figures: object, role: str = "incidents") -> Finding:
-    """It names the case's file of this role, if it has one."""
+def operator_hold(code: str, case: Case, message: Message, *figures: object, role: str = "incidents") -> Finding:
+    """Make a hold about an operator, with these figures in its key. It names the file of this role, if any."""
     key = ":".join(map(str, (code, case["source"], case["operator"], *figures)))
-    return Finding("hold", code, message, remedy, case.get(f"{role}_file"), source=case["source"], key=key)
+    return Finding("hold", code, message, file=case.get(f"{role}_file"), source=case["source"], key=key)

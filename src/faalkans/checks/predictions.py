@@ -1,4 +1,4 @@
-"""What the other years of a series predict for each of its years, and whether chance explains a shortfall."""
+"""Predict each year of a series from its other years, and test whether chance explains a shortfall."""
 
 import math
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ _YEARS_TO_SPARE_ONE = 3
 
 
 def from_other_years(table: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
-    """The rows of every series with several years, with `other_incidents` and `predicted`."""
+    """Add `other_incidents` and `predicted` to the rows of every series that has several years."""
     count, exposure = pl.col("incidents"), pl.col("exposure")
-    # One disastrous year must not make the ordinary ones look thin.
+    # One disastrous year must not make the ordinary ones look too low.
     is_worst = (count / exposure).rank("ordinal", descending=True).over(series) == 1
     can_spare = ~pl.col("is_worst") & ((count > 0).sum().over(series) - (count > 0) >= _YEARS_TO_SPARE_ONE)
 
@@ -34,7 +34,7 @@ def from_other_years(table: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame
 
 
 def with_all_operators(each: pl.DataFrame, series: Sequence[str]) -> pl.DataFrame:
-    """With a row more for each year of all operators `together`: small operators hide a gap one by one."""
+    """Add a row for each year of all operators `together`: a gap may be too small to see in each by itself."""
     together = (
         each.group_by(*(name for name in series if name != "operator"), "year", maintain_order=True)
         .agg(pl.col("incidents", "exposure", "other_incidents", "predicted").sum(), pl.len())
@@ -43,13 +43,13 @@ def with_all_operators(each: pl.DataFrame, series: Sequence[str]) -> pl.DataFram
     return pl.concat([each.with_columns(together=False), together.with_columns(together=True)], how="diagonal")
 
 
-def with_dispersion(cases: pl.DataFrame, series: Sequence[str], thin_under: float, gate: Gate) -> pl.DataFrame:
-    """How many times more than Poisson counts a series varies: mild and hard winters do that. 1 unless it is shown.
+def with_dispersion(cases: pl.DataFrame, series: Sequence[str], low_under: float, gate: Gate) -> pl.DataFrame:
+    """Add how many times more a series varies than Poisson counts do; 1 unless the data show more.
 
-    The thin years have no say in it, or two gaps would excuse each other.
+    Years that are too low are left out of the estimate, or two gaps would excuse each other.
     """
     count, exposure = pl.col("incidents"), pl.col("exposure")
-    ordinary = count >= thin_under * pl.col("predicted")
+    ordinary = count >= low_under * pl.col("predicted")
     own = (*series, "together")
     fitted = exposure * count.filter(ordinary).sum() / exposure.filter(ordinary).sum()
     cases = cases.with_columns(
@@ -63,7 +63,7 @@ def with_dispersion(cases: pl.DataFrame, series: Sequence[str], thin_under: floa
 
 
 def with_chance(cases: pl.DataFrame) -> pl.DataFrame:
-    """The share of the predicted count that was seen, and the chance that some case of the source is this low.
+    """Add the share of the predicted count that was seen, and the chance that some case of the source is this low.
 
     Given the sum of two Poisson counts, each is binomial; so the prediction's own counting error is allowed for.
     Counts that vary more weigh as fewer (quasi-Poisson). The chance of one case is multiplied by their number.
@@ -76,5 +76,5 @@ def with_chance(cases: pl.DataFrame) -> pl.DataFrame:
 
 
 def could_fail(gate: Gate) -> pl.Expr:
-    """Whether even 0 incidents could be beyond chance. Other cases would only blunt the test by their number."""
+    """Select the cases in which 0 incidents would be beyond chance. Counting the others would weaken the test."""
     return pl.col("predicted") > -math.log(gate.chance)

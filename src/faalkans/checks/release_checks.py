@@ -8,7 +8,7 @@ import polars as pl
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import listing, release_key
 from faalkans.core.findings import Finding
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.frequencies import CELL_DIMENSIONS
@@ -21,16 +21,14 @@ _REMARKS = ("name", "trajectory", "pending", "row", "synthetic")
 
 
 def checks(previous: Tables, new: Tables, gate: Gate) -> list[Check]:
-    present = {"present": (1, None)}
+    present, number = {"present": (1, None)}, previous.number
+    sources = _presence(previous, new, "sources", "source")
+    crossings = _presence(previous, new, "assessments", "crossing_id")
     return [
-        Check(_presence(previous, new, "sources", "source"), present, partial(_sources_gone, previous.number)),
-        Check(
-            _presence(previous, new, "assessments", "crossing_id"), present, partial(_crossings_gone, previous.number)
-        ),
-        Check(
-            _editions(previous, new), {"drop": (None, gate.max_edition_drop)}, partial(_lower_editions, previous.number)
-        ),
-        Check(_new_passes(previous, new), {"drop": (None, gate.max_frequency_drop)}, partial(_passes, previous.number)),
+        Check(sources, present, partial(_sources_gone, number)),
+        Check(crossings, present, partial(_crossings_gone, number)),
+        Check(_editions(previous, new), {"drop": (None, gate.max_edition_drop)}, partial(_lower_editions, number)),
+        Check(_new_passes(previous, new), {"drop": (None, gate.max_frequency_drop)}, partial(_explain_passes, number)),
     ]
 
 
@@ -40,22 +38,20 @@ def _presence(previous: Tables, new: Tables, table: str, column: str) -> pl.Data
 
 def _sources_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     for source in failing["source"]:
-        message = f"Release {number} has this source, but raw_data no longer does."
-        remedy = "Put its folder back, under the same name. If it was removed or renamed on purpose, accept this."
+        message = Message("checks.release.source_gone", release=number)
         key = release_key("source_vanished", number, [source])
-        yield Finding("hold", "source_vanished", message, remedy, source=source, key=key)
+        yield Finding("hold", "source_vanished", message, source=source, key=key)
 
 
 def _crossings_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     ids = failing["crossing_id"].to_list()
-    message = f"The register lacks {counted(len(ids), 'crossing')} of release {number}: {listing(ids)}."
-    remedy = "Look for a missing file, a filtered export or a changed id. If they were removed on purpose, accept this."
+    message = Message("checks.release.crossings_gone", count=len(ids), release=number, ids=listing(ids))
     key = release_key("crossing_vanished", number, ids)
-    yield Finding("hold", "crossing_vanished", message, remedy, "raw_data/crossings", key=key)
+    yield Finding("hold", "crossing_vanished", message, file="raw_data/crossings", key=key)
 
 
 def _editions(previous: Tables, new: Tables) -> pl.DataFrame:
-    """Each source that takes over a medium or a register, or a published table that moves to other years.
+    """List each source that takes over a medium or a register, and each published table that moves to other years.
 
     The drop is the median over the cells that both have; a cell without incidents counts at its upper bound.
     """
@@ -86,15 +82,14 @@ def _editions(previous: Tables, new: Tables) -> pl.DataFrame:
 
 def _lower_editions(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     for old, source, drop in failing.select("source", "source_new", "drop").iter_rows():
-        times = f"{1 / (1 - drop):,.0f}" if drop < 1 else "very many"
-        message = f"This source takes over from '{old}' of release {number}, with rates that are {times} times lower."
-        remedy = "Check the unit of its lengths or rates, and that it counts the same kind of incident."
+        times = 1 / (1 - drop) if drop < 1 else None
+        message = Message("checks.release.lower_edition", old=old, release=number, times=times)
         key = release_key("lower_edition", number, [old, source, f"{1 - drop:.2g}"])
-        yield Finding("hold", "lower_edition", message, remedy, source=source, key=key)
+        yield Finding("hold", "lower_edition", message, source=source, key=key)
 
 
 def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
-    """The crossings that turned from fail to pass, with the drop in frequency that the pass rests on.
+    """List the crossings that turned from fail to pass, with the drop in frequency that the pass rests on.
 
     If nothing else changed, any drop counts: of the probability, of the pipe's frequency or of one cell. If a measure
     or a setting changed too, the pipe's frequency counts where the crossing would fail at the old one.
@@ -124,7 +119,7 @@ def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
 
 
 def _changed(previous: Tables, new: Tables, ids: pl.DataFrame, table: str, columns: list[str]) -> pl.Expr:
-    """Whether the crossing's rows of the table differ in these columns."""
+    """Tell whether the crossing's rows of the table differ in these columns."""
     both = pl.concat(
         each.table(table).join(ids, on="crossing_id", how="semi").select(columns) for each in (previous, new)
     )
@@ -137,13 +132,9 @@ def _cell_ratios(previous: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFra
     return both.group_by("crossing_id").agg(of_cell=(pl.col("frequency_new") / pl.col("frequency")).min())
 
 
-def _passes(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+def _explain_passes(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     for (source,), cases in failing.group_by("source", maintain_order=True):
-        drops = [f"{crossing} (by {drop:.0%})" for crossing, drop in cases.select("crossing_id", "drop").iter_rows()]
-        message = (
-            f"A frequency dropped, and only that makes {counted(len(drops), 'crossing')} pass "
-            f"that failed in release {number}: {listing(drops)}."
-        )
-        remedy = "Check this source's counts and lengths. 'faalkans check' shows what would change."
+        drops = [Message("checks.release.drop", **case) for case in cases.select("crossing_id", "drop").to_dicts()]
+        message = Message("checks.release.passes", count=len(drops), release=number, drops=listing(drops))
         key = release_key("pass_by_frequency_drop", number, [source, *drops])
-        yield Finding("hold", "pass_by_frequency_drop", message, remedy, source=source, key=key)
+        yield Finding("hold", "pass_by_frequency_drop", message, source=source, key=key)

@@ -21,7 +21,7 @@ CHECKS = {
 def run(
     frequencies: pl.DataFrame, sources: pl.DataFrame, gate: Gate, figures: pl.DataFrame | None = None
 ) -> list[Finding]:
-    """`figures` is the table summary_figures. It tells the cuts apart, and gives each finding its file and row."""
+    """Run the table checks. `figures` is the table summary_figures, which gives each finding its file and row."""
     figures = frames.empty(SUMMARY_FIGURES) if figures is None else figures
     places = figures.sort("row", nulls_last=True, maintain_order=True).unique(CELL_KEY, keep="first")
     # The years and windows of a row-level source are sums of the same rows as its span.

@@ -51,23 +51,23 @@ class Stage:
 
 
 class Cache:
-    """Stages by key. The key must hold everything that the result depends on; the code is added here."""
+    """Stages by key. The key must cover everything that the result depends on; the code is added here."""
 
     def __init__(self, folder: Path, borrow_from: Path | None = None) -> None:
-        """`borrow_from` is another cache's folder, which is read and never written."""
+        """Keep stages in `folder`. Also read, but never write, those in `borrow_from`."""
         self.folder = folder
         self._borrow_from = borrow_from
 
     def stage(self, key: object, build: Callable[[], Result]) -> Stage:
-        """The stored stage for this key, built first if it is absent or damaged.
+        """Give the stored stage for this key. Build it first if it is absent or damaged.
 
         A `Refused` raised by `build` becomes a stage with those findings and no tables.
         """
         folder = self.folder / digests.of_values(digests.of_code(), key)[:32]
         if (uses := _USES.get()) is not None:
             uses.add(folder.name)
-        borrowed = _read(self._borrow_from / folder.name) if self._borrow_from else None
-        return borrowed or _read(folder) or self._build(folder, build)
+        borrowed = _read_if_intact(self._borrow_from / folder.name) if self._borrow_from else None
+        return borrowed or _read_if_intact(folder) or self._build(folder, build)
 
     def _build(self, folder: Path, build: Callable[[], Result]) -> Stage:
         uses: set[str] = set()
@@ -90,7 +90,7 @@ class Cache:
             "uses": sorted(uses),
         }
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
-        if existing := _read(folder):  # another worker was first
+        if existing := _read_if_intact(folder):  # another worker was first
             shutil.rmtree(draft)
             return existing
         shutil.rmtree(folder, ignore_errors=True)
@@ -104,14 +104,14 @@ class Cache:
         while waiting:
             name = waiting.pop()
             kept.add(name)
-            waiting += set(_index(self.folder / name).get("uses", ())) - kept
+            waiting += set(_read_index(self.folder / name).get("uses", ())) - kept
         for folder in self.folder.iterdir():
             if folder.is_dir() and folder.name not in kept:
                 shutil.rmtree(folder, ignore_errors=True)
 
 
 def side_by_side(jobs: Iterable[Callable[[], Stage]]) -> list[Stage]:
-    """The stages of these jobs, in order."""
+    """Run the jobs in threads, and give their stages in order."""
     pool = ThreadPoolExecutor(_AT_ONCE)
     try:
         return [future.result() for future in [pool.submit(copy_context().run, job) for job in jobs]]
@@ -119,7 +119,7 @@ def side_by_side(jobs: Iterable[Callable[[], Stage]]) -> list[Stage]:
         pool.shutdown(cancel_futures=True)
 
 
-def _index(folder: Path) -> dict[str, Any]:
+def _read_index(folder: Path) -> dict[str, Any]:
     try:
         return dict(json.loads((folder / _INDEX).read_text(encoding="utf-8")))
     except (OSError, ValueError):
@@ -131,9 +131,9 @@ def _stage(folder: Path, index: dict[str, Any]) -> Stage:
     return Stage(folder, index["checksums"], index["rows"], findings)
 
 
-def _read(folder: Path) -> Stage | None:
+def _read_if_intact(folder: Path) -> Stage | None:
     try:
-        stage = _stage(folder, _index(folder))
+        stage = _stage(folder, _read_index(folder))
         whole = all(digests.of_file(stage.path(name)) == sha for name, sha in stage.checksums.items())
     except (OSError, KeyError, TypeError):
         return None

@@ -9,11 +9,11 @@ from typing import BinaryIO
 from faalkans import sql
 
 _BLOCK_BYTES = 8 * 2**20
-"""Large, since a thread waits its turn for the interpreter after each block."""
+"""Large, because a thread has to wait for Python's global lock after each block."""
 
 
 def of_file(path: Path, copy: BinaryIO | None = None) -> str:
-    """The file's checksum. With `copy`, the same bytes are written there."""
+    """Give the file's checksum. With `copy`, also write its bytes there."""
     digest = hashlib.sha256()
     with path.open("rb") as file:
         while block := file.read(_BLOCK_BYTES):
@@ -24,7 +24,7 @@ def of_file(path: Path, copy: BinaryIO | None = None) -> str:
 
 
 def of_values(*values: object) -> str:
-    """A checksum of anything that JSON can hold."""
+    """Give a checksum of any values that JSON can express."""
     return hashlib.sha256(json.dumps(values, sort_keys=True, default=str).encode()).hexdigest()
 
 

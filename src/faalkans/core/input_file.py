@@ -35,6 +35,6 @@ class InputFile:
 
 
 def is_ignored(name: str) -> bool:
-    """Whether a file or folder of this name is a by-product: a lock file of Excel or LibreOffice, or hidden."""
+    """Tell whether to skip this file or folder: it is hidden, or a lock file of Excel or LibreOffice."""
     base = PurePosixPath(name).name.lower()
     return base.startswith(("~$", ".")) or base in ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")

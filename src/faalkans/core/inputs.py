@@ -14,6 +14,7 @@ from faalkans.core.findings import Finding, Unavailable
 from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.core.text import decode_notepad
 from faalkans.core.workspace import CROSSINGS, SETTINGS_FILE, Workspace
+from faalkans.messages import Message
 
 OPERATIONAL = ("serve", "notify", "cluster")
 """The sections of faalkans.toml that change no result, and so give no new release."""
@@ -25,7 +26,7 @@ class Inputs:
     settings_file: InputFile | None = None
 
     def raw_settings(self) -> dict[str, Any]:
-        """faalkans.toml as it stands, unchecked; one that is no TOML gives its checksum."""
+        """Read faalkans.toml without checking it. A file that is no TOML gives its checksum instead."""
         if self.settings_file is None:
             return {}
         try:
@@ -38,7 +39,7 @@ class Inputs:
         return digests.of_values([(file.name, file.sha256) for file in self.files], settings)
 
     def folders(self) -> dict[str, list[InputFile]]:
-        """The files of each folder in raw_data. Those that lie in no folder are under the empty name."""
+        """Group the files by their folder in raw_data. Those that lie in no folder are under the empty name."""
         folders = defaultdict(list)
         for file in self.files:
             parts = file.name.split("/")
@@ -50,7 +51,7 @@ class Inputs:
 
 
 def scan(workspace: Workspace) -> Inputs:
-    """The inputs as they are now. Every file is read: a date and a size can stay the same when a cell changes."""
+    """List the inputs with their checksums. Every file is read, since an edit can leave its date and size the same."""
 
     def identify(path: Path) -> InputFile:
         name = path.relative_to(workspace.root).as_posix()
@@ -58,9 +59,9 @@ def scan(workspace: Workspace) -> Inputs:
             name.encode()
             return InputFile.of(path, name)
         except (OSError, UnicodeError) as error:
-            message = f"This file cannot be read: {getattr(error, 'strerror', 'its name is not valid text')}."
-            remedy = "Close the program that has it open, wait until it has been copied, or move it out of raw_data."
-            raise Unavailable(Finding("error", "unreadable_file", message, remedy, name)) from None
+            reason = error.strerror if isinstance(error, OSError) else Message("core.workspace.invalid_name")
+            message = Message("core.workspace.unreadable", reason=reason)
+            raise Unavailable(Finding("error", "unreadable_file", message, file=name)) from None
 
     with ThreadPoolExecutor(4) as pool:
         files = sorted(pool.map(identify, _walk(workspace.raw_data)), key=lambda file: file.name)
@@ -69,13 +70,13 @@ def scan(workspace: Workspace) -> Inputs:
 
 
 def source_folders(workspace: Workspace) -> list[str]:
-    """The names of the sources, without reading any file."""
+    """List the names of the sources, without reading any file."""
     names = (path.relative_to(workspace.raw_data).parts for path in _walk(workspace.raw_data))
     return sorted({parts[0] for parts in names if len(parts) > 1} - {CROSSINGS})
 
 
 def signature(workspace: Workspace) -> str:
-    """Changes when a file is touched. It is cheap enough to poll, and says nothing of content."""
+    """Make a checksum of the files' dates and sizes. It reads no content, so it is cheap enough to poll."""
     states = []
     for path in (workspace.settings_file, *_walk(workspace.raw_data)):
         try:
@@ -87,7 +88,7 @@ def signature(workspace: Workspace) -> str:
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """Every file below a folder, through links too. A broken link is yielded, so that reading it is refused."""
+    """Yield every file below a folder, through links too. A broken link is included, so that it is refused."""
     if not folder.is_dir() or folder.resolve() in above:
         return
     for path in folder.iterdir():

@@ -1,4 +1,4 @@
-"""Writing a file or a folder that a user asked for: never among the inputs or releases, and never half."""
+"""Write a file or a folder that a user asked for: never among the inputs or releases, and never half."""
 
 import shutil
 import uuid
@@ -8,29 +8,27 @@ from pathlib import Path
 
 from faalkans.core.findings import Refused, refusal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 
-_ELSEWHERE = "Choose another name, or another folder."
 
-
-def allowed(workspace: Workspace, path: Path) -> Path:
-    """The absolute path. Refuses the settings, raw_data and warehouse of this workspace or of one that holds it."""
+def resolve_target(workspace: Workspace, path: Path) -> Path:
+    """Give the absolute path. Refuse the settings, raw_data and warehouse of this workspace or of one around it."""
     target = path.resolve()
     # A workspace's folders may be links, so both the path as given and the one that it leads to are looked at.
     others = (Workspace(folder) for folder in (*path.absolute().parents, *target.parents))
     for each in (workspace, *(other for other in others if other.settings_file.is_file())):
         for kept in (each.raw_data, each.warehouse, each.settings_file):
             if Path(str(target).casefold()).is_relative_to(str(kept.resolve()).casefold()):
-                message = f"Nothing is written to {kept.name}: it holds a workspace's input or releases."
-                raise refusal("output_path", message, _ELSEWHERE, file=str(path))
+                raise refusal("output_path", Message("core.output.protected", name=kept.name), file=str(path))
     return target
 
 
 @contextmanager
 def writing_file(workspace: Workspace, path: Path) -> Iterator[Path]:
-    """A draft to write to. It takes the file's place when the block ends without an error."""
-    target = allowed(workspace, path)
+    """Yield a draft to write to. It takes the file's place when the block ends without an error."""
+    target = resolve_target(workspace, path)
     if target.is_dir():
-        raise refusal("output_path", "This is a folder, and a file is needed.", _ELSEWHERE, file=str(path))
+        raise refusal("output_path", Message("core.output.is_folder"), file=str(path))
     with _scratch(target.parent) as scratch:
         draft = scratch / "draft"
         yield draft
@@ -42,13 +40,13 @@ def writing_file(workspace: Workspace, path: Path) -> Iterator[Path]:
 
 @contextmanager
 def writing_folder(workspace: Workspace, path: Path, replaces: Collection[str] = ()) -> Iterator[Path]:
-    """A draft folder to write files in. They move into the folder when the block ends without an error.
+    """Yield a draft folder. Its files move into the real folder when the block ends without an error.
 
     Of the files already there, those named in `replaces` are removed. All others stay as they are.
     """
-    target = allowed(workspace, path)
+    target = resolve_target(workspace, path)
     if target.exists() and not target.is_dir():
-        raise refusal("output_path", "This is a file, and a folder is needed.", _ELSEWHERE, file=str(path))
+        raise refusal("output_path", Message("core.output.is_file"), file=str(path))
     exists = target.is_dir()
     with _scratch(target if exists else target.parent) as scratch:
         draft, previous = scratch / "draft", scratch / "previous"
@@ -60,8 +58,7 @@ def writing_folder(workspace: Workspace, path: Path, replaces: Collection[str] =
         names = sorted(file.name for file in draft.iterdir())
         for name in names:
             if (target / name).exists() and not (name in replaces and (target / name).is_file()):
-                message = "This is in the way. faalkans did not write it, so it is left alone."
-                raise refusal("output_path", message, "Move it, or choose another folder.", file=str(path / name))
+                raise refusal("output_path", Message("core.output.in_the_way"), file=str(path / name))
         previous.mkdir()
         old = [file for file in sorted(target.iterdir()) if file.name in replaces and file.is_file()]
         moves = [(file, previous / file.name) for file in old] + [(draft / name, target / name) for name in names]
@@ -69,7 +66,7 @@ def writing_folder(workspace: Workspace, path: Path, replaces: Collection[str] =
 
 
 def _move_all(moves: list[tuple[Path, Path]], shown: Path) -> None:
-    """All of the moves or none: a folder with tables of two releases would look like one release."""
+    """Make all of the moves or none: a folder with tables of two releases would look like one release."""
     done: list[tuple[Path, Path]] = []
     try:
         for source, destination in moves:
@@ -90,8 +87,8 @@ def _scratch(folder: Path) -> Iterator[Path]:
     try:
         scratch.mkdir(parents=True)
     except OSError as error:
-        message = f"Nothing can be written in this folder ({error.strerror})."
-        raise refusal("output_path", message, "Choose another folder.", file=str(folder)) from None
+        message = Message("core.output.unwritable", reason=error.strerror)
+        raise refusal("output_path", message, file=str(folder)) from None
     try:
         yield scratch
     finally:
@@ -99,9 +96,4 @@ def _scratch(folder: Path) -> Iterator[Path]:
 
 
 def _in_use(path: Path) -> Refused:
-    return refusal(
-        "output_in_use",
-        "This file cannot be replaced: it is open in Excel or another program, or it is read-only. Nothing changed.",
-        "Close it and try again, or choose another name.",
-        file=str(path),
-    )
+    return refusal("output_in_use", Message("core.output.in_use"), file=str(path))

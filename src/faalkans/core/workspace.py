@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Self
 
 from faalkans.core.findings import refusal
+from faalkans.messages import Message
 
 SETTINGS_FILE = "faalkans.toml"
 SOURCE_FILE = "source.toml"
@@ -20,14 +21,10 @@ class Workspace:
 
     @classmethod
     def at(cls, folder: str | os.PathLike[str]) -> Self:
-        """The workspace in this folder. Refuses a folder that is none."""
+        """Open the workspace in this folder. Refuse a folder that is no workspace."""
         workspace = cls(Path(folder).resolve())
         if not (workspace.settings_file.is_file() or workspace.raw_data.is_dir() or workspace.database.is_file()):
-            raise refusal(
-                "no_workspace",
-                f"There is no workspace in {workspace.root}: it has no {SETTINGS_FILE} and no {RAW_DATA} folder.",
-                "Go to your workspace, name it with --workspace DIR, or make one with 'faalkans init DIR'.",
-            )
+            raise refusal("no_workspace", Message("core.workspace.absent", folder=workspace.root))
         return workspace
 
     @property
@@ -48,7 +45,7 @@ class Workspace:
 
     @property
     def database_log(self) -> Path:
-        """There only when a client has written to the database."""
+        """The write-ahead log, which exists only when a client has written to the database."""
         return self.warehouse / "faalkans.duckdb.wal"
 
     @property

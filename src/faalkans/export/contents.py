@@ -1,4 +1,4 @@
-"""What an export holds, whatever its form: the public tables of one release, and what to know about them."""
+"""The contents of an export in any form: the public tables of one release, and what to know about them."""
 
 from dataclasses import dataclass, replace
 
@@ -56,7 +56,7 @@ class Export:
         if self.examples:
             origin.append(f"It holds examples, which are not your own pipes or tanks: {', '.join(self.examples)}.")
         credit = [f"{name}: {text}" for name, text in self.credits.items()]
-        return {"This release": origin, "Credit": credit, "Limits of use": list(LIMITS_OF_USE)}
+        return {"This release": origin, "Credit": credit, "Limits of use": list(map(str, LIMITS_OF_USE))}
 
 
 def gather(workspace: Workspace, release: StoredRelease) -> Export:
@@ -84,7 +84,7 @@ def _credit(*parts: str | None) -> str:
 
 
 def _register(workspace: Workspace, release: StoredRelease) -> RegisterConfig:
-    """The register's source.toml as the release had it. No table holds its credit."""
+    """Read the register's source.toml as the release had it, because no table has its credit."""
     files = input_store.inputs_of(workspace, release).files
     try:
         return open_register([file for file in files if file.name.startswith(f"{RAW_DATA}/{CROSSINGS}/")]).config

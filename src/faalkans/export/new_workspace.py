@@ -1,4 +1,4 @@
-"""Making a new workspace."""
+"""Make a new workspace."""
 
 import shutil
 from pathlib import Path
@@ -7,6 +7,7 @@ from faalkans import sql
 from faalkans.core.findings import refusal
 from faalkans.core.workspace import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace
 from faalkans.export.template import write_template
+from faalkans.messages import Message
 
 TEMPLATE = "register_template.xlsx"
 
@@ -31,7 +32,7 @@ SETTINGS_TEXT = """\
 # webhook = "http://127.0.0.1:8080/faalkans"
 """
 
-# A checkout is a workspace too, so its raw_data may hold a user's own files. Only these ever leave it.
+# A checkout is a workspace too, so its raw_data may contain a user's own files. Only these ever leave it.
 _SHIPPED = {
     **dict.fromkeys(("egig", "facts", "kiwa", "nestor", "occ", "shell", "ustore"), ("source.toml", "summary*.csv")),
     CROSSINGS: ("source.toml", "crossings.csv", "tanks.csv"),
@@ -43,11 +44,7 @@ def create(folder: Path, empty: bool = False) -> Workspace:
     workspace = Workspace(folder.resolve())
     taken = [name for name in (SETTINGS_FILE, RAW_DATA, "warehouse", TEMPLATE) if (folder / name).exists()]
     if taken or folder.is_file():
-        raise refusal(
-            "workspace_exists",
-            f"{workspace.root} " + (f"already has {', '.join(taken)}." if taken else "is a file."),
-            "Name a new folder: init never overwrites.",
-        )
+        raise refusal("workspace_exists", Message("core.workspace.exists", folder=workspace.root, taken=taken))
     (workspace.raw_data / CROSSINGS).mkdir(parents=True)
     workspace.settings_file.write_bytes(SETTINGS_TEXT.encode())
     write_template(workspace.root / TEMPLATE)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import polars as pl
 
 from faalkans.core import digests, output_files
-from faalkans.core.text import as_csv_cell
+from faalkans.core.text import escape_formula
 from faalkans.core.workspace import Workspace
 from faalkans.export.contents import Export
 from faalkans.tables.columns import Column, Kind, Table
@@ -54,7 +54,7 @@ def write_package(workspace: Workspace, export: Export, path: Path, form: Format
 
 
 def _earlier_export(folder: Path) -> set[str]:
-    """The names of the files that an earlier export put in this folder."""
+    """List the files that an earlier export put in this folder."""
     try:
         descriptor = json.loads((folder / DESCRIPTOR).read_text(encoding="utf-8"))
         if "faalkans" in descriptor:
@@ -72,12 +72,12 @@ def _about(export: Export) -> str:
 
 
 def _for_csv(frame: pl.DataFrame, dutch: bool) -> pl.DataFrame:
-    """The frame with no text that a spreadsheet would run, and with infinity as Frictionless spells it."""
+    """Escape text that a spreadsheet would run, and spell infinity as Frictionless does."""
     changed = []
     for column in frame.iter_columns():
         if column.dtype == pl.String:
             texts = column.drop_nulls().unique()
-            changed.append(column.replace({text: safe for text in texts if (safe := as_csv_cell(text)) != text}))
+            changed.append(column.replace({text: safe for text in texts if (safe := escape_formula(text)) != text}))
         elif column.dtype == pl.Float64 and column.is_infinite().any():
             numbers = column.cast(pl.String).replace("inf", "INF")
             changed.append(numbers.str.replace(".", ",", literal=True) if dutch else numbers)

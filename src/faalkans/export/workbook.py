@@ -18,7 +18,7 @@ from faalkans.tables.columns import SQL_TYPES, Column, Table
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the header."""
-LONGEST_CELL = 32_767
+LONGEST_TEXT = 32_767
 """Excel's limit, in UTF-16 units."""
 
 _CUT = " [cut short]"
@@ -32,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "valign": "top"},
     "paragraph": {"text_wrap": True, "valign": "top"},
     "warning": {"text_wrap": True, "valign": "top", "bold": True, "font_color": _RED},
-    # The text format keeps a cell from turning into a formula or a date when someone edits it.
+    # The text format keeps a value from turning into a formula or a date when someone edits it.
     "text": {"num_format": "@"},
     "scientific": {"num_format": "0.00E+00", "align": "right"},
     "number": {"align": "right"},
@@ -89,7 +89,7 @@ class _Book:
         self.remarks: list[str] = []
 
     def add_table(self, table: Table, frame: pl.DataFrame) -> None:
-        """One sheet, or as many as its rows need."""
+        """Write a table on one sheet, or on as many as its rows need."""
         starts = range(0, max(frame.height, 1), ROWS_PER_SHEET)
         names = [table.name, *(f"{table.name} ({part})" for part in range(2, len(starts) + 1))]
         cut_before = self._cut
@@ -165,14 +165,14 @@ class _Book:
 
     def _text(self, sheet: Any, row: int, number: int, text: str, style: str) -> None:
         """Write text as text: `write` would make formulas and links of it."""
-        if len(text) > LONGEST_CELL // 2 and len(units := text.encode("utf-16-le")) > 2 * LONGEST_CELL:
-            text = units[: 2 * (LONGEST_CELL - len(_CUT))].decode("utf-16-le", errors="ignore") + _CUT
+        if len(text) > LONGEST_TEXT // 2 and len(units := text.encode("utf-16-le")) > 2 * LONGEST_TEXT:
+            text = units[: 2 * (LONGEST_TEXT - len(_CUT))].decode("utf-16-le", errors="ignore") + _CUT
             self._cut += 1
         if text.startswith("<r>") and text.endswith("</r>"):
             # xlsxwriter takes such a string for its own XML. In pieces, it is escaped like any other.
             sheet.write_rich_string(row, number, text[0], text[1], text[2:], self._styles[style])
         else:
-            # Older Excel shows a long cell in the text format as ####.
+            # Older Excel shows a long value in the text format as ####.
             sheet.write_string(
                 row, number, text, self._styles["plain" if style == "text" and len(text) > 255 else style]
             )
@@ -188,9 +188,9 @@ def _style(values: pl.Series) -> str:
 
 
 def _width(values: pl.Series) -> int:
-    """Wide enough for the header with its filter button, and for the cells."""
+    """Give a width that fits the header with its filter button, and the values."""
     if values.dtype == pl.String:
-        cells = pl.select(pl.lit(values).str.len_chars().max()).item() or 0
+        longest = pl.select(pl.lit(values).str.len_chars().max()).item() or 0
     else:
-        cells = len("2000-01-01 00:00") if values.dtype.is_temporal() else len("-0.00E+00")
-    return min(max(len(values.name) + 4, cells + 2), _WIDEST)
+        longest = len("2000-01-01 00:00") if values.dtype.is_temporal() else len("-0.00E+00")
+    return min(max(len(values.name) + 4, longest + 2), _WIDEST)

@@ -1,4 +1,4 @@
-"""Telling the optional webhook of a changed verdict, a held refresh or a failed one."""
+"""Tell the optional webhook of a changed verdict, a held refresh or a failed one."""
 
 import http.client
 import json
@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from faalkans.core.findings import Finding
 from faalkans.core.text import decode_notepad
 from faalkans.core.workspace import SETTINGS_FILE, Workspace
+from faalkans.messages import Message
 from faalkans.release.outcome import Outcome
 from faalkans.settings.operation import Notify
 
@@ -23,24 +24,18 @@ _MOST_CHANGES = 100
 def announce(workspace: Workspace, outcome: Outcome) -> Finding | None:
     """Post the outcome if it is news. Returns a warning if the webhook did not take it; it never raises for that."""
     settings = _settings(workspace)
-    if not settings.webhook or (message := _message(workspace, outcome)) is None:
+    if not settings.webhook or (message := _payload(workspace, outcome)) is None:
         return None
     problem = _post(settings.webhook, message, settings.timeout_seconds)
     if problem is None:
         return None
-    # The address is left out: it often holds a secret, and this text goes to logs.
-    return Finding(
-        "warning",
-        "webhook_failed",
-        f"The webhook did not take the message ({problem}). The refresh itself is not affected.",
-        "Check the address, and tell the people who rely on it.",
-        file=SETTINGS_FILE,
-        column="notify.webhook",
-    )
+    # The address is left out: it often contains a secret, and this text goes to logs.
+    warning = Message("release.webhook.failed", problem=problem)
+    return Finding("warning", "webhook_failed", warning, file=SETTINGS_FILE, column="notify.webhook")
 
 
-def _message(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
-    """The message, or None if there is no news. It leaves the machine, so it names no operator and no file."""
+def _payload(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
+    """Make what is posted; None if there is no news. It leaves the machine, so it names no operator and no file."""
     name, release = workspace.root.name, outcome.release.number if outcome.release else None
     about = {"workspace": name, "release": release}
     if outcome.status in ("held", "refused", "failed"):
@@ -70,7 +65,7 @@ def _message(workspace: Workspace, outcome: Outcome) -> dict[str, Any] | None:
 
 
 def _settings(workspace: Workspace) -> Notify:
-    """Each line is read by itself, so that a slip elsewhere in the file can be announced too."""
+    """Read [notify] line by line, so that an error elsewhere in the file can be announced too."""
     try:
         lines = decode_notepad(workspace.settings_file.read_bytes()).splitlines()
     except OSError:
@@ -91,7 +86,7 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 
 def _post(address: str, message: dict[str, Any], seconds: float) -> str | None:
-    problems = [f"no answer in {seconds:g} seconds"]
+    problems: list[str] = [Message("release.webhook.no_answer", seconds=seconds)]
 
     def send() -> None:
         try:

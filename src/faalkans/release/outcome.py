@@ -9,6 +9,7 @@ from faalkans.core import digests
 from faalkans.core.findings import Finding, Refused, Unavailable
 from faalkans.core.inputs import Inputs
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse import swap
 from faalkans.warehouse.stored import StoredRelease, latest_release
 
@@ -30,34 +31,33 @@ class Outcome:
 
 
 def is_up_to_date(latest: StoredRelease | None, inputs: Inputs) -> bool:
-    """Whether a refresh has nothing to do. Only a change of input ends a rollback; an upgrade does not."""
+    """Tell whether a refresh has nothing to do. Only a change of input ends a rollback; an upgrade does not."""
     if latest is None or latest.manifest.seen_digest != inputs.digest():
         return False
     return latest.manifest.rollback_of is not None or latest.manifest.code_digest == digests.of_code()
 
 
 def unchanged(workspace: Workspace, latest: StoredRelease | None) -> Outcome:
-    """The outcome of a refresh with nothing new, which still mends a database that is behind."""
+    """End a refresh that has nothing new. Make the database again if it is behind."""
     remark = swap.catch_up(workspace)
     return Outcome("unchanged", latest, [remark] if remark else [])
 
 
-def stopped_by(workspace: Workspace, error: BaseException, step: str = "The refresh") -> Outcome:
-    """The outcome of a refresh that this error ended. The traceback of an unforeseen one goes to a file."""
+def stopped_by(workspace: Workspace, error: BaseException, step: str | None = None) -> Outcome:
+    """Turn the error that ended a refresh into its outcome. Write the traceback of an unforeseen one to a file."""
     latest = None
     with suppress(Refused, OSError):
         latest = latest_release(workspace)
     if isinstance(error, Refused):
         return Outcome("failed" if isinstance(error, Unavailable) else "refused", latest, list(error.findings))
+    step = step or Message("release.stopped.whole_refresh")
     if "Interrupt" in type(error).__name__:  # Python's own, or Dagster's, which the library may not import
-        return Outcome(
-            "failed", latest, [Finding("error", "interrupted", f"{step} was interrupted.", "Refresh again.")]
-        )
-    if isinstance(error, OSError):
-        remedy = "Check that the disk is not full and that you may write in the workspace, then refresh again."
-    else:
-        remedy = f"Refresh again. If it fails the same way, report it with warehouse/{_FAILURE_LOG}."
+        message = Message("release.stopped.interrupted", step=step)
+        return Outcome("failed", latest, [Finding("error", "interrupted", message)])
+    is_disk = isinstance(error, OSError)
+    remedy = Message("release.stopped.check_disk" if is_disk else "release.stopped.report_it", log=_FAILURE_LOG)
     with suppress(OSError):
         (workspace.warehouse / _FAILURE_LOG).write_text("".join(traceback.format_exception(error)), encoding="utf-8")
     reason = f"{type(error).__name__}: {next(iter(str(error).splitlines()), '')}"
-    return Outcome("failed", latest, [Finding("error", "step_failed", f"{step} failed: {reason}", remedy)])
+    message = Message("release.stopped.failed", step=step, reason=reason)
+    return Outcome("failed", latest, [Finding("error", "step_failed", message, remedy)])

@@ -1,8 +1,9 @@
-"""Showing that a release is what its inputs give, and that nobody has altered it."""
+"""Verify that a release is what its inputs give, and that nobody has altered it."""
 
 import tempfile
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -14,6 +15,7 @@ from faalkans.core.cache import Cache
 from faalkans.core.findings import Finding, Refused
 from faalkans.core.input_file import InputFile
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.release.build import Build
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, TABLES
@@ -46,7 +48,7 @@ def verify(workspace: Workspace, release: StoredRelease) -> Verification:
 
 
 def damage(workspace: Workspace, releases: Sequence[StoredRelease]) -> list[Finding]:
-    """The stored tables and raw files of these releases that no longer have their checksum."""
+    """Find the stored tables and raw files of these releases that no longer have their checksum."""
     files = {file.sha256: file for release in releases for file in input_store.inputs_of(workspace, release).files}
     return [*(each for release in releases for each in _damaged_tables(release)), *_damaged_inputs(files.values())]
 
@@ -62,25 +64,21 @@ def _damaged_tables(release: StoredRelease) -> list[Finding]:
 
 
 def _damaged_inputs(files: Iterable[InputFile]) -> list[Finding]:
-    return [
-        Finding(
-            "error",
-            "damaged_input",
-            f"The stored copy of {file.name} is missing or was changed.",
-            RESTORE,
-            file=f"warehouse/inputs/{file.sha256}",
-        )
-        for file in files
-        if not input_store.is_intact(file)
-    ]
+    findings = []
+    for file in files:
+        if not input_store.is_intact(file):
+            message = Message("release.verify.damaged_input", file=file.name)
+            findings.append(Finding("error", "damaged_input", message, RESTORE, f"warehouse/inputs/{file.sha256}"))
+    return findings
 
 
 def _difference(release: StoredRelease, name: str, rebuilt: pl.DataFrame) -> Finding | None:
     # As stored, without the columns that a later version added.
     stored = pl.read_parquet(release.path(name), glob=False)
-    finding = Finding("error", "release_differs", "", _remedy(release), f"release {release.number}, table {name}")
+    place = Message("release.verify.table", release=release.number, table=name)
+    differs = partial(Finding, "error", "release_differs", remedy=_remedy(release), file=place)
     if stored.height != rebuilt.height:
-        return replace(finding, message=f"It has {stored.height:,} rows, but its inputs give {rebuilt.height:,}.")
+        return differs(Message("release.verify.other_row_count", stored=stored.height, rebuilt=rebuilt.height))
     for column in stored.columns:
         old, new = stored[column], rebuilt[column]
         same = old.eq_missing(new)
@@ -89,39 +87,31 @@ def _difference(release: StoredRelease, name: str, rebuilt: pl.DataFrame) -> Fin
         if not same.all():
             row = (~same).arg_true()[0]
             key = ", ".join(str(stored[part][row]) for part in TABLES[name].key)
-            message = f"In the row {key}, its inputs give {new[row]}."
-            return replace(finding, message=message, column=column, value=str(old[row]))
+            message = Message("release.verify.other_value", row=key, value=str(new[row]))
+            return differs(message, column=column, value=str(old[row]))
     return None
 
 
-def _remedy(release: StoredRelease) -> str:
+def _remedy(release: StoredRelease) -> Message:
     if release.manifest.code_digest == digests.of_code():
-        return f"The release was altered after it was published. {RESTORE}"
-    return (
-        f"Other code computed it (faalkans {release.manifest.product_version}; this is {__version__}), so a "
-        "correction may explain the difference. Verify it with that version to be sure."
-    )
+        return Message("release.verify.altered", restore=RESTORE)
+    return Message("release.verify.other_code", then=release.manifest.product_version, now=__version__)
 
 
 def _altered_database(workspace: Workspace, release: StoredRelease) -> list[Finding]:
-    remedy = "The stored release is what counts. 'faalkans refresh' makes the database again from it."
+    remedy = Message("release.verify.remake_database")
     with connection.open_database(workspace) as database:
         shown = connection.newest(database)
         if shown < release.number:
-            message = f"The database still shows release {shown}."
+            message = Message("release.verify.database_behind", release=shown)
             return [Finding("warning", "database_behind", message, remedy, connection.DATABASE_NAME)]
         tables = HISTORIES | {table.name: table for table in PUBLIC if shown == release.number}
-        return [
-            Finding(
-                "error",
-                "database_differs",
-                f"Its table {name} is not what release {release.number} published.",
-                remedy,
-                connection.DATABASE_NAME,
-            )
+        messages = [
+            Message("release.verify.database_differs", table=name, release=release.number)
             for name, table in tables.items()
             if table.name in release.manifest.tables and not _same_rows(database, name, release, table.name)
         ]
+    return [Finding("error", "database_differs", message, remedy, connection.DATABASE_NAME) for message in messages]
 
 
 def _same_rows(database: duckdb.DuckDBPyConnection, name: str, release: StoredRelease, table: str) -> bool:

@@ -24,7 +24,7 @@ class Method(TrendMethod, TankMethod, CrossingMethod, FrequencyMethod):
     model_config = ConfigDict(validate_default=True)
 
     def of_frequencies(self) -> dict[str, object]:
-        """The part that sources depend on: a change to the rest does not read them again."""
+        """Give the settings that sources depend on. A change to the others does not read the sources again."""
         return self.model_dump(include=set(FrequencyMethod.model_fields))
 
 
@@ -42,7 +42,7 @@ class Settings(Section):
         return DEFAULT_REGISTERS | self.registers
 
     def of_results(self) -> dict[str, object]:
-        """The settings that a release keeps. The rest says how to run, and may hold a secret address."""
+        """Give the settings that a release keeps. The others say how to run, and may include a secret address."""
         return self.model_dump(mode="json", include={"registers", "method", "gate"})
 
 
@@ -51,6 +51,6 @@ def load(file: InputFile | None) -> Settings:
 
 
 def method_of(release: Tables) -> Method:
-    """The settings that a release was computed with, as far as this version knows them."""
+    """Give the settings that a release was computed with, as far as this version knows them."""
     stored = release.settings.get("method", {})
     return Method.model_validate({name: value for name, value in stored.items() if name in Method.model_fields})

@@ -65,7 +65,7 @@ class Table:
     """Kept with a release but out of the shareable database: it may name operators or files."""
 
     def __hash__(self) -> int:
-        """Tables are keys of caches, and hashing every column at each look-up is slow."""
+        """Hash the name only: tables are keys of caches, and hashing every column is slow."""
         return hash(self.name)
 
     @property

@@ -36,7 +36,7 @@ def empty(table: Table) -> pl.DataFrame:
 
 
 def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
-    """Exactly the table's columns and types, sorted by its key. A column that is absent is an error."""
+    """Give the frame exactly the table's columns and types, sorted by its key. An absent column is an error."""
     typed = frame.select(pl.col(name).cast(dtype) for name, dtype in schema(table).items())
     if not table.key or typed.is_sorted(table.key, nulls_last=True):
         return typed
@@ -53,7 +53,7 @@ def distinct_rows(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
 
 @cache
 def row_schema(table: Table, categorical: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
-    """The pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
+    """Build the pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
     import pandera.polars as pa
 
     dtypes = schema(table) | dict.fromkeys(categorical, pl.Categorical())
@@ -82,7 +82,7 @@ def _checks(column: Column) -> list[pa.Check]:
 
 
 def new_database() -> duckdb.DuckDBPyConnection:
-    """An in-memory DuckDB that stays off the network and the disk."""
+    """Open an in-memory DuckDB that stays off the network and the disk."""
     return duckdb.connect(config={"autoinstall_known_extensions": False, "temp_directory": ""})
 
 
@@ -91,7 +91,7 @@ _shared_database = cache(new_database)
 
 
 def engine(frames: Mapping[str, pl.DataFrame]) -> duckdb.DuckDBPyConnection:
-    """A connection with the frames as views under their names. Whatever it creates must be temporary."""
+    """Open a connection with the frames as views under their names. Whatever it creates must be temporary."""
     connection: duckdb.DuckDBPyConnection = _shared_database().cursor()
     for name, frame in frames.items():
         connection.register(name, frame.to_arrow())
@@ -99,7 +99,7 @@ def engine(frames: Mapping[str, pl.DataFrame]) -> duckdb.DuckDBPyConnection:
 
 
 def query(text: str, frames: Mapping[str, pl.DataFrame], parameters: Mapping[str, Any] | None = None) -> pl.DataFrame:
-    """The result of one query over the frames."""
+    """Run one query over the frames."""
     with engine(frames) as connection:
         result: pl.DataFrame = connection.sql(text, params=parameters).pl()
     return result

@@ -1,9 +1,12 @@
 """The last check on every row that a stage makes, against the column definitions."""
 
+from typing import Any
+
 import polars as pl
 
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, of_severity
+from faalkans.messages import Message
 from faalkans.tables import frames
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.columns import Table
@@ -13,7 +16,7 @@ _DEFINED = TABLES | {CELLS.name: CELLS}
 
 
 def validated(result: Result, stage: str) -> Result:
-    """The result with exactly the defined columns, and an error for each column that breaks its definition.
+    """Give the result exactly the defined columns, and an error for each column that breaks its definition.
 
     Input is checked when it is read. This catches what extreme input or settings do further on, such as a
     probability that is not a number, which no comparison would ever fail.
@@ -21,11 +24,11 @@ def validated(result: Result, stage: str) -> Result:
     if of_severity(result.findings, "error"):
         return Result(findings=result.findings)
     tables = {name: frames.conform(frame, _DEFINED[name]) for name, frame in result.tables.items()}
-    broken = [finding for name, frame in tables.items() for finding in _broken(frame, _DEFINED[name], stage)]
+    broken = [finding for name, frame in tables.items() for finding in _check_rows(frame, _DEFINED[name], stage)]
     return Result(tables, [*result.findings, *broken])
 
 
-def _broken(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
+def _check_rows(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
     if frame.is_empty():
         return []
     from pandera.errors import SchemaErrors
@@ -38,9 +41,7 @@ def _broken(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
             Finding(
                 "error",
                 "impossible_result",
-                f"The computed table {table.name} breaks the rule {case['check']} in the row "
-                f"{_key(frame, table, case['index'])}.",
-                "Look for an extreme value in the input of that row, or under [method] in faalkans.toml.",
+                Message("core.impossible_result", table=table.name, rule=case["check"], row=_key(frame, table, case)),
                 column=case["column"],
                 value=case["failure_case"],
                 source=stage.removeprefix("source/") if stage.startswith("source/") else None,
@@ -50,5 +51,5 @@ def _broken(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
     return []
 
 
-def _key(frame: pl.DataFrame, table: Table, index: int | None) -> str:
-    return "?" if index is None else ", ".join(str(frame[name][index]) for name in table.key)
+def _key(frame: pl.DataFrame, table: Table, case: dict[str, Any]) -> str:
+    return "?" if case["index"] is None else ", ".join(str(frame[name][case["index"]]) for name in table.key)

@@ -8,13 +8,14 @@ from faalkans import sql
 from faalkans.core.findings import Finding, Unavailable, refusal
 from faalkans.core.text import sql_literal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse.manifest import require_known_format
 
 DATABASE_NAME = "warehouse/faalkans.duckdb"
 
 
 def attach(database: Path) -> duckdb.DuckDBPyConnection:
-    """A connection to the file as it is now.
+    """Connect to the file as it is now.
 
     DuckDB shares one open database per path within a process, which would show a replaced file's old content.
     Attaching to a fresh in-memory database does not.
@@ -29,7 +30,7 @@ def attach(database: Path) -> duckdb.DuckDBPyConnection:
 
 
 def newest(connection: duckdb.DuckDBPyConnection) -> int:
-    """The release that the database shows. Refuses a database of a newer format."""
+    """Give the number of the release that the database shows. Refuse a database of a newer format."""
     ((release, version),) = connection.execute("select max(release), max(format_version) from releases").fetchall()
     require_known_format(version or 0, DATABASE_NAME)
     return int(release or 0)
@@ -48,23 +49,26 @@ def open_release(workspace: Workspace, number: int | None = None) -> duckdb.Duck
 
 
 def open_database(workspace: Workspace) -> duckdb.DuckDBPyConnection:
-    """The published file itself. It is `Unavailable` when it is gone, damaged, or in the hands of a writer."""
+    """Open the published file. Raise `Unavailable` when it is gone, damaged, or open for writing elsewhere."""
     if not workspace.database.is_file() and not workspace.releases.is_dir():
-        raise refusal("no_release", "Nothing has been published in this workspace yet.", "Run 'faalkans refresh'.")
+        raise refusal("no_release", Message("warehouse.nothing_published"))
+    if workspace.database_log.exists():
+        raise _unusable(Message("warehouse.written_to"))
     try:
-        if workspace.database_log.exists():
-            raise duckdb.IOException("an SQL client has written to it")
         connection = attach(workspace.database)
         newest(connection)
     except duckdb.Error as error:
-        message = f"The database cannot be used: {str(error).splitlines()[0]}"
-        remedy = "Open it read-only in SQL clients. 'faalkans refresh' makes the file again if that is needed."
-        raise Unavailable(Finding("error", "database_unusable", message, remedy, DATABASE_NAME)) from None
+        raise _unusable(str(error).splitlines()[0]) from None
     return connection
 
 
+def _unusable(reason: str) -> Unavailable:
+    message = Message("warehouse.database_unusable", reason=reason)
+    return Unavailable(Finding("error", "database_unusable", message, file=DATABASE_NAME))
+
+
 def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyConnection:
-    """The same tables, in memory. It is slower, but no client's lock or edit has a bearing on it."""
+    """Build the same tables in memory. That is slower, but works whatever a client has locked or edited."""
     from faalkans.tables import frames
     from faalkans.warehouse import database
     from faalkans.warehouse.stored import all_releases, read_release

@@ -1,4 +1,4 @@
-"""Building faalkans.duckdb from stored releases, in a file that nobody has open."""
+"""Build faalkans.duckdb from stored releases, in a file that nobody has open."""
 
 import shutil
 from collections.abc import Sequence
@@ -82,7 +82,7 @@ def _history_sql(name: str, table: Table, releases: Sequence[StoredRelease], ext
 
 
 def _side_by_side(connection: duckdb.DuckDBPyConnection, statements: Sequence[str]) -> None:
-    """DuckDB compresses the end of each table on one core, which is most of a large register's time."""
+    """Run the statements in threads, because DuckDB compresses the end of each table on one core only."""
     ((database,),) = connection.execute("select current_database()").fetchall()
 
     def run(statement: str) -> None:

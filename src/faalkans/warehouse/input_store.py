@@ -8,12 +8,13 @@ from faalkans.core.findings import Finding, Unavailable
 from faalkans.core.input_file import InputFile
 from faalkans.core.inputs import Inputs
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse import disk, swap
 from faalkans.warehouse.stored import StoredRelease, all_releases
 
 
 def snapshot(workspace: Workspace, inputs: Inputs) -> Inputs:
-    """The same inputs, read from stored copies: what is computed is then what the release keeps."""
+    """Store a copy of each input, and give those copies, so that a release keeps what it was computed from."""
     workspace.stored_inputs.mkdir(exist_ok=True)
     distinct = {file.sha256: file for file in inputs.files}
     with ThreadPoolExecutor(4) as pool:
@@ -50,6 +51,5 @@ def _store(workspace: Workspace, file: InputFile) -> None:
     with draft.open("wb") as copy:
         copied = digests.of_file(file.path, copy)
     if copied != file.sha256:
-        remedy = "Wait until it has been saved or copied, and refresh again."
-        raise Unavailable(Finding("error", "file_changed", "This file changed while it was read.", remedy, file.name))
+        raise Unavailable(Finding("error", "file_changed", Message("warehouse.file_changed"), file=file.name))
     disk.move(draft, stored.path)

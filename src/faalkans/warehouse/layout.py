@@ -9,7 +9,7 @@ from faalkans.warehouse.stored import StoredRelease
 
 
 def rows_sql(table: Table, releases: Sequence[StoredRelease]) -> str:
-    """A query for the table's rows in these releases. A column that a release does not have reads as null."""
+    """Write a query for the table's rows in these releases. A column that a release does not have reads as null."""
     columns = (RELEASE, *table.columns)
     typed_nulls = ", ".join(f"null::{SQL_TYPES[column.kind]} as {sql_name(column.name)}" for column in columns)
     parts = [f"select {typed_nulls} where false"] + [

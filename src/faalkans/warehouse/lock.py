@@ -11,7 +11,7 @@ from faalkans.warehouse import disk, swap
 
 @contextmanager
 def writing(workspace: Workspace, on_wait: Callable[[str], None] = lambda _: None) -> Iterator[None]:
-    """Hold the warehouse, cleared of whatever a killed run left. The system frees the lock of a dead process."""
+    """Lock the warehouse, and clear what a killed run left. The system frees the lock of a dead process."""
     workspace.warehouse.mkdir(exist_ok=True)
     lock = FileLock(workspace.warehouse / "refresh.lock", thread_local=False)
     try:

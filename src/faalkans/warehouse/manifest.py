@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any, Self
 
 from faalkans.core.findings import refusal
+from faalkans.messages import Message
 
 FORMAT_VERSION = 1
 FILE_NAME = "manifest.json"
-RESTORE = "Restore the warehouse folder from a backup; faalkans never repairs a release by guessing."
+RESTORE = Message("warehouse.restore")
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,8 @@ class Manifest:
             require_known_format(content["format_version"], name)
             return cls(**{field.name: content[field.name] for field in fields(cls)})
         except (OSError, ValueError, KeyError, TypeError) as error:
-            raise refusal("damaged_release", f"This file cannot be read ({error!r}).", RESTORE, file=name) from None
+            message = Message("warehouse.unreadable_manifest", error=repr(error))
+            raise refusal("damaged_release", message, RESTORE, file=name) from None
 
     def write(self, folder: Path) -> None:
         (folder / FILE_NAME).write_bytes(json.dumps(asdict(self), indent=1).encode())
@@ -50,10 +52,5 @@ class Manifest:
 
 def require_known_format(version: int, file: str) -> None:
     if version > FORMAT_VERSION:
-        raise refusal(
-            "newer_format",
-            f"A newer faalkans wrote this warehouse, in format {version}; this one knows up to format "
-            f"{FORMAT_VERSION}. Nothing was changed.",
-            "Upgrade faalkans.",
-            file=file,
-        )
+        message = Message("warehouse.newer_format", version=version, known=FORMAT_VERSION)
+        raise refusal("newer_format", message, file=file)

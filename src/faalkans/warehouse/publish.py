@@ -1,4 +1,4 @@
-"""Adding a release. Renaming its folder into place is the one step that publishes it."""
+"""Add a release. Renaming its folder into place is the one step that publishes it."""
 
 import shutil
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ import polars as pl
 from faalkans.core import digests
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse import database, disk, swap
 from faalkans.warehouse.manifest import FILE_NAME, Manifest
 from faalkans.warehouse.stored import StoredRelease, all_releases, read_release, release_folder
@@ -28,7 +29,7 @@ def now() -> str:
 
 
 def publish(workspace: Workspace, manifest: Manifest, tables: Mapping[str, pl.DataFrame | Path]) -> Published:
-    """Store the tables as the manifest's release, and show them. The caller holds the lock."""
+    """Store the tables as the manifest's release, and show them. The caller has the lock."""
     draft = swap.drafts(workspace) / "release"
     draft.mkdir()
     checksums = {name: _write_table(table, draft / f"{name}.parquet") for name, table in tables.items()}
@@ -55,9 +56,7 @@ def roll_back(workspace: Workspace, number: int, seen_digest: str) -> Published:
     """Publish an earlier release again. It stands for as long as the inputs have `seen_digest`."""
     latest, old = read_release(workspace), read_release(workspace, number)
     if old.number == latest.number:
-        raise refusal(
-            "rollback_to_current", f"Release {number} is the current release.", "Name an earlier release to go back to."
-        )
+        raise refusal("rollback_to_current", Message("warehouse.already_current", release=number))
     manifest = replace(
         old.manifest,
         release=latest.number + 1,

@@ -1,4 +1,4 @@
-"""Reading the releases in warehouse/releases. They are the record; the database is made from them."""
+"""Read the releases in warehouse/releases. They are the record; the database is made from them."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from faalkans.core import digests
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.text import sql_literal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse.manifest import RESTORE, Manifest
 
 if TYPE_CHECKING:
@@ -45,15 +46,12 @@ class StoredRelease:
         return [Finding.from_json(finding) for finding in self.manifest.findings]
 
     def path(self, name: str) -> Path:
-        """The file of a table. Refuses one that is not what was published."""
+        """Give the file of a table. Refuse one that is not what was published."""
         path = self.folder / f"{name}.parquet"
         if not path.is_file() or digests.of_file(path) != self.manifest.tables[name]:
-            raise refusal(
-                "damaged_release",
-                f"This table of release {self.number} is missing, or was changed after it was published.",
-                RESTORE,
-                file=f"warehouse/releases/{self.folder.name}/{path.name}",
-            )
+            message = Message("warehouse.damaged_table", release=self.number)
+            file = f"warehouse/releases/{self.folder.name}/{path.name}"
+            raise refusal("damaged_release", message, RESTORE, file=file)
         return path
 
     def table(self, name: str) -> pl.DataFrame:
@@ -66,7 +64,7 @@ class StoredRelease:
         return pl.concat([_empty(name), stored], how="diagonal_relaxed")
 
     def scan_sql(self, name: str) -> str:
-        """The table as something for DuckDB to select from."""
+        """Write the SQL expression from which DuckDB selects this table."""
         return f"read_parquet({sql_literal(glob.escape(str(self.path(name))))}, hive_partitioning = false)"
 
 
@@ -88,16 +86,12 @@ def all_releases(workspace: Workspace) -> list[StoredRelease]:
 
 
 def read_release(workspace: Workspace, number: int | None = None) -> StoredRelease:
-    """A release by number; by default the latest."""
+    """Open a release by its number; by default the latest."""
     numbers = release_numbers(workspace)
     if not numbers:
-        raise refusal("no_release", "Nothing has been published in this workspace yet.", "Run 'faalkans refresh'.")
+        raise refusal("no_release", Message("warehouse.nothing_published"))
     if number is not None and number not in numbers:
-        raise refusal(
-            "no_release",
-            f"There is no release {number}; the latest is release {numbers[-1]}.",
-            "'faalkans releases' lists them.",
-        )
+        raise refusal("no_release", Message("warehouse.no_such_release", release=number, latest=numbers[-1]))
     return _open(workspace, numbers[-1] if number is None else number)
 
 

@@ -1,4 +1,4 @@
-"""Keeping faalkans.duckdb in step with the latest release."""
+"""Keep faalkans.duckdb in step with the latest release."""
 
 import json
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any
 from faalkans.core import digests
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.workspace import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse import disk
 from faalkans.warehouse.manifest import FORMAT_VERSION, RESTORE, require_known_format
 from faalkans.warehouse.stored import all_releases, latest_release
@@ -15,7 +16,7 @@ _STATE = "published.json"
 
 
 def drafts(workspace: Workspace) -> Path:
-    """The folder for unfinished work. Whoever holds the lock may empty it."""
+    """Give the folder for unfinished work. Whoever has the lock may empty it."""
     return workspace.warehouse / "drafts"
 
 
@@ -29,16 +30,12 @@ def require_usable(workspace: Workspace) -> None:
     if workspace.database.is_file() and not shows(workspace, stored):
         shown = max(shown, _release_in_database(workspace))
     if shown > stored:
-        raise refusal(
-            "damaged_release",
-            f"Release {shown} was published, but its folder is gone. A refresh would use its number again.",
-            RESTORE,
-            file="warehouse/releases",
-        )
+        message = Message("warehouse.folder_gone", release=shown)
+        raise refusal("damaged_release", message, RESTORE, file="warehouse/releases")
 
 
 def shows(workspace: Workspace, release: int) -> bool:
-    """Whether the database is the one that this code built for this release, untouched since."""
+    """Tell whether the database is the one that this code built for this release, untouched since."""
     try:
         return _state(workspace) == _describe(workspace.database, release) and not workspace.database_log.exists()
     except OSError:
@@ -59,14 +56,8 @@ def swap_in(workspace: Workspace, draft: Path, release: int) -> Finding | None:
         disk.move(draft, workspace.database)
         disk.move(state, workspace.warehouse / _STATE)
     except OSError as error:
-        return Finding(
-            "warning",
-            "swap_pending",
-            f"Release {release} is stored, but the database could not be replaced ({error.strerror or error}), "
-            "so SQL clients may still see the release before it.",
-            "Close every program that has the database open. The next 'faalkans refresh' completes the swap.",
-            file="warehouse/faalkans.duckdb",
-        )
+        message = Message("warehouse.swap_pending", release=release, reason=error.strerror or error)
+        return Finding("warning", "swap_pending", message, file="warehouse/faalkans.duckdb")
     return None
 
 
@@ -79,7 +70,7 @@ def catch_up(workspace: Workspace) -> Finding | None:
 
     draft = drafts(workspace) / "catch-up.duckdb"
     database.build(draft, all_releases(workspace))
-    message = f"The database did not show release {latest.number} as it was published, and has been made again."
+    message = Message("warehouse.database_remade", release=latest.number)
     remade = Finding("warning", "database_remade", message, file="warehouse/faalkans.duckdb")
     return swap_in(workspace, draft, latest.number) or remade
 
