@@ -130,3 +130,18 @@ def test_a_pass_by_a_changed_setting_is_not_held():
 def test_a_vanished_crossing_is_held():
     (finding,) = holds(assessed("fail"), assessed("fail", crossing="B"))
     assert finding.code == "crossing_vanished" and finding.message.endswith(": A.")
+
+
+@pytest.mark.parametrize(
+    ("rows", "key", "dutch"),
+    [
+        ("pe,89,1000,\npvc,,,0.03", "past_counts_fall:1:9b44e2558717491f", "van 100 naar 89 storingen"),
+        ("pe,100,1101,\npvc,,,0.03", "past_exposure_grows:1:b250657dab716e58", "van 1.000 naar 1.101"),
+        ("pe,100,1000,\npvc,,,0.02", "past_counts_fall:1:dab272fbed6bb43f", "van 0,03 naar 0,02"),
+    ],
+)
+def test_a_hold_keeps_the_key_that_stored_releases_accepted(tmp_path, rows, key, dutch):
+    """The keys are those that the version of format 1 gave."""
+    (hold,) = holds(table_of(tmp_path, BEFORE), table_of(tmp_path, f"{HEAD}{rows}\n"))
+    assert hold.key == key
+    assert dutch in hold.message.in_language("nl")

@@ -32,3 +32,19 @@ def test_every_wrong_key_is_named_with_its_line(tmp_path):
 def test_a_method_number_must_be_a_number_in_range(tmp_path, value):
     with pytest.raises(Refused, match=r"method\.min_length_km"):
         load(tmp_path, f"[method]\nmin_length_km = {value}\n")
+
+
+@pytest.mark.parametrize(
+    ("line", "english", "dutch"),
+    [
+        ("budget_share = 0", "The value should be greater than 0.", "De waarde moet groter zijn dan 0."),
+        ("confidence = [1]", "The value should be a valid number.", "De waarde moet een getal zijn."),
+        ("confidence = true", "The value should be a number.", "De waarde moet een getal zijn."),
+        ("[notify]\nwebhook = 'x'", *[r"String should match pattern '^https?://\S+$'."] * 2),
+    ],
+)
+def test_a_wrong_value_is_explained_in_dutch_or_else_in_pydantics_words(tmp_path, line, english, dutch):
+    with pytest.raises(Refused) as refused:
+        load(tmp_path, f"[method]\n{line}\n")
+    (finding,) = refused.value.findings
+    assert (finding.message, finding.message.in_language("nl")) == (english, dutch)
