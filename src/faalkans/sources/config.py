@@ -9,8 +9,8 @@ from pydantic import Field, field_validator, model_validator
 from faalkans.core.findings import did_you_mean
 from faalkans.core.input_file import InputFile
 from faalkans.core.toml_files import Section
+from faalkans.messages import Message
 from faalkans.reading.recipe import Codes, Recipe
-from faalkans.sources.summary.config import SummaryRecipe
 from faalkans.tables import classes as class_sets
 from faalkans.tables.columns import ALL, NON_EXTERNAL
 from faalkans.tables.vocabulary import FUEL_TANK
@@ -32,23 +32,25 @@ class Classes(Section):
 
     @field_validator("diameter")
     @classmethod
-    def _diameters(cls, given: list[str] | dict[str, list[str]] | None) -> list[str] | dict[str, list[str]] | None:
+    def _check_diameters(
+        cls, given: list[str] | dict[str, list[str]] | None
+    ) -> list[str] | dict[str, list[str]] | None:
         if given is None:
             return None
         sets = given if isinstance(given, dict) else {"own": given}
         if not sets or not all(sets.values()):
-            raise ValueError("A set of classes needs at least one class")
+            raise ValueError(Message("sources.no_classes"))
         for name, labels in sets.items():
             if not re.match(OWN_NAME, name):
-                raise ValueError(f"Write the name '{name}' in lower-case letters, digits and _")
+                raise ValueError(Message("sources.set_name", name=name))
             class_sets.diameter_classes(labels)
         return given
 
     @field_validator("pressure")
     @classmethod
-    def _pressures(cls, given: list[str] | None) -> list[str] | None:
+    def _check_pressures(cls, given: list[str] | None) -> list[str] | None:
         if given is not None and not class_sets.pressure_classes(given):
-            raise ValueError("A set of classes needs at least one class")
+            raise ValueError(Message("sources.no_classes"))
         return given
 
 
@@ -81,20 +83,18 @@ class Spread(Section):
 
     @field_validator("header")
     @classmethod
-    def _placeholders(cls, header: str) -> str:
+    def _check_placeholders(cls, header: str) -> str:
         names = re.findall(r"\{(.*?)\}", header)
         known = {"material", "diameter", "pressure", "install_year", "year"}
         if not names or len(set(names)) < len(names) or set(names) - known:
-            raise ValueError(
-                "Use one or more of {material}, {diameter}, {pressure}, {install_year} and {year}, each once"
-            )
+            raise ValueError(Message("sources.header_placeholders"))
         return header
 
     @model_validator(mode="after")
-    def _words(self) -> Self:
+    def _check_words(self) -> Self:
         for name in ("material", "diameter", "pressure"):
             if (f"{{{name}}}" in self.header) != bool(getattr(self, name)):
-                raise ValueError(f"{{{name}}} in 'header' and a table '{name}' with its words go together")
+                raise ValueError(Message("sources.header_words", name=name))
         return self
 
 
@@ -110,6 +110,13 @@ class LengthsRecipe(Recipe):
     """Whether a file without a year column holds the year in its name."""
     allow_repeats: bool = False
     """Whether rows that repeat other rows are real pipes, and not a second delivery."""
+
+
+class SummaryRecipe(Recipe):
+    frequency_per: float = Field(1, gt=0)
+    """The km-years or tank-years that a printed rate is per: 1000 for 'per 1000 km', 0.001 for 'per metre'."""
+    complete: list[str] = Field(default_factory=list)
+    """Patterns of the files whose table holds every incident and all exposure, so that it may be summed to totals."""
 
 
 class SourceConfig(Section):
@@ -139,27 +146,27 @@ class SourceConfig(Section):
 
     @field_validator("years")
     @classmethod
-    def _years(cls, years: tuple[int, int] | None) -> tuple[int, int] | None:
+    def _check_years(cls, years: tuple[int, int] | None) -> tuple[int, int] | None:
         if years and not 1800 <= years[0] <= years[1] <= 2200:
-            raise ValueError("Give the first and then the last year, in four digits, as [2012, 2024]")
+            raise ValueError(Message("sources.years_order"))
         return years
 
     @field_validator("codes")
     @classmethod
-    def _codes(cls, codes: Codes) -> Codes:
+    def _check_codes(cls, codes: Codes) -> Codes:
         for column, values in codes.items():
             if column not in CODED:
-                raise ValueError(f"'{column}' has no codes. {did_you_mean(column, CODED)}Use {', '.join(CODED)}")
+                hint = did_you_mean(column, CODED)
+                raise ValueError(Message("sources.no_codes", column=column, hint=hint, columns=CODED))
             meanings: dict[str, str] = {}
             for value, spellings in values.items():
                 if not re.match(OWN_NAME, value) or value in (ALL, NON_EXTERNAL):
-                    raise ValueError(
-                        f"'{value}' cannot be a {column}: use lower-case letters, digits and _, "
-                        f"and not '{ALL}' or '{NON_EXTERNAL}'"
-                    )
+                    raise ValueError(Message("sources.code_name", value=value, column=column))
                 for spelling in spellings:
                     if (other := meanings.setdefault(str(spelling).strip().casefold(), value)) != value:
-                        raise ValueError(f"'{spelling}' is listed under both {other} and {value}")
+                        raise ValueError(
+                            Message("sources.spelling_twice", spelling=str(spelling), first=other, second=value)
+                        )
         return codes
 
     def recipe(self, role: Role) -> Recipe:

@@ -1,34 +1,40 @@
-"""Notes that many files of a source share, said once."""
+"""Merge the notes that many files of a source share, so that each is said once."""
 
-import re
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 from faalkans.core.findings import Finding
-from faalkans.core.text import counted
-
-_ROUTINE = ("title_rows", "totals_row", "filtered")
-"""Notes that are alike whatever their counts. The row account has what each file lost."""
-_QUOTED = re.compile(r"'[^']*'")
+from faalkans.messages import Message
 
 
-def merged(findings: Sequence[Finding]) -> list[Finding]:
-    """The findings in their order, with the first of like notes standing for all of them."""
-    alike: dict[Hashable, list[Finding]] = {}
+def merge(findings: Sequence[Finding]) -> list[Finding]:
+    """Keep the findings in their order, and let the first of similar notes stand for all of them."""
+    similar: dict[Hashable, list[Finding]] = {}
     for place, finding in enumerate(findings):
-        key = _likeness(finding) if finding.severity == "note" and finding.file else place
-        alike.setdefault(key, []).append(finding)
-    return [finding for group in alike.values() for finding in _as_one(group)]
+        key = _subject(finding) if finding.severity == "note" and finding.file else place
+        similar.setdefault(key, []).append(finding)
+    return [finding for group in similar.values() for finding in _as_one(group)]
 
 
-def _likeness(note: Finding) -> Hashable:
-    """A file in which a filter leaves out other values keeps its own note: that may be a second spelling."""
-    said = frozenset(_QUOTED.findall(note.message)) if note.code in _ROUTINE else note.message
-    return note.code, note.column, note.remedy, said
+def _subject(note: Finding) -> Hashable:
+    """Give what similar notes share. Counts of skipped rows may differ: the row account has them for each file."""
+    if note.code in ("title_rows", "totals_row"):
+        return note.code
+    if note.code == "filtered":
+        # A file in which a filter leaves out other values keeps its own note: that may be a second spelling.
+        return note.message.code, note.column, _texts_in(note.message)
+    return note.code, note.column, note.remedy, note.message
+
+
+def _texts_in(value: object) -> frozenset[str]:
+    """Collect the parameters of a message that are text, also from the messages within it."""
+    if isinstance(value, Message | list):
+        return frozenset().union(*map(_texts_in, value.parameters.values() if isinstance(value, Message) else value))
+    return frozenset([value] if isinstance(value, str) else [])
 
 
 def _as_one(notes: list[Finding]) -> list[Finding]:
     others = len({note.file for note in notes}) - 1
     if not others:
         return notes
-    return [replace(notes[0], message=f"{notes[0].message} Likewise in {counted(others, 'more file')}.")]
+    return [replace(notes[0], message=Message("sources.likewise", note=notes[0].message, files=others))]

@@ -1,4 +1,4 @@
-"""Which cells a source gets: the splits that both sides support, and the periods."""
+"""Decide which cells a source gets: the splits that both sides support, and the periods."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import polars as pl
 
 from faalkans import sql
 from faalkans.core.findings import Finding
+from faalkans.messages import EMPTY, Message
 from faalkans.settings import Method
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import pipe_groups
@@ -19,7 +20,6 @@ _LARGE_SHARE = 0.2
 """From this share on, an unknown detail of the pipes gets a warning instead of a note. It changes no figure."""
 _HARMFUL_SHARE = 0.05
 """The same for incidents without a material or diameter: assessments take their frequency from those cells."""
-_WORDS = {"install_period": "decade of installation", "leak_size": "leak size"}
 _KEYS = {"install_period": "install_year"}
 
 
@@ -39,7 +39,7 @@ class Finest:
 
 
 def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Finding]]:
-    """The dimensions to split by, and what there is to say of the others."""
+    """Choose the dimensions to split by. Report those that are missing or partly unknown."""
     dimensions: list[str] = []
     findings: list[Finding] = []
     assessed = ("material", *list(config.diameter_sets)[:1])
@@ -51,7 +51,8 @@ def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Fin
             dimensions.append(dimension)
             findings += _partly_unknown(dimension, incidents, lengths, assessed=dimension in assessed)
         else:
-            findings.append(_unsplit(dimension, incidents < 1, of_pipe and lengths < 1))
+            reason = _why_not_split(dimension, incidents < 1, of_pipe and lengths < 1)
+            findings.append(Finding("note", "not_split", reason))
     return dimensions, findings
 
 
@@ -103,7 +104,7 @@ def _breakdowns(dimensions: list[str]) -> Iterator[dict[str, object]]:
 
 
 def _kinds(counts: pl.DataFrame) -> pl.DataFrame:
-    """For each split, the causes and leak sizes that get a row: the standard ones, and all that occur."""
+    """List for each split the causes and leak sizes that get a row: the standard ones, and all that occur."""
     causes, sizes = (
         sorted(set(INCIDENTS[name].choices) - {UNKNOWN} | set(counts[name].unique())) for name in ("cause", "leak_size")
     )
@@ -134,32 +135,27 @@ def _unknown_share(frame: pl.DataFrame, amount: str, known: pl.Expr) -> float:
     return float(unknown / total) if total else 0.0
 
 
-def _word(dimension: str) -> str:
+def _dimension_name(dimension: str) -> Message:
     name, _, own = dimension.partition(":")
-    return f"diameter class ({own})" if own else _WORDS.get(name, name)
+    return Message("sources.diameter_set", name=own) if own else Message(f"sources.dimension.{name}")
 
 
-def _unsplit(dimension: str, in_incidents: bool, in_lengths: bool) -> Finding:
-    word, key = _word(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
+def _why_not_split(dimension: str, in_incidents: bool, in_lengths: bool) -> Message:
+    name, key = _dimension_name(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
     if in_incidents == in_lengths:
-        return Finding("note", "not_split", f"Not split by {word}: no column with it is read.")
-    has, lacks = ("incidents", "lengths") if in_incidents else ("lengths", "incidents")
-    remedy = f'If the {lacks} have it, name the column under [{lacks}], as columns = {{ {key} = "..." }}.'
-    if key == "diameter" and in_incidents:
-        remedy += " Or share the lengths out with a diameter_shares file."
-    return Finding("note", "not_split", f"Not split by {word}: the {has} give it, but the {lacks} do not.", remedy)
+        return Message("sources.not_split", dimension=name)
+    if in_incidents:
+        return Message("sources.only_in_incidents", dimension=name, key=key, shares=key == "diameter")
+    return Message("sources.only_in_lengths", dimension=name, key=key)
 
 
 def _partly_unknown(dimension: str, incidents: float, lengths: float, *, assessed: bool) -> Iterator[Finding]:
-    for share, what, effect in ((incidents, "incidents", "low"), (lengths, "length", "high")):
+    name = _dimension_name(dimension)
+    for role, share in (("incidents", incidents), ("lengths", lengths)):
         if share > 0:
-            size = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-            message = f"No {_word(dimension)} is known for {size} of the {what}: cells split by it may be too {effect}."
-            harmful = effect == "low" and assessed
+            message = Message(f"sources.partly_unknown.{role}", dimension=name, share=share, tiny=share < 0.001)
+            harmful = role == "incidents" and assessed
             # Unknown causes and leak sizes have a row of their own, and stay in the cells that assessments start from.
             warns = dimension not in ("cause", "leak_size") and share >= (_HARMFUL_SHARE if harmful else _LARGE_SHARE)
-            remedy = (
-                "The totals are right. Look for empty cells, for codes to add under [codes], and for rows that "
-                "describe the replacement pipe: the last two have findings of their own."
-            )
-            yield Finding("warning" if warns else "note", "partly_unknown", message, remedy if harmful else "")
+            remedy = Message("sources.find_unknown_details") if harmful else EMPTY
+            yield Finding("warning" if warns else "note", "partly_unknown", message, remedy)

@@ -1,4 +1,4 @@
-"""Incidents that were delivered more than once.
+"""Find the incidents that were delivered more than once.
 
 Each file's stage has a 64-bit key per incident. Sorting those finds the few rows that may repeat, and only they
 are compared in full, so the result is exact and an unchanged file is hardly read.
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from faalkans import sql
 from faalkans.core.cache import Stage
 from faalkans.core.findings import Finding
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.sources.rows.incident_file import YEAR_BITS
 from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.outcomes import Files
@@ -46,21 +46,20 @@ def find(files: Files) -> Duplicates:
     findings, replaced = [], []
     for place, (file, stage) in enumerate(files):
         if place not in distinct and stage.rows["incidents"]:
-            message = f"This file is a copy of {files[last_copy[file.sha256]][0].name}, so its incidents count once."
-            remedy = "Remove one. If it should have been another year or operator, deliver that file."
-            findings.append(Finding("warning", "incidents_twice", message, remedy, file.name))
+            message = Message("sources.incidents_twice", file=files[last_copy[file.sha256]][0].name)
+            findings.append(Finding("warning", "incidents_twice", message, file=file.name))
             replaced.append(_scan(stage, place).select("file", "row").collect())
 
-    repeated, reused = _suspects(list(distinct.values()))
+    repeated, reused = _find_repeated_keys(list(distinct.values()))
     compared = [pl.DataFrame(schema=_SCHEMA)]
     for start in range(0, len(repeated), _KEYS_AT_ONCE):
-        candidates = _with_keys(distinct, repeated[start : start + _KEYS_AT_ONCE])
+        candidates = _read_rows_with_keys(distinct, repeated[start : start + _KEYS_AT_ONCE])
         compared.append(frames.query(sql.read("duplicate_incidents"), {"candidates": candidates}).cast(_SCHEMA))
     rows = pl.concat(compared).sort("file", "row")
     findings += [
         *_conflicts(files, rows.filter("replaced")),
         *_shared_ids(files, rows.filter(~pl.col("replaced"))),
-        *_reused_ids(files, distinct, reused),
+        *_ids_in_several_years(files, distinct, reused),
         *_overlaps_without_ids(files, distinct),
     ]
     return Duplicates(pl.concat([*replaced, rows.filter("replaced").select("file", "row")]), findings)
@@ -70,13 +69,13 @@ def _scan(stage: Stage, place: int) -> pl.LazyFrame:
     return pl.scan_parquet(stage.path("incidents"), glob=False).with_columns(file=pl.lit(place, pl.Int32))
 
 
-def _with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
+def _read_rows_with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
     wanted = pl.col("key").is_in(pl.Series(keys).implode())
     return pl.concat(as_text(_scan(stage, place).filter(wanted)).collect() for place, stage in stages.items())
 
 
-def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
-    """The keys that occur more than once, and a few pairs of keys that differ in their year alone."""
+def _find_repeated_keys(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
+    """Find the keys that occur more than once, and a few pairs of keys that differ in their year alone."""
     keys = _sorted_keys(stages)
     repeated, reused = [keys[:0]], keys[:0]
     for start in range(0, len(keys), _KEYS_AT_ONCE):
@@ -90,7 +89,7 @@ def _suspects(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
 
 
 def _sorted_keys(stages: Sequence[Stage]) -> Keys:
-    """In one array that is filled and sorted in place: the only thing here that grows with all the rows."""
+    """Gather and sort all keys in one array, in place: it is the only thing here that grows with all the rows."""
     keys, filled = np.empty(sum(stage.rows["incidents"] for stage in stages), np.uint64), 0
     for stage in stages:
         own = pl.read_parquet(stage.path("incidents"), columns=["key"], glob=False).to_series().drop_nulls()
@@ -105,58 +104,40 @@ def _conflicts(files: Files, replaced: pl.DataFrame) -> Iterator[Finding]:
         file = files[place][0]
         conflicts = rows.filter(pl.col("differs_in") != "")
         for each in conflicts.head(_EXAMPLES).iter_rows(named=True):
-            message = (
-                f"Row {each['by_row']} of {files[each['by_file']][0].name} has the same operator and id, but differs "
-                f"in: {each['differs_in']}. That later row counts, and this one does not."
+            later_name = files[each["by_file"]][0].name
+            message = Message(
+                "sources.conflicting_incident", row=each["by_row"], file=later_name, details=each["differs_in"]
             )
-            remedy = "If they are two incidents, give each an id of its own."
-            yield Finding("warning", "conflicting_incident", message, remedy, file.name, each["row"], value=each["id"])
+            yield Finding("warning", "conflicting_incident", message, file=file.name, row=each["row"], value=each["id"])
         if conflicts.height > _EXAMPLES:
-            message = f"In all, {conflicts.height:,} incidents of this file are replaced by a row that differs."
+            message = Message("sources.all_conflicts", incidents=conflicts.height)
             yield Finding("warning", "conflicting_incident", message, file=file.name)
         # Corrections change a few dates of an overlap. Numbering that starts again changes most.
         others = rows.filter("other_incident", pl.col("other_incident").mean().over("by_file") > 1 / 2)
         if others.height >= _BEYOND_CORRECTIONS:
-            later = files[others["by_file"][0]][0]
-            yield Finding(
-                "hold",
-                "ids_reused",
-                f"{others.height:,} incidents of this file are dropped because {later.name} has their id, though for "
-                "what looks like another incident. If ids start again in each file, frequencies are too low.",
-                "If so, put deduplicate = false under [incidents]. If each file is another operator's, "
-                "give the files an operator column.",
-                file.name,
-                others["row"][0],
-                key=f"ids_reused:{file.name}:{others.height}",
-            )
+            message = Message("sources.ids_reused", incidents=others.height, file=files[others["by_file"][0]][0].name)
+            key = f"ids_reused:{file.name}:{others.height}"
+            yield Finding("hold", "ids_reused", message, file=file.name, row=others["row"][0], key=key)
 
 
 def _shared_ids(files: Files, kept: pl.DataFrame) -> Iterator[Finding]:
     for (place,), rows in kept.group_by("file", maintain_order=True):
-        message = (
-            f"Different incidents share an id, in {counted(rows.height, 'row')} of this file. Each of them is counted."
-        )
-        remedy = "If such rows are versions of one incident, keep only the last."
-        yield Finding(
-            "warning", "shared_id", message, remedy, files[place][0].name, rows["row"][0], value=rows["id"][0]
-        )
+        message, file = Message("sources.shared_id", rows=rows.height), files[place][0].name
+        yield Finding("warning", "shared_id", message, file=file, row=rows["row"][0], value=rows["id"][0])
 
 
-def _reused_ids(files: Files, stages: dict[int, Stage], keys: Keys) -> Iterator[Finding]:
+def _ids_in_several_years(files: Files, stages: dict[int, Stage], keys: Keys) -> Iterator[Finding]:
     if not len(keys):
         return
-    rows = _with_keys(stages, keys).filter(pl.col("year").n_unique().over("operator", "id") > 1)
+    rows = _read_rows_with_keys(stages, keys).filter(pl.col("year").n_unique().over("operator", "id") > 1)
     if rows.height:
         first, *_, last = (
             rows.sort("operator", "id", "year", "file", "row").partition_by("operator", "id")[0].to_dicts()
         )
-        message = (
-            f"This id of {last['year']} is also used in {first['year']} (row {first['row']} of "
-            f"{files[first['file']][0].name}). Rows of different years always count as different incidents."
-        )
-        remedy = "That is right if ids start again each year. If the date was corrected, remove the old row."
+        earlier = {"other_year": first["year"], "row": first["row"], "file": files[first["file"]][0].name}
+        message = Message("sources.id_in_several_years", year=last["year"], **earlier)
         name = files[last["file"]][0].name
-        yield Finding("warning", "id_in_several_years", message, remedy, name, last["row"], value=last["id"])
+        yield Finding("warning", "id_in_several_years", message, file=name, row=last["row"], value=last["id"])
 
 
 def _overlaps_without_ids(files: Files, stages: dict[int, Stage]) -> Iterator[Finding]:
@@ -169,9 +150,5 @@ def _overlaps_without_ids(files: Files, stages: dict[int, Stage]) -> Iterator[Fi
     )
     first_pairs = pairs.sort("file_later", "file", "year").unique("file_later", keep="first", maintain_order=True)
     for earlier, later, year in first_pairs.select("file", "file_later", "year").rows():
-        message = (
-            f"This file and {files[earlier][0].name} cover the same operator and days of {year}, without ids. "
-            "An incident that is in both counts twice."
-        )
-        remedy = 'If they overlap, remove the older file, or name the id column, as columns = { id = "..." }.'
-        yield Finding("warning", "overlap_without_ids", message, remedy, files[later][0].name)
+        message = Message("sources.overlap_without_ids", file=files[earlier][0].name, year=year)
+        yield Finding("warning", "overlap_without_ids", message, file=files[later][0].name)

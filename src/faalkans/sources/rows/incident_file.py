@@ -1,6 +1,7 @@
-"""One incidents file, parsed once into what later refreshes need of it."""
+"""Parse one incidents file into what later refreshes need of it."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -9,7 +10,7 @@ from faalkans import reading
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading.cell_text import value_counts, with_counts
 from faalkans.reading.distinct import per_text
 from faalkans.sources.config import SourceConfig
@@ -36,21 +37,18 @@ _COUNT_HEADER = re.compile(
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
-    """Tables `incidents` (a row each), `counts` (per year and details) and `tallies` (per operator and year)."""
+    """Make the tables `incidents` (a row each), `counts` (per year and details) and `tallies` (see `tally`)."""
     standard = reading.read_table(file, INCIDENTS, config.incidents, config.codes, compact=True)
     dated_by = [name for name in ("date", "year") if name in standard.present]
     if not dated_by:
-        raise refusal(
-            "missing_column",
-            "This file has no column for the date or the year of an incident.",
-            'Name it under [incidents] in source.toml, as columns = { date = "..." }. '
-            f"Headers that are not in use: {', '.join(standard.unused_headers) or 'none'}.",
-            file=file.name,
-        )
+        message = Message("sources.no_date_column", headers=standard.unused_headers)
+        raise refusal("missing_column", message, file=file.name)
     reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
     rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
     undated = pl.col("year").is_null()
-    problems = outcomes.empty_cells(standard, rows.filter(undated), dated_by[0], "The incident has no date or year.")
+    problems = outcomes.with_empty_values(
+        standard, rows.filter(undated), dated_by[0], Message("sources.incident_undated")
+    )
     screened = outcomes.screen(
         replace(standard, problems=problems),
         rows,
@@ -59,7 +57,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         unreadable=undated,
         outside=outcomes.outside_years(config),
     )
-    kept, findings = _without_replacement_pipes(screened.kept, standard)
+    kept, findings = _clear_replacement_pipes(screened.kept, standard)
     incidents = with_groups(kept, config).select(
         "row",
         "operator",
@@ -72,11 +70,11 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
     )
     tables = {"incidents": _with_key(incidents), "counts": count(incidents), "tallies": tally(incidents)}
-    return Result(screened.result.tables | tables, screened.result.findings + findings + _unread_counts(standard))
+    return Result(screened.result.tables | tables, [*screened.result.findings, *findings, *_unread_counts(standard)])
 
 
 def key_version() -> int:
-    """Changes when keys would: Polars may hash otherwise in another version, or on another processor."""
+    """Give a number that changes when keys would: Polars' hashes may differ between versions and processors."""
     probe = {"operator": "an operator whose name is long", "id": "1", "year": 2000}
     return int(_with_key(pl.DataFrame(probe))["key"].item())
 
@@ -90,23 +88,23 @@ def _with_key(incidents: pl.DataFrame) -> pl.DataFrame:
 
 
 def count(incidents: pl.DataFrame) -> pl.DataFrame:
-    return _counted_by(incidents, "year", *DETAILS)
+    return _count_by(incidents, "year", *DETAILS)
 
 
 def tally(incidents: pl.DataFrame) -> pl.DataFrame:
-    """One row per operator and year, with its incidents per day in `days` and per kind of pipe in `kinds`."""
+    """Make one row per operator and year, with its incidents per day in `days` and per kind of pipe in `kinds`."""
     totals = incidents.group_by(_ON).agg(without_id=pl.col("id").null_count(), row=pl.col("row").min())
-    days = _counted_by(incidents, *_ON, "date")
-    return _nested(as_text(totals), days, _counted_by(incidents, *_ON, "material", "band", "pressure_class"))
+    days = _count_by(incidents, *_ON, "date")
+    return _nest_tallies(as_text(totals), days, _count_by(incidents, *_ON, "material", "band", "pressure_class"))
 
 
-def without(counts: pl.DataFrame, tallies: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """A file's counts and tallies less those of some of its rows. The other rows need not be read again."""
+def subtract(counts: pl.DataFrame, tallies: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Take some rows out of a file's counts and tallies, without reading its other rows again."""
     both = (tallies, tally(rows))
     days, kinds = (
         _minus(*(each.select(*_ON, name).explode(name).unnest(name) for each in both)) for name in ("days", "kinds")
     )
-    return _minus(counts, count(rows)), _nested(tallies.select(*_ON, "without_id", "row"), days, kinds)
+    return _minus(counts, count(rows)), _nest_tallies(tallies.select(*_ON, "without_id", "row"), days, kinds)
 
 
 def _minus(whole: pl.DataFrame, part: pl.DataFrame) -> pl.DataFrame:
@@ -115,7 +113,7 @@ def _minus(whole: pl.DataFrame, part: pl.DataFrame) -> pl.DataFrame:
     return rest.filter(pl.col("incidents") > 0)
 
 
-def _nested(totals: pl.DataFrame, days: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
+def _nest_tallies(totals: pl.DataFrame, days: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
     by_day = days.group_by(_ON).agg(
         incidents=pl.col("incidents").sum(),
         first_date=pl.col("date").min(),
@@ -126,43 +124,27 @@ def _nested(totals: pl.DataFrame, days: pl.DataFrame, kinds: pl.DataFrame) -> pl
     return totals.join(by_day, on=_ON).join(by_kind, on=_ON).sort(_ON)
 
 
-def _counted_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:
+def _count_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:
     # The streaming engine counts by many keys twice as fast.
     counts = incidents.lazy().group_by(keys).agg(incidents=pl.len().cast(pl.Int64)).collect(engine="streaming")
     return as_text(counts.sort(keys))
 
 
-def _unread_counts(standard: reading.StandardTable) -> list[Finding]:
-    return [
-        Finding(
-            "hold",
-            "incidents_are_counts",
-            "This column looks like a number of incidents, but each row counts as one. Frequencies may be too low.",
-            "Deliver one row per incident, or deliver the counts as a summary in a source of its own.",
-            standard.file.name,
-            column=header,
-            key=f"incidents_are_counts:{standard.file.name}:{header}",
-        )
-        for header in filter(_COUNT_HEADER.fullmatch, standard.unused_headers)
-    ]
+def _unread_counts(standard: reading.StandardTable) -> Iterator[Finding]:
+    message, file = Message("sources.incidents_are_counts"), standard.file.name
+    for header in filter(_COUNT_HEADER.fullmatch, standard.unused_headers):
+        key = f"incidents_are_counts:{file}:{header}"
+        yield Finding("hold", "incidents_are_counts", message, file=file, column=header, key=key)
 
 
-def _without_replacement_pipes(
-    rows: pl.DataFrame, standard: reading.StandardTable
-) -> tuple[pl.DataFrame, list[Finding]]:
+def _clear_replacement_pipes(rows: pl.DataFrame, standard: reading.StandardTable) -> tuple[pl.DataFrame, list[Finding]]:
     replacement = (pl.col("year") < pl.col("install_year")).fill_null(False)
     affected = rows.select(pl.col("row").filter(replacement)).to_series()
     if affected.is_empty():
         return rows, []
     materials = rows.select(pl.col("material").filter(replacement)).to_series().cast(pl.String)
-    named = f" The materials in these rows: {with_counts(value_counts(materials))}." if materials.count() else ""
-    finding = Finding(
-        "note",
-        "replacement_pipe",
-        f"Dated before the pipe was laid: {counted(len(affected), 'incident')}, from this row on. Such a row "
-        f"describes the replacement pipe, so it counts in the totals, with the pipe's details unknown.{named}",
-        file=standard.file.name,
-        row=affected[0],
-        column=standard.headers["install_year"],
-    )
+    listed = with_counts(value_counts(materials)) if materials.count() else ""
+    message = Message("sources.replacement_pipe", incidents=len(affected), materials=listed)
+    column = standard.headers["install_year"]
+    finding = Finding("note", "replacement_pipe", message, file=standard.file.name, row=affected[0], column=column)
     return rows.with_columns(pl.when(~replacement).then(name).alias(name) for name in _PIPE), [finding]

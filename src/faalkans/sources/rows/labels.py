@@ -1,4 +1,4 @@
-"""Columns with few distinct texts and many rows are held as categories: smaller, and faster to group and store."""
+"""Columns with few distinct texts and many rows are kept as categories: smaller, and faster to group and store."""
 
 from collections.abc import Sequence
 from typing import TypeVar
@@ -9,11 +9,11 @@ import polars.selectors as cs
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
-def spread_out(labels: Sequence[str | None], places: pl.Series) -> pl.Series:
-    """For each row the label at its place, as `distinct.factorise` gives them."""
+def as_categories(labels: Sequence[str | None], places: pl.Series) -> pl.Series:
+    """Give each row the label at its place, as `distinct.factorise` gives them."""
     return pl.Series(labels, dtype=pl.Categorical).gather(places)
 
 
 def as_text(frame: Frame) -> Frame:
-    """Without categories, which do not join with text."""
+    """Turn categories into text: the two do not join."""
     return frame.with_columns(cs.categorical().cast(pl.String))

@@ -1,4 +1,4 @@
-"""One lengths file, yearly or an inventory, parsed once and summed per group of pipes."""
+"""Parse one lengths file, yearly or an inventory, and sum it per group of pipes."""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +8,9 @@ import polars as pl
 
 from faalkans import reading, sql
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, refusal
+from faalkans.core.findings import Finding, Severity, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes, repeated_lengths, spread
@@ -25,14 +26,14 @@ _LONG_PIPE_KM = 10
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
-    """Tables `lengths` (sums; `year` is null for an inventory) and `pipes` (the rows, to find repeats by)."""
-    result = _summed(file, config)
+    """Make the tables `lengths` (sums; `year` is null for an inventory) and `pipes` (the rows, to find repeats by)."""
+    result = _read_and_sum(file, config)
     if not config.lengths.allow_repeats:
         result.findings += repeated_lengths.within_file(file, result.tables["pipes"], config)
     return result
 
 
-def _summed(file: InputFile, config: SourceConfig) -> Result:
+def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
     if config.lengths.spread:
         standard = spread.read(file, config, config.lengths.spread)
     else:
@@ -46,8 +47,8 @@ def _summed(file: InputFile, config: SourceConfig) -> Result:
     bad_completeness = standard.problems.filter(pl.col("column") == "completeness")["row"]
     unreadable = pl.col("length_km").is_null() | pl.col("row").is_in(bad_completeness.implode())
     if "year" in standard.present:
-        undated = pl.col("year").is_null()
-        problems = outcomes.empty_cells(standard, standard.frame.filter(undated), "year", "The length has no year.")
+        undated, problem = pl.col("year").is_null(), Message("sources.length_undated")
+        problems = outcomes.with_empty_values(standard, standard.frame.filter(undated), "year", problem)
         standard = replace(standard, problems=problems)
         unreadable, outside = unreadable | undated, outcomes.outside_years(config)
     else:
@@ -64,14 +65,16 @@ def _summed(file: InputFile, config: SourceConfig) -> Result:
         {"pipes": kept.select("operator", "year", *GROUP, "install_year", "completeness", "length_km")},
         {"first_year": config.years[0] if config.years else 0},
     )
-    result.tables["account"] = result.tables["account"].with_columns(without_exposure=_unregistered(kept, standard))
+    result.tables["account"] = result.tables["account"].with_columns(
+        without_exposure=_count_zero_completeness(kept, standard)
+    )
     if "year" not in standard.present:
-        result.findings += _inventory_doubts(standard, pipes)
+        result.findings += _check_inventory(standard, pipes)
     return result
 
 
-def _unregistered(kept: pl.DataFrame, standard: StandardTable) -> int:
-    """The rows that give no exposure because their completeness is 0."""
+def _count_zero_completeness(kept: pl.DataFrame, standard: StandardTable) -> int:
+    """Count the rows that give no exposure because their completeness is 0."""
     if "completeness" not in standard.present:
         return 0
     completeness = pl.col("completeness").fill_null(pl.col("completeness").min().over("operator", "year"))
@@ -82,56 +85,29 @@ def _unregistered(kept: pl.DataFrame, standard: StandardTable) -> int:
 def _year_in_name(file: InputFile) -> int:
     years = set(_YEAR_IN_NAME.findall(file.basename))
     if len(years) != 1:
-        raise refusal(
-            "no_year_in_name",
-            f"source.toml takes the year from the file's name, but this name has {'several' if years else 'none'}.",
-            "Rename the file, so that it has the one year of its lengths, as in lengths_2024.csv.",
-            file=file.name,
-        )
+        raise refusal("no_year_in_name", Message("sources.no_year_in_name", years=len(years)), file=file.name)
     return int(years.pop())
 
 
 def _years_of_inventory(file: InputFile, config: SourceConfig) -> tuple[int, int]:
     if config.years is None:
-        raise refusal(
-            "inventory_without_years",
-            "This file has no year column, so it is an inventory of today's pipes. "
-            "It does not tell in which years incidents were registered.",
-            "Add the fully registered years at the top of source.toml, as years = [2012, 2024]. If the lengths are "
-            'per year, put columns = { year = "..." } or year_from_name = true under [lengths].',
-            file=file.name,
-        )
+        raise refusal("inventory_without_years", Message("sources.inventory_without_years"), file=file.name)
     return config.years
 
 
-def _inventory_doubts(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[Finding]:
-    """Signs that an inventory gives too much exposure."""
-    file = standard.file
+def _check_inventory(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[Finding]:
+    """Report signs that an inventory gives too much exposure."""
+    file = standard.file.name
     dated = "install_year" in standard.present
     unread = list(filter((_YEAR_HEADER if dated else _DATE_HEADER).search, standard.unused_headers))
     if unread:
-        yield Finding(
-            "warning" if dated else "hold",
-            "inventory_unread_year",
-            "This file is read as an inventory, whose pipes count in every year, and this column is not read. "
-            "If it holds the year of the length or the year of laying, frequencies are too low.",
-            'If so, name it under [lengths], as columns = { year = "..." } or columns = { install_year = "..." }.',
-            file.name,
-            column=unread[0],
-            key=f"inventory_unread_year:{file.name}:{unread[0]}",
-        )
+        message, key = Message("sources.inventory_unread_year"), f"inventory_unread_year:{file}:{unread[0]}"
+        severity: Severity = "warning" if dated else "hold"
+        yield Finding(severity, "inventory_unread_year", message, file=file, column=unread[0], key=key)
     elif not dated:
-        message = "This inventory has no year of laying, so every pipe counts in every year."
-        remedy = "If the network has grown, frequencies are too low: add the year of laying, or give lengths per year."
-        yield Finding("warning", "inventory_undated", message, remedy, file.name)
+        yield Finding("warning", "inventory_undated", Message("sources.inventory_undated"), file=file)
     typical = pipes.select(pl.col("length_km").median()).item()
     if pipes.height >= _MANY_PIPES and typical > _LONG_PIPE_KM:
-        yield Finding(
-            "hold",
-            "inventory_in_metres",
-            f"Half of the pipes in this inventory are over {typical:,.0f} km long. Are the lengths in metres?",
-            'If so, put units = { length = "m" } under [lengths].',
-            file.name,
-            column=standard.headers.get("length_km"),
-            key=f"inventory_in_metres:{file.name}:{typical:.0f}",
-        )
+        message, key = Message("sources.inventory_in_metres", km=typical), f"inventory_in_metres:{file}:{typical:.0f}"
+        column = standard.headers.get("length_km")
+        yield Finding("hold", "inventory_in_metres", message, file=file, column=column, key=key)

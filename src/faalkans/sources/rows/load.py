@@ -1,4 +1,4 @@
-"""A source of row-level files: from its incidents and lengths to its cells."""
+"""Make the cells of a source from its files of incidents and lengths."""
 
 from dataclasses import replace
 from functools import partial
@@ -7,8 +7,9 @@ import polars as pl
 
 from faalkans import sql
 from faalkans.core.cache import Cache, Result, Stage, side_by_side
-from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.findings import Finding, Refused, of_severity, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.sources import notes
 from faalkans.sources.config import Role, Source
@@ -36,24 +37,24 @@ _SETTINGS_OF_EVERY_FILE = {"medium", "years", "tolerance", "classes", "operators
 
 
 def load_file(source: Source, role: Role, file: InputFile, cache: Cache) -> Stage:
-    """One file, parsed only if it or its recipe has changed. No number of the method bears on a single file."""
+    """Parse one file, unless the cache has it with the same recipe. The method's settings play no part here."""
     recipe = source.config.model_dump(mode="json", include=_SETTINGS_OF_EVERY_FILE | {role})
     key = ("file", role, file.name, file.sha256, recipe, role == "incidents" and incident_file.key_version())
     return cache.stage(key, lambda: _LOADERS[role](file, source.config))
 
 
 def load_rows(source: Source, method: Method, cache: Cache) -> Result:
-    """The source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
+    """Make the source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
     files = _load_files(source, cache)
     result = Result(findings=[finding for role in _ROLES for _, stage in files[role] for finding in stage.findings])
     readable = [(file, stage) for file, stage in files["lengths"] if "lengths" in stage.rows]
     result.findings += repeated_lengths.between_files(readable, source.config)
     if not of_severity(result.findings, "error"):
         try:
-            result.tables = _tables(source, method, files, result.findings)
+            result.tables = _make_tables(source, method, files, result.findings)
         except Refused as refused:
             result.findings += refused.findings
-    result.findings = [replace(finding, source=source.name) for finding in notes.merged(result.findings)]
+    result.findings = [replace(finding, source=source.name) for finding in notes.merge(result.findings)]
     return result
 
 
@@ -63,10 +64,10 @@ def _load_files(source: Source, cache: Cache) -> dict[Role, Files]:
     return {role: [(file, next(stages)) for file in source.files[role]] for role in _ROLES}
 
 
-def _tables(
+def _make_tables(
     source: Source, method: Method, files: dict[Role, Files], findings: list[Finding]
 ) -> dict[str, pl.DataFrame]:
-    """The tables. What there is to say on the way is added to `findings`."""
+    """Combine the parsed files into the source's tables, and add any findings to `findings`."""
     incidents, lengths = files["incidents"], files["lengths"]
     names = operators.display_names([stage for _, stage in incidents])
     names |= operators.display_names([stage for _, stage in lengths])
@@ -74,23 +75,23 @@ def _tables(
         raise Refused(*faults)
     matched, remarks = coverage.matches_operators(source, incidents, lengths)
     diameter_shares = shares.combine(files["diameter_shares"])
-    operator_lengths, exposures = _exposure(source, method, lengths, diameter_shares)
+    operator_lengths, exposures = _compute_exposure(source, method, lengths, diameter_shares)
     covered = coverage.Coverage(operator_lengths, matched, names)
     repeats = duplicates.find(incidents)
     findings += [*remarks, *repeats.findings, *coverage.years_without_length(source, exposures["year"].unique())]
 
-    counts, tallies, dropped = _counted(incidents, repeats.rows, covered, findings)
+    counts, tallies, dropped = _count_incidents(incidents, repeats.rows, covered, findings)
     operator_years = covered.operator_years(tallies)
     findings += coverage.without_incidents(operator_years)
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
     finest = breakdowns.Finest(counts, exposures, pipe_groups.band_classes(bands, source.config))
     dimensions, remarks = breakdowns.supported(finest, source.config)
     findings += remarks
-    accounts = _accounts(files, dropped)
+    accounts = _row_accounts(files, dropped)
     tables: dict[Table, pl.DataFrame] = {
         CELLS: breakdowns.cells(finest, dimensions, source.config, method),
-        INCIDENT_COUNTS: _published(counts, INCIDENT_COUNTS, finest, dimensions, source),
-        EXPOSURES: _published(exposures, EXPOSURES, finest, dimensions, source),
+        INCIDENT_COUNTS: _sum_by_class(counts, INCIDENT_COUNTS, finest, dimensions, source),
+        EXPOSURES: _sum_by_class(exposures, EXPOSURES, finest, dimensions, source),
         OPERATOR_YEARS: operator_years,
         **operator_details.tables(covered, tallies, files, diameter_shares, finest.bands),
         ROW_ACCOUNTS: accounts,
@@ -100,10 +101,10 @@ def _tables(
     return {table.name: frames.conform(frame.with_columns(own), table) for table, frame in tables.items()}
 
 
-def _exposure(
+def _compute_exposure(
     source: Source, method: Method, lengths: Files, diameter_shares: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Length and exposure per operator and year, and per year and group of pipes."""
+    """Compute length and exposure per operator and year, and per year and group of pipes."""
     first, last = source.config.years or (0, -1)
     inputs = {
         "lengths": pl.concat(stage.table("lengths") for _, stage in lengths),
@@ -115,16 +116,14 @@ def _exposure(
     per_operator = pl.col("operator").is_not_null()
     exposures = both.filter(~per_operator, pl.col("exposure") > 0).drop("operator")
     if exposures.is_empty():
-        message = "No length is left that gives exposure, so there is nothing to divide the incidents by."
-        remedy = "Check the lengths and their completeness, and 'years', 'keep', 'drop' and [operators] in source.toml."
-        raise Refused(Finding("error", "no_exposure", message, remedy))
+        raise refusal("no_exposure", Message("sources.no_exposure"))
     return both.filter(per_operator).select(*coverage.ON, "length_km", "exposure"), exposures
 
 
-def _counted(
+def _count_incidents(
     incidents: Files, replaced: pl.DataFrame, covered: coverage.Coverage, findings: list[Finding]
 ) -> tuple[pl.DataFrame, pl.DataFrame, list[dict[str, int]]]:
-    """The counts and tallies of the incidents that count, and for each file how many of its rows do not."""
+    """Count the incidents that are no duplicate and have exposure. Also count, per file, the rows that are dropped."""
     counts, tallies, dropped = [], [], []
     for place, (file, stage) in enumerate(incidents):
         own_counts, own_tallies = stage.table("counts"), stage.table("tallies")
@@ -132,35 +131,33 @@ def _counted(
         rows = pl.scan_parquet(stage.path("incidents"), glob=False).drop("key")
         repeated = pl.col("row").is_in(repeats["row"].implode())
         if repeats.height:
-            own_counts, own_tallies = incident_file.without(own_counts, own_tallies, rows.filter(repeated).collect())
+            own_counts, own_tallies = incident_file.subtract(own_counts, own_tallies, rows.filter(repeated).collect())
         uncovered = covered.uncovered(own_tallies)
         if uncovered.height:
             keys = uncovered.lazy().select(coverage.ON).cast({"operator": pl.Categorical})
             left_out = rows.filter(~repeated).join(keys, on=coverage.ON, how="semi").collect()
-            own_counts, own_tallies = incident_file.without(own_counts, own_tallies, left_out)
-            findings += covered.without_exposure(file, incident_file.tally(left_out))
+            own_counts, own_tallies = incident_file.subtract(own_counts, own_tallies, left_out)
+            findings += covered.report_uncovered(file, incident_file.tally(left_out))
         counts.append(own_counts)
         tallies.append(own_tallies)
         dropped.append({"duplicate": repeats.height, "without_exposure": int(uncovered["incidents"].sum())})
     if not any(each.height for each in counts):
-        findings.append(_no_incidents(incidents))
+        findings.append(_no_incidents_finding(incidents))
     return pl.concat(counts), pl.concat(tallies), dropped
 
 
-def _no_incidents(incidents: Files) -> Finding:
-    """A network may really have had none. But if the files have rows, a rule or a name is wrong."""
-    message = "No incident counts, so every frequency would be 0."
+def _no_incidents_finding(incidents: Files) -> Finding:
+    """Refuse if the files have rows, as a rule or a name is then wrong. Else give a hold: there may be no incidents."""
     if any(stage.table("account")["rows_read"][0] for _, stage in incidents):
-        remedy = "Check 'years', 'keep', 'drop' and [operators] in source.toml against the files."
-        raise Refused(Finding("error", "no_incidents_count", message, remedy))
+        raise refusal("no_incidents_count", Message("sources.all_incidents_left_out"))
     name = incidents[0][0].name
-    return Finding("hold", "no_incidents_count", message, "Check the export.", name, key=f"no_incidents:{name}")
+    return Finding("hold", "no_incidents_count", Message("sources.no_incidents"), file=name, key=f"no_incidents:{name}")
 
 
-def _published(
+def _sum_by_class(
     frame: pl.DataFrame, table: Table, finest: breakdowns.Finest, dimensions: list[str], source: Source
 ) -> pl.DataFrame:
-    """Counts or exposures with one diameter class for the band: that of the finest set in use."""
+    """Sum counts or exposures by diameter class instead of band, with the finest set of classes in use."""
     sets = source.config.diameter_sets
     chosen = max(sets, key=lambda name: (name in dimensions, len(sets[name])))
     classed = frame.join(finest.bands.filter(pl.col("diameter_set") == chosen), on="band", how="left")
@@ -169,7 +166,7 @@ def _published(
     return classed.group_by(keys).agg(pl.col(amounts).sum()).with_columns(pl.col(pl.String).fill_null(UNKNOWN))
 
 
-def _accounts(files: dict[Role, Files], dropped: list[dict[str, int]]) -> pl.DataFrame:
+def _row_accounts(files: dict[Role, Files], dropped: list[dict[str, int]]) -> pl.DataFrame:
     rows = [
         {"role": role, "file_number": place + 1, "file": file.name, "duplicate": 0, "without_exposure": 0}
         | stage.table("account").row(0, named=True)

@@ -1,4 +1,4 @@
-"""What the gate needs of each operator-year beside its totals: its kinds of pipe, its months and its files."""
+"""Make the tables that the gate needs of each operator-year beside its totals: kinds of pipe, months and files."""
 
 import polars as pl
 
@@ -17,20 +17,20 @@ def tables(
 ) -> dict[Table, pl.DataFrame]:
     exposed = covered.exposed()
     kinds, days = (
-        covered.attributed(tallies).select(*ON, name).explode(name).unnest(name) for name in ("kinds", "days")
+        covered.assign_operator(tallies).select(*ON, name).explode(name).unnest(name) for name in ("kinds", "days")
     )
     months = days.drop_nulls("date").group_by(*ON, month=pl.col("date").dt.month()).agg(pl.col("incidents").sum())
-    lengths = covered.attributed(pl.concat(stage.table("lengths") for _, stage in files["lengths"]))
+    lengths = covered.assign_operator(pl.concat(stage.table("lengths") for _, stage in files["lengths"]))
     made = {
         OPERATOR_GROUPS: _groups(kinds, _exposures(lengths, exposed.join(kinds, "operator", "semi"), shares), bands),
         OPERATOR_MONTHS: months,
         OPERATOR_FILES: _files(covered, files),
     }
-    return {table: covered.named(frame.join(exposed, on=ON, how="semi")) for table, frame in made.items()}
+    return {table: covered.with_names(frame.join(exposed, on=ON, how="semi")) for table, frame in made.items()}
 
 
 def _exposures(lengths: pl.DataFrame, exposed: pl.DataFrame, shares: pl.DataFrame) -> pl.DataFrame:
-    """Each operator-year's exposure, shared out over its kinds of pipe by their length. Near enough for the gate."""
+    """Divide each operator-year's exposure over its kinds of pipe by their length. Near enough for the gate."""
     km = pl.col("length_km").sum()
     summed = lengths.group_by(*ON, "laid", *_PIPES).agg(km)
     inventory = summed.filter(pl.col("year").is_null()).drop("year").join(exposed.select(ON), on="operator")
@@ -65,7 +65,7 @@ def _groups(counts: pl.DataFrame, lengths: pl.DataFrame, bands: pl.DataFrame) ->
             for detail, each in details.items()
         )
 
-    counted = by_detail(counts, "incidents")
+    incidents = by_detail(counts, "incidents")
     unknown = pl.concat(
         counts.filter(pl.col(column).is_null())
         .group_by(ON)
@@ -76,8 +76,8 @@ def _groups(counts: pl.DataFrame, lengths: pl.DataFrame, bands: pl.DataFrame) ->
     return (
         by_detail(lengths, "exposure")
         .filter(pl.col("exposure") > 0)
-        .join(counted, on=("operator", "detail", "value"), how="semi")
-        .join(counted, on=(*ON, "detail", "value"), how="left")
+        .join(incidents, on=("operator", "detail", "value"), how="semi")
+        .join(incidents, on=(*ON, "detail", "value"), how="left")
         .join(unknown, on=(*ON, "detail"), how="left")
         .with_columns(pl.col("incidents", "unknown").fill_null(0))
     )
@@ -85,7 +85,7 @@ def _groups(counts: pl.DataFrame, lengths: pl.DataFrame, bands: pl.DataFrame) ->
 
 def _files(covered: Coverage, files: dict[Role, Files]) -> pl.DataFrame:
     return pl.concat(
-        covered.attributed(pl.read_parquet(stage.path(table), columns=list(ON), glob=False))
+        covered.assign_operator(pl.read_parquet(stage.path(table), columns=list(ON), glob=False))
         .unique()
         .drop_nulls("year")
         .with_columns(role=pl.lit(role), file=pl.lit(file.name))

@@ -1,6 +1,6 @@
-"""What becomes of each row of one file: kept, filtered or rejected."""
+"""Decide for each row of one file whether it is kept, filtered or rejected."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -8,7 +8,7 @@ import polars as pl
 from faalkans.core.cache import Result, Stage
 from faalkans.core.findings import Finding, Severity
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.reading.values.codes import UNMAPPED
 from faalkans.sources.config import SourceConfig
@@ -41,8 +41,6 @@ def screen(
     """
     rows, spellings = operators.with_keys(rows, config.operators)
     filtered = operators.is_left_out(config.operators) | outside.fill_null(False)
-    leaves_out = config.operators.leave_out or config.operators.leave_out_years
-    faults = [_cannot_leave_out(standard)] if leaves_out and "operator" not in standard.present else []
     marked = rows.with_columns(filtered=filtered, rejected=~filtered & unreadable)
     kept = marked.filter(~pl.col("filtered"), ~pl.col("rejected")).drop("filtered", "rejected")
     # Lengths spread over columns have several entries per row, and the account is in rows.
@@ -57,17 +55,22 @@ def screen(
     minor = standard.problems.filter(~is_vital, pl.col("problem") != UNMAPPED)
     if minor.height:
         minor = minor.join(kept.select("row"), on="row", how="semi", maintain_order="left")
-    findings = [
-        *standard.findings,
-        *faults,
-        *([_above_tolerance(standard, len(rejected), considered, config.tolerance)] if refused else []),
-        *standard.problem_findings(severity, fatal, consequence="It is rejected."),
-        *standard.problem_findings("warning", minor, consequence="The row counts, with this detail unknown."),
-    ]
+    findings, file = list(standard.findings), standard.file.name
+    if (config.operators.leave_out or config.operators.leave_out_years) and "operator" not in standard.present:
+        findings.append(Finding("error", "no_operator_column", Message("sources.no_operator_column"), file=file))
+    if refused:
+        shares = {"share": len(rejected) / considered, "tolerance": config.tolerance * 100}
+        message = Message("sources.above_tolerance", rejected=len(rejected), rows=considered, **shares)
+        findings.append(Finding("error", "above_tolerance", message, file=file))
+    findings += standard.problem_findings(severity, fatal, consequence=Message("sources.rejected"))
+    findings += standard.problem_findings("warning", minor, consequence=Message("sources.detail_unknown"))
     if considered < standard.rows_read - standard.filtered:
-        findings += _left_out(standard, rows, config, outside)
+        findings += _left_out_notes(file, rows, config, outside)
     if not considered:
-        findings.append(_nothing_left(standard))
+        message = Message(
+            "sources.all_rows_left_out" if standard.rows_read else "sources.no_rows", rows=standard.rows_read
+        )
+        findings.append(Finding("warning", "no_rows", message, file=file))
     account = {"rows_read": standard.rows_read, "filtered": standard.rows_read - considered, "rejected": len(rejected)}
     tables = {
         "account": pl.DataFrame(account),
@@ -81,57 +84,18 @@ def outside_years(config: SourceConfig) -> pl.Expr:
     return ~pl.col("year").is_between(*config.years) if config.years else pl.lit(False)
 
 
-def empty_cells(standard: StandardTable, rows: pl.DataFrame, column: str, problem: str) -> pl.DataFrame:
-    """The file's problems, with one more for each of these rows that has none yet in the column."""
+def with_empty_values(standard: StandardTable, rows: pl.DataFrame, column: str, problem: Message) -> pl.DataFrame:
+    """Add to the file's problems one for each of these rows that has none yet in the column."""
     known = standard.problems.filter(pl.col("column") == column)
     empty = rows.select("row").unique().join(known, on="row", how="anti")
     added = empty.with_columns(column=pl.lit(column), problem=pl.lit(problem), remedy=pl.lit("Fill it in."))
     return pl.concat([standard.problems, added], how="diagonal_relaxed").sort("row", maintain_order=True)
 
 
-def _left_out(standard: StandardTable, rows: pl.DataFrame, config: SourceConfig, outside: pl.Expr) -> list[Finding]:
-    """As `keep` and `drop` do, `years` and [operators] say how many rows they leave out."""
-    outside, span = outside.fill_null(False), "-".join(map(str, config.years or ()))
-    rules = {
-        ("'years'", f" outside {span}"): outside,
-        ("'[operators]'", ""): operators.is_left_out(config.operators) & ~outside,
-    }
-    return [
-        Finding("note", "filtered", f"{rule} leaves out {counted(count, 'row')}{which}.", file=standard.file.name)
-        for (rule, which), chosen in rules.items()
-        if (count := rows.select("row", chosen=chosen).filter("chosen")["row"].set_sorted().n_unique())
-    ]
-
-
-def _above_tolerance(standard: StandardTable, rejected: int, considered: int, tolerance: float) -> Finding:
-    return Finding(
-        "error",
-        "above_tolerance",
-        f"{rejected:,} of {counted(considered, 'row')} cannot be read ({rejected / considered:.1%}); "
-        f"the tolerance is {tolerance * 100:g}%.",
-        "Mend the cells that are listed for this file. If they are beyond repair, raise 'tolerance' in source.toml.",
-        standard.file.name,
-    )
-
-
-def _cannot_leave_out(standard: StandardTable) -> Finding:
-    return Finding(
-        "error",
-        "no_operator_column",
-        "source.toml leaves operators out, but this file has no operator column. "
-        "Incidents and lengths would cover different networks.",
-        'Name the column in source.toml, as columns = { operator = "..." }.',
-        standard.file.name,
-    )
-
-
-def _nothing_left(standard: StandardTable) -> Finding:
-    if not standard.rows_read:
-        return Finding("warning", "no_rows", "This file has no rows.", "Check the export.", standard.file.name)
-    return Finding(
-        "warning",
-        "no_rows",
-        f"The rules in source.toml leave out every row of this file ({standard.rows_read:,}).",
-        "If that is not meant, check 'years', 'keep', 'drop' and [operators] against the file.",
-        standard.file.name,
-    )
+def _left_out_notes(file: str, rows: pl.DataFrame, config: SourceConfig, outside: pl.Expr) -> Iterator[Finding]:
+    """Say how many rows `years` and [operators] leave out, as the reader does for `keep` and `drop`."""
+    outside, (first, last) = outside.fill_null(False), config.years or (None, None)
+    of_operators = operators.is_left_out(config.operators) & ~outside
+    for code, chosen in (("sources.outside_years", outside), ("sources.operators_left_out", of_operators)):
+        if count := rows.select("row", chosen=chosen).filter("chosen")["row"].set_sorted().n_unique():
+            yield Finding("note", "filtered", Message(code, rows=count, first=first, last=last), file=file)

@@ -1,4 +1,4 @@
-"""Lengths that were delivered twice. They would halve every frequency, so they are refused.
+"""Refuse lengths that were delivered twice: they would halve every frequency.
 
 A pipe has no id here, and a real network has identical segments. So a single repeated segment passes, while a
 repeated row of a yearly table, a repeated block and a second copy of a network do not.
@@ -15,7 +15,7 @@ from faalkans import reading
 from faalkans.core.cache import Stage
 from faalkans.core.findings import Finding
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables.extracts import LENGTHS
@@ -37,13 +37,6 @@ _NEARLY_ALL = 0.9
 _BEYOND_CHANCE = 20
 """So many repeated rows are copies even if another column, such as a running number, tells them apart."""
 
-_REMEDY = "Remove the copy. If these really are different pipes, put allow_repeats = true under [lengths]."
-_INVENTORY_REMEDY = (
-    "A new inventory replaces the old: remove the old file, and raise 'years' in source.toml. If each file holds the "
-    "lengths of the year in its name, put year_from_name = true under [lengths]. If they really are different pipes, "
-    "put allow_repeats = true there."
-)
-
 
 def within_file(file: InputFile, pipes: pl.DataFrame, config: SourceConfig) -> list[Finding]:
     rows = pipes.select(
@@ -60,21 +53,18 @@ def within_file(file: InputFile, pipes: pl.DataFrame, config: SourceConfig) -> l
             pl.col("yearly").first(), pl.col("delivery").first(), pl.col("kind").first(), whole_row
         )
         rows = rows.with_columns(kind="delivery")
-    copies = _copies(rows)
+    copies = _find_copies(rows)
     if 0 < copies.height < _BEYOND_CHANCE:
-        copies = _copies(_with_other_columns(rows, file, config))
+        copies = _find_copies(_with_other_columns(rows, file, config))
     if copies.is_empty():
-        return [] if config.lengths.spread else _restated(file, rows)
+        return [] if config.lengths.spread else _warn_of_corrections(file, rows)
     row, original = copies.select("row", "original").row(0)
-    message = (
-        f"Lengths are delivered twice: this row repeats row {original}, and the file has "
-        f"{counted(copies.height, 'such row')}. That would make frequencies too low."
-    )
-    return [Finding("error", "lengths_twice", message, _REMEDY, file.name, row)]
+    message = Message("sources.row_twice", original=original, rows=copies.height)
+    return [Finding("error", "lengths_twice", message, file=file.name, row=row)]
 
 
-def _copies(rows: pl.DataFrame) -> pl.DataFrame:
-    """The rows that are a copy of an earlier one, which is in `original`."""
+def _find_copies(rows: pl.DataFrame) -> pl.DataFrame:
+    """Select the rows that are a copy of an earlier one, and put that one's number in `original`."""
     if rows["content"].n_unique() == rows.height:
         return rows.clear().with_columns(original="row")
     rows = rows.with_row_index("place").sort("content", "place")
@@ -89,55 +79,51 @@ def _copies(rows: pl.DataFrame) -> pl.DataFrame:
     run, size = pl.len().over("run"), pl.len().over("delivery")
     block = is_twin & (pl.col("distance") > 1) & (run > 1) & ((run >= _BLOCK_ROWS) | (run * _MOST_COPIES >= size))
     doubled = (is_twin.mean().over("delivery") >= _NEARLY_ALL) & (size >= _BLOCK_ROWS)
-    return rows.filter(is_copy, block | doubled | _is_table(rows))
+    return rows.filter(is_copy, block | doubled | _is_yearly_table(rows))
 
 
-def _is_table(rows: pl.DataFrame) -> bool:
-    """Whether the file has one row per group of pipes and year, rather than one per segment."""
+def _is_yearly_table(rows: pl.DataFrame) -> bool:
+    """Tell whether the file has one row per group of pipes and year, rather than one per segment."""
     return bool(rows["yearly"].all()) and rows["kind"].n_unique() >= _NEARLY_ALL * rows["content"].n_unique()
 
 
 def _with_other_columns(rows: pl.DataFrame, file: InputFile, config: SourceConfig) -> pl.DataFrame:
-    """Rows that differ in a column that is not read, such as a region or a pipe's number, are no copies."""
+    """Add the unread columns to `content`: rows that differ in a region or a pipe's number are no copies."""
     text = reading.read_every_column(file, LENGTHS, config.lengths).frame
     others = text.select("row", other=pl.struct(pl.exclude("row")).hash())
     both = rows.join(others, on="row", maintain_order="left")
     return both.with_columns(content=pl.struct("content", "other").hash())
 
 
-def _restated(file: InputFile, rows: pl.DataFrame) -> list[Finding]:
-    """A corrected figure may have been added below the old one."""
+def _warn_of_corrections(file: InputFile, rows: pl.DataFrame) -> list[Finding]:
+    """Warn of rows about the same pipes as an earlier row: a corrected length may stand below the old one."""
     again = rows.filter(~pl.col("kind").is_first_distinct())
     if again.is_empty() or not rows["yearly"].all() or again["kind"].n_unique() < again.height:
         return []
-    message = (
-        f"An earlier row has the same operator, year and pipes; the file has {counted(again.height, 'such row')}. "
-        "Their lengths are added up."
-    )
-    remedy = "If one corrects the other, remove the old one. If not, put allow_repeats = true under [lengths]."
-    return [Finding("warning", "lengths_added", message, remedy, file.name, again["row"][0])]
+    message = Message("sources.lengths_added", rows=again.height)
+    return [Finding("warning", "lengths_added", message, file=file.name, row=again["row"][0])]
 
 
 def between_files(stages: Files, config: SourceConfig) -> Iterator[Finding]:
-    """A finding for each file that repeats an earlier one."""
+    """Report each file that repeats an earlier one."""
     reported: set[int] = set()
-    for earlier, later in _pairs(stages, config):
+    for earlier, later in _overlapping_pairs(stages, config):
         (first, first_stage), (second, second_stage) = stages[earlier], stages[later]
         if later in reported:
             continue
         if first.sha256 == second.sha256:
-            message = f"Lengths are delivered twice: this file is a copy of {first.name}."
-            finding: Finding | None = Finding("error", "lengths_twice", message, "Remove one of them.", second.name)
+            message = Message("sources.file_twice", file=first.name)
+            finding: Finding | None = Finding("error", "lengths_twice", message, file=second.name)
         else:
-            finding = None if config.lengths.allow_repeats else _overlap(first, first_stage, second, second_stage)
+            finding = None if config.lengths.allow_repeats else _check_overlap(first, first_stage, second, second_stage)
         if finding:
             if finding.severity == "error":
                 reported.add(later)
             yield finding
 
 
-def _pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
-    """The pairs of files that both have length for some operator in some year."""
+def _overlapping_pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
+    """List the pairs of files that both have length for some operator in some year."""
     places = defaultdict(list)
     for place, (_, stage) in enumerate(stages):
         for operator, year in stage.table("lengths").select(_DELIVERY).unique().rows():
@@ -146,7 +132,7 @@ def _pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
     return sorted({pair for sharing in places.values() for pair in combinations(sharing, 2)})
 
 
-def _overlap(first: InputFile, first_stage: Stage, second: InputFile, second_stage: Stage) -> Finding | None:
+def _check_overlap(first: InputFile, first_stage: Stage, second: InputFile, second_stage: Stage) -> Finding | None:
     # Files are compared on what both say: a table per material repeats one per material and diameter.
     columns = [set(stage.table("columns")["name"]) for stage in (first_stage, second_stage)]
     common = columns[0] & columns[1]
@@ -157,30 +143,26 @@ def _overlap(first: InputFile, first_stage: Stage, second: InputFile, second_sta
     if shared.is_empty():
         return None
     alike = len({frozenset(each & {"year", *_DETAILS}) for each in columns}) == 1
-    if "year" in common or not alike or _editions(first, second) or _same_network(old, new, on):
-        message = (
-            f"Lengths are delivered twice: {first.name} has length for the same operator, year and pipes. "
-            "That would make frequencies too low."
-        )
-        remedy = _REMEDY if "year" in common else _INVENTORY_REMEDY
+    if "year" in common or not alike or _are_editions(first, second) or _is_same_network(old, new, on):
+        message = Message("sources.lengths_twice", file=first.name)
+        remedy = message.remedy if "year" in common else Message("sources.replace_inventory")
         return Finding("error", "lengths_twice", message, remedy, second.name, shared["row"][0])
-    message = f"This inventory is added to {first.name}, which has pipes of the same operator and kind."
-    remedy = "Keep only the newest if both describe the same network. If not, put allow_repeats = true under [lengths]."
+    message = Message("sources.inventories_added", file=first.name)
     key = f"inventories_added:{first.sha256}:{second.sha256}"
-    return Finding("hold", "inventories_added", message, remedy, second.name, key=key)
+    return Finding("hold", "inventories_added", message, file=second.name, key=key)
 
 
 def _is_filled(pipes: pl.DataFrame, detail: str) -> bool:
     return any(pipes[name].null_count() < pipes.height for name in _DETAILS[detail])
 
 
-def _editions(first: InputFile, second: InputFile) -> bool:
-    """Whether two names differ only in a year or a date."""
+def _are_editions(first: InputFile, second: InputFile) -> bool:
+    """Tell whether two names differ only in a year or a date."""
     return len({re.sub(r"(19|20)\d\d[\d_-]*", "", file.inner_name.lower()) for file in (first, second)}) == 1
 
 
-def _same_network(old: pl.DataFrame, new: pl.DataFrame, on: list[str]) -> bool:
-    """Whether, for some operator, most of the smaller inventory is in the other too: pipe by pipe, or in sum."""
+def _is_same_network(old: pl.DataFrame, new: pl.DataFrame, on: list[str]) -> bool:
+    """Tell whether, for some operator, most of the smaller inventory is in the other too: pipe by pipe, or in sum."""
     old, new = (each.with_columns(metres=(pl.col("length_km") * 1000).round()) for each in (old, new))
     smaller = pl.min_horizontal(pl.col("km").sum(), pl.col("km_new").sum())
     both = pl.min_horizontal("km", "km_new")

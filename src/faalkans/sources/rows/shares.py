@@ -1,4 +1,4 @@
-"""The distribution of diameters per material, which shares out lengths that have no diameter."""
+"""Read the shares of diameters per material, by which to divide lengths that have no diameter."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,9 @@ import polars as pl
 
 from faalkans import reading
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core.findings import Finding, of_severity, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
 from faalkans.sources.rows.pipe_groups import bands_of_classes
@@ -21,7 +22,7 @@ _ROUNDING = 0.0101
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
-    """Table `shares`. No row may be unreadable: the length of its class would go to the others."""
+    """Make the table `shares`. No row may be unreadable: the length of its class would go to the others."""
     standard = reading.read_table(file, DIAMETER_SHARES, config.diameter_shares, config.codes)
     findings = standard.findings + standard.problem_findings("error")
     if of_severity(findings, "error"):
@@ -30,7 +31,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     rows = standard.frame.with_columns(label.str.replace_many({"–": "-", "≤": "<=", "≥": ">="}))
     shares = [pl.DataFrame(schema=SCHEMA)]
     for (material,), group in rows.group_by("material", maintain_order=True):
-        faults = list(_faults(group, standard, config))
+        faults = list(_check_material(group, standard, config))
         findings += faults
         if not faults:
             bands = _bands(group, config)
@@ -42,13 +43,13 @@ def load(file: InputFile, config: SourceConfig) -> Result:
 
 
 def combine(stages: Files) -> pl.DataFrame:
-    """The shares of all files. A material may be in only one."""
+    """Combine the shares of all files. A material may be in only one."""
     seen: dict[str, InputFile] = {}
     for file, stage in stages:
         for material in stage.table("shares")["material"].unique(maintain_order=True):
             if (first := seen.setdefault(material, file)) != file:
-                message = f"The shares of {material} are also in {first.name}."
-                raise Refused(Finding("error", "shares_twice", message, "Keep them in one file.", file.name))
+                message = Message("sources.shares_twice", material=material, file=first.name)
+                raise refusal("shares_twice", message, file=file.name)
     return pl.concat([pl.DataFrame(schema=SCHEMA), *(stage.table("shares") for _, stage in stages)])
 
 
@@ -56,15 +57,13 @@ def _bands(group: pl.DataFrame, config: SourceConfig) -> dict[str, str]:
     return bands_of_classes(classes.diameter_classes(group["diameter_class"].to_list()), config)
 
 
-def _faults(group: pl.DataFrame, standard: reading.StandardTable, config: SourceConfig) -> Iterator[Finding]:
+def _check_material(group: pl.DataFrame, standard: reading.StandardTable, config: SourceConfig) -> Iterator[Finding]:
     material, row, name = group["material"][0], group["row"][0], standard.file.name
     try:
         _bands(group, config)
     except ValueError as error:
-        message = f"The classes of {material} cannot be used: {error}."
-        remedy = "Correct them, or give the source these classes, under [classes] in source.toml."
-        yield Finding("error", "share_classes", message, remedy, name, row, standard.headers["diameter_class"])
+        message = Message("sources.share_classes", material=material, reason=error.args[0])
+        yield Finding("error", "share_classes", message, file=name, row=row, column=standard.headers["diameter_class"])
     if abs((total := float(group["share"].sum())) - 1) > _ROUNDING:
-        message = f"The shares of {material} sum to {total:.4g}, not to 1."
-        remedy = "Give every class of the material a row, with its share of the material's length."
-        yield Finding("error", "shares_sum", message, remedy, name, row, standard.headers["share"])
+        message = Message("sources.shares_sum", material=material, total=total)
+        yield Finding("error", "shares_sum", message, file=name, row=row, column=standard.headers["share"])

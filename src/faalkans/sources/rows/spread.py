@@ -1,4 +1,4 @@
-"""Lengths spread over many columns, turned into one entry per row and column."""
+"""Turn lengths that are spread over many columns into one entry per row and column."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -8,8 +8,9 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from faalkans import reading
-from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
+from faalkans.core.findings import Finding, did_you_mean, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.reading.layout import filters
 from faalkans.sources.config import SourceConfig, Spread
@@ -26,31 +27,30 @@ _FOUR_DIGITS = r"\d{4}"
 
 
 def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable:
-    """The file as a lengths table with pipe groups, in which `row` repeats.
+    """Read the file as a lengths table with pipe groups, in which `row` repeats.
 
     A problem with a length has the header of its column in `column`.
     """
     if "length" not in config.lengths.units or "length" in config.lengths.columns:
-        remedy = "Under [lengths], give units = { length = \"km\" } or another unit, and no 'length' under 'columns'."
-        raise _fault(file, "Lengths that are spread over columns need a unit, and have no single column.", remedy)
+        raise refusal("spread_recipe", Message("sources.spread_unit"), file=file.name)
     pattern = _pattern(spread, lambda name: _words_pattern(getattr(spread, name, {})))
     text = reading.read_text(file, LENGTHS, config.lengths, header_pattern=pattern.pattern)
     matches = {header: match for header in _not_skipped(text.headers, spread) if (match := pattern.fullmatch(header))}
     if not matches:
-        remedy = f"Correct 'header' or its words. The file's headers start with: {', '.join(text.headers[:12])}."
-        raise _fault(file, f"No header fits '{spread.header}'.", remedy)
-    meanings = _meanings(file, config, spread, [match.groupdict() for match in matches.values()])
+        message = Message("sources.spread_no_header", pattern=spread.header, headers=text.headers[:12])
+        raise refusal("spread_recipe", message, file=file.name)
+    meanings = _header_meanings(file, config, spread, [match.groupdict() for match in matches.values()])
 
     wide, filter_findings = filters.apply(text, config.lengths)
-    cells = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
+    entries = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
     named = config.lengths.columns | {"length": _LENGTH}
     recipe = config.lengths.model_copy(update={"columns": named, "keep": {}, "drop": {}})
     headers = [*(header for header in text.headers if not pattern.fullmatch(header)), _LENGTH]
-    reshaped = replace(text, frame=cells.drop(_PLACE), headers=headers)
+    reshaped = replace(text, frame=entries.drop(_PLACE), headers=headers)
     standard = reading.standardise(reshaped, LENGTHS, recipe, config.codes)
 
-    rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[cells[_PLACE]])
-    unread = rows.with_columns(header=pl.Series(list(matches))[cells[_PLACE]]).filter(pl.col("length_km").is_null())
+    rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[entries[_PLACE]])
+    unread = rows.with_columns(header=pl.Series(list(matches))[entries[_PLACE]]).filter(pl.col("length_km").is_null())
     return replace(
         standard,
         frame=rows,
@@ -58,19 +58,23 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
         problems=_with_headers(standard.problems, unread),
         rows_read=text.frame.height,
         filtered=text.frame.height - wide.height,
-        findings=[*standard.findings, *filter_findings, *_not_added(file, spread, standard.unused_headers)],
+        findings=[
+            *standard.findings,
+            *filter_findings,
+            *_warn_of_unlisted_words(file, spread, standard.unused_headers),
+        ],
     )
 
 
 def _one_per_length(wide: pl.DataFrame, headers: list[str], others: list[str]) -> pl.DataFrame:
-    """Most cells are empty or 0. Only a row's first is kept regardless, so that the row stays in the account."""
+    """Stack the lengths, without those that are empty or 0. Keep each row's first, so that it stays in the account."""
     length = pl.col(_LENGTH).str.strip_chars().replace("", None).fill_null("0")
     parts = (
         wide.lazy().select(*others, pl.col(header).alias(_LENGTH), pl.lit(place).alias(_PLACE))
         for place, header in enumerate(headers)
     )
-    cells = pl.concat(parts).with_columns(length).filter((pl.col(_LENGTH) != "0") | (pl.col(_PLACE) == 0))
-    return cells.sort("row", _PLACE).collect()
+    entries = pl.concat(parts).with_columns(length).filter((pl.col(_LENGTH) != "0") | (pl.col(_PLACE) == 0))
+    return entries.sort("row", _PLACE).collect()
 
 
 def _pattern(spread: Spread, words: Callable[[str], str]) -> re.Pattern[str]:
@@ -87,20 +91,24 @@ def _not_skipped(headers: list[str], spread: Spread) -> list[str]:
     return [each for each in headers if not any(fnmatchcase(each.lower(), skip.lower()) for skip in spread.skip)]
 
 
-def _meanings(file: InputFile, config: SourceConfig, spread: Spread, words: list[dict[str, str]]) -> pl.DataFrame:
-    """One row per column that holds lengths: what its header says of the pipes."""
+def _header_meanings(
+    file: InputFile, config: SourceConfig, spread: Spread, words: list[dict[str, str]]
+) -> pl.DataFrame:
+    """Make one row per column of lengths, with what its header says of the pipes."""
     values = {}
     for name in words[0]:
         meaning = {word.lower(): value for word, value in getattr(spread, name, {}).items()}
         given = [meaning.get(each[name].lower(), each[name]) for each in words]
         values[name] = [None if value == UNKNOWN else value for value in given]
     try:
-        return _typed(values, len(words), config, spread)
+        return _parse_meanings(values, len(words), config, spread)
     except ValueError as error:
-        raise _fault(file, f"A meaning under [lengths.spread] cannot be used: {error}.", "Correct it.") from None
+        raise refusal(
+            "spread_recipe", Message("sources.spread_meaning", reason=error.args[0]), file=file.name
+        ) from None
 
 
-def _typed(
+def _parse_meanings(
     values: dict[str, list[str | float | None]], count: int, config: SourceConfig, spread: Spread
 ) -> pl.DataFrame:
     columns = frames.empty(LENGTHS).clear(count)
@@ -114,23 +122,23 @@ def _typed(
             series = pl.Series([None if isinstance(each, str) else each for each in given], dtype=pl.Float64)
         columns = columns.with_columns(series.alias(_COLUMNS[name]))
     columns = pipe_groups.with_groups(columns, config)
-    said = [_COLUMNS[name] for name in values] + ["install_period"] * ("install_year" in values)
+    from_header = [_COLUMNS[name] for name in values] + ["install_period"] * ("install_year" in values)
     for name, group, classes_of in (("diameter", "band", _bands), ("pressure", "pressure_class", _pressure_classes)):
         if name in values:
             labels = {each for each in getattr(spread, name).values() if isinstance(each, str)} - {UNKNOWN}
             known = classes_of(sorted(labels), config) if labels else {}
             by_label = pl.Series([known.get(str(each)) for each in values[name]], dtype=pl.String)
             columns = columns.with_columns(pl.coalesce(by_label.cast(pl.Categorical), group).alias(group))
-            said.append(group)
-    return columns.select(said)
+            from_header.append(group)
+    return columns.select(from_header)
 
 
 def _check_materials(given: list[str | float | None], config: SourceConfig) -> None:
     known = [*MATERIALS, *config.codes.get("material", ())]
     for material in given:
         if material is not None and material not in known:
-            near = did_you_mean(str(material), known)
-            raise ValueError(f"'{material}' is no material. {near}Add one of your own under [codes.material] first")
+            hint = did_you_mean(str(material), known)
+            raise ValueError(Message("sources.no_material", material=material, hint=hint))
 
 
 def _bands(labels: list[str], config: SourceConfig) -> Mapping[str, str | None]:
@@ -141,12 +149,12 @@ def _pressure_classes(labels: list[str], config: SourceConfig) -> Mapping[str, s
     own = config.pressure_classes
     found = {each.label: pipe_groups.containing(each, own) for each in classes.pressure_classes(labels)}
     if not all(found.values()):
-        raise ValueError(f"these classes do not fit into the pressure classes {', '.join(each.label for each in own)}")
+        raise ValueError(Message("sources.pressures_do_not_fit", classes=[each.label for each in own]))
     return found
 
 
 def _with_headers(problems: pl.DataFrame, unread: pl.DataFrame) -> pl.DataFrame:
-    """The problems of a row's other cells once, and those of its lengths under their own headers."""
+    """List the problems of a row's other values once, and those of its lengths under their own headers."""
     of_length = pl.col("column") == "length_km"
     place = pl.int_range(pl.len()).over("row").alias("place")
     lengths = (
@@ -158,15 +166,10 @@ def _with_headers(problems: pl.DataFrame, unread: pl.DataFrame) -> pl.DataFrame:
     return pl.concat([problems.filter(~of_length).unique(maintain_order=True), lengths.select(problems.columns)])
 
 
-def _not_added(file: InputFile, spread: Spread, unused: list[str]) -> list[Finding]:
-    loose = _pattern(spread, lambda name: _FOUR_DIGITS if name == "year" else ".+")
-    strange = list(filter(loose.fullmatch, _not_skipped(unused, spread)))
-    if not strange:
+def _warn_of_unlisted_words(file: InputFile, spread: Spread, unused: list[str]) -> list[Finding]:
+    any_word = _pattern(spread, lambda name: _FOUR_DIGITS if name == "year" else ".+")
+    unlisted = list(filter(any_word.fullmatch, _not_skipped(unused, spread)))
+    if not unlisted:
         return []
-    message = f"These headers fit '{spread.header}', but have a word that is not listed: {', '.join(strange)}."
-    remedy = "Their lengths are not counted. Add the word under [lengths.spread], or the header to 'skip'."
-    return [Finding("warning", "spread_header_unknown", message, remedy, file.name)]
-
-
-def _fault(file: InputFile, message: str, remedy: str) -> Refused:
-    return refusal("spread_recipe", message, remedy, file=file.name)
+    message = Message("sources.spread_header_unknown", pattern=spread.header, headers=unlisted)
+    return [Finding("warning", "spread_header_unknown", message, file=file.name)]

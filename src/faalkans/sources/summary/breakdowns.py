@@ -1,10 +1,11 @@
-"""Sorting figures into breakdowns, within which no two rows overlap."""
+"""Sort figures into breakdowns, within which no two rows overlap."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
 from faalkans.core.findings import Finding
 from faalkans.core.grouping import grouped
+from faalkans.messages import Message
 from faalkans.sources.summary.figure import Cell, Figure
 from faalkans.sources.summary.files import parse_labels
 from faalkans.tables.classes import Class
@@ -22,13 +23,13 @@ def breakdown_name(cell: Cell, diameter_set: str) -> str:
 
 
 def diameter_set_of(figures: Iterable[Figure], sets: DiameterSets) -> str:
-    """The first set that has all the diameter classes of these figures."""
+    """Name the first set that has all the diameter classes of these figures."""
     labels = set(_labels(figures, "diameter_class"))
     return next((name for name, classes in sets.items() if labels <= {each.label for each in classes}), "diameter")
 
 
 def with_breakdowns(figures: list[Figure], sets: DiameterSets) -> list[Figure]:
-    """Each figure with the name of its breakdown. A table's classes decide together which set they are of."""
+    """Give each figure the name of its breakdown. All classes of a table together decide which set it uses."""
     tables = grouped(figures, lambda each: (each.file, each.breakdown, each.cell.split))
     named = []
     for table in tables.values():
@@ -38,7 +39,7 @@ def with_breakdowns(figures: list[Figure], sets: DiameterSets) -> list[Figure]:
 
 
 def with_diameters(figures: list[Figure], sets: DiameterSets) -> list[Figure]:
-    """Each figure with its diameter class. Which edge a class in inch holds depends on the rest of its set."""
+    """Give each figure its diameter class. Which edge a class in inch holds depends on the rest of its set."""
     placed = []
     for group in grouped(figures, _set_of_classes).values():
         labels = _labels(group, "diameter_class")
@@ -50,14 +51,12 @@ def with_diameters(figures: list[Figure], sets: DiameterSets) -> list[Figure]:
 
 
 def repeats(figures: list[Figure]) -> Iterator[Finding]:
-    """Two files may both print a cell, such as the total, if they print the same."""
+    """Report cells that are given twice. Two files may both give one, such as the total, if the numbers agree."""
     for first, *others in grouped(figures, lambda each: (each.breakdown, each.cell)).values():
         files = {first.file}
         for other in others:
             if other.file in files or _numbers(other) != _numbers(first):
-                message = f"This row is about the same cell as {first.place}."
-                remedy = "Remove one of them, add them up, or add the column that tells them apart."
-                yield other.error("summary_repeated", message, remedy)
+                yield other.error("summary_repeated", Message("sources.same_cell", place=first.place))
             files.add(other.file)
 
 
@@ -65,9 +64,7 @@ def overlaps(figures: list[Figure]) -> Iterator[Finding]:
     for (name, _), (first, *others) in grouped(figures, lambda each: (each.breakdown, each.cell.period)).items():
         shape = breakdown_name(first.cell, "diameter")
         if odd := next((each for each in others if breakdown_name(each.cell, "diameter") != shape), None):
-            message = f"This row splits by other columns than {first.place}, so the two cannot be in one breakdown."
-            remedy = "Give totals and details different breakdowns, or remove this column: it is then derived."
-            yield odd.error("summary_overlap", message, remedy, "breakdown", name)
+            yield odd.error("summary_overlap", Message("sources.other_split", place=first.place), "breakdown", name)
     for group in grouped(figures, _set_of_classes).values():
         for dimension in ("diameter_class", "pressure_class", "install_period"):
             yield from _overlapping_classes(group, dimension)
@@ -80,13 +77,14 @@ def _overlapping_classes(group: list[Figure], dimension: str) -> Iterator[Findin
             parse_labels(dimension, labels[:count])
         except ValueError as error:
             figure = next(each for each in group if getattr(each.cell, dimension) == label)
-            remedy = "Correct the class. Two sets of classes each need their own name in a column 'breakdown'."
-            yield figure.error("summary_overlap", f"In one breakdown, {error}.", remedy, dimension, label)
+            yield figure.error(
+                "summary_overlap", Message("sources.classes_overlap", reason=error.args[0]), dimension, label
+            )
             return
 
 
 def _set_of_classes(figure: Figure) -> Hashable:
-    """A table may class each material in its own way."""
+    """Give what the figures of one set of classes share. Each material may have its own set."""
     return figure.breakdown, figure.cell.period, figure.cell.material
 
 

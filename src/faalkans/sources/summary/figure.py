@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from faalkans.core.findings import Finding
+from faalkans.messages import Message
 from faalkans.tables.classes import Class
 from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
@@ -44,7 +45,7 @@ class Cell(NamedTuple):
         return self.period and self.period[1] - self.period[0] + 1
 
     def summed_to(self, split: Split) -> Self:
-        """The cell that holds this one and splits by these dimensions only."""
+        """Give the cell that contains this one and splits by these dimensions only."""
         return type(self)(self.period, *(getattr(self, name) if name in split else ALL for name in CELL_DIMENSIONS))
 
 
@@ -67,8 +68,8 @@ class Figure:
 
     @property
     def place(self) -> str:
-        return self.file if self.row is None else f"row {self.row} of {self.file}"
+        return self.file if self.row is None else Message("sources.row_of_file", row=self.row, file=self.file)
 
-    def error(self, code: str, message: str, remedy: str, column: str | None = None, value: object = None) -> Finding:
+    def error(self, code: str, message: Message, column: str | None = None, value: object = None) -> Finding:
         shown = f"{value:.12g}" if isinstance(value, float) else None if value is None else str(value)
-        return Finding("error", code, message, remedy, self.file, self.row, column, shown)
+        return Finding("error", code, message, message.remedy, self.file, self.row, column, shown)

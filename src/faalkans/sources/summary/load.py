@@ -1,4 +1,4 @@
-"""The cells of a source that consists of published tables."""
+"""Make the cells of a source that consists of published tables."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +10,7 @@ from faalkans import reading
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, Refused, of_severity
 from faalkans.core.grouping import grouped
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.sources.config import Source
 from faalkans.sources.summary import breakdowns, sums
 from faalkans.sources.summary.exposure import with_exposure
@@ -26,13 +26,13 @@ _SHOWN = 5
 
 
 def load_summary(source: Source) -> Result:
-    """The tables cells, leak_shares and summary_figures. Any fault in a published table is an error."""
+    """Make the tables cells, leak_shares and summary_figures. Any fault in a published table is an error."""
     findings: list[Finding] = []
     try:
         tables = _load(source, findings)
     except Refused as refused:
         tables, findings = {}, list(refused.findings)
-    return Result(tables, [replace(finding, source=source.name) for finding in _shortened(findings)])
+    return Result(tables, [replace(finding, source=source.name) for finding in _shorten(findings)])
 
 
 def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
@@ -42,15 +42,15 @@ def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
             raise Refused(*findings)
 
     config, sets = source.config, source.config.diameter_sets
-    typed = read_files(source.files["summary"], config)
-    stop_at_error(*typed.findings, *_idle_patterns(source))
+    content = read_files(source.files["summary"], config)
+    stop_at_error(*content.findings, *_unmatched_patterns(source))
 
-    figures, faults = with_exposure(typed, config.exposure_unit)
+    figures, faults = with_exposure(content, config.exposure_unit)
     figures = breakdowns.with_breakdowns(figures, sets)
     names = {file.name for file in reading.matching(source.files["summary"], config.summary.complete)}
     stop_at_error(*faults, *breakdowns.repeats(figures), *breakdowns.overlaps(figures))
     stop_at_error(*sums.not_summable([each for each in figures if each.file in names]))
-    stop_at_error(*breakdowns.repeats([figure for figure, _ in typed.craters]), *_undated(figures))
+    stop_at_error(*breakdowns.repeats([figure for figure, _ in content.craters]), *_missing_periods(figures))
 
     span = config.years or _span(figures)
     complete = [each for each in breakdowns.with_diameters(figures, sets) if each.file in names]
@@ -62,20 +62,20 @@ def _load(source: Source, findings: list[Finding]) -> dict[str, pl.DataFrame]:
     # Incidents of unknown material have nothing to do with length of unknown material.
     cells = [each for each in cells if not each.cell.of_unknown_pipes]
     stop_at_error(*_span_findings(source, cells, span), *sums.gaps_in_span(cells, span))
-    shares = (_record(source, each, span) | _crater_share(each, count) for each, count in typed.craters)
+    shares = (_to_record(source, each, span) | _crater_share(each, count) for each, count in content.craters)
     return {
-        CELLS.name: _frame((_record(source, each, span) for each in cells), CELLS),
-        SUMMARY_FIGURES.name: _frame((_record(source, each, span) for each in figures), SUMMARY_FIGURES),
-        LEAK_SHARES.name: _frame(shares, LEAK_SHARES).unique(LEAK_SHARES.key, keep="first", maintain_order=True),
+        CELLS.name: _to_frame((_to_record(source, each, span) for each in cells), CELLS),
+        SUMMARY_FIGURES.name: _to_frame((_to_record(source, each, span) for each in figures), SUMMARY_FIGURES),
+        LEAK_SHARES.name: _to_frame(shares, LEAK_SHARES).unique(LEAK_SHARES.key, keep="first", maintain_order=True),
     }
 
 
-def _idle_patterns(source: Source) -> Iterator[Finding]:
+def _unmatched_patterns(source: Source) -> Iterator[Finding]:
+    key = "summary.complete"
     for pattern in source.config.summary.complete:
         if not reading.matching(source.files["summary"], [pattern]):
-            message, remedy = "No summary file has this name.", "Copy the file in, or correct or remove the pattern."
-            file = source.config_file.name
-            yield Finding("error", "pattern_matches_nothing", message, remedy, file, None, "summary.complete", pattern)
+            message, file = Message("sources.no_such_summary"), source.config_file.name
+            yield Finding("error", "pattern_matches_nothing", message, message.remedy, file, None, key, pattern)
 
 
 def _span(figures: list[Figure]) -> Period:
@@ -83,26 +83,22 @@ def _span(figures: list[Figure]) -> Period:
     return (min(years), max(years)) if years else None
 
 
-def _undated(figures: list[Figure]) -> Iterator[Finding]:
+def _missing_periods(figures: list[Figure]) -> Iterator[Finding]:
     for figure in figures if _span(figures) else ():
         if figure.cell.period is None:
-            remedy = "Fill in period_start and period_end, or add 'years' to source.toml."
-            yield figure.error("summary_period", "This row has no period, but other rows have.", remedy, "period_start")
+            yield figure.error("summary_period", Message("sources.period_missing"), "period_start")
 
 
 def _span_findings(source: Source, cells: list[Figure], span: Period) -> Iterator[Finding]:
     file = source.config_file.name
     if not cells:
-        remedy = "Add a summary file with 'incidents' and 'exposure', or 'frequency'."
-        yield Finding("error", "summary_empty", "No file of this source gives a frequency.", remedy, file)
+        yield Finding("error", "summary_empty", Message("sources.no_frequency"), file=file)
     elif span and all(each.cell.period != span for each in cells):
-        message = f"No figure covers the whole span, {span[0]}-{span[1]}, so no crossing can use this source."
-        remedy = "Add rows for the whole span, or a count and an exposure for each of its years."
-        yield Finding("warning", "summary_no_span", message, remedy, file)
+        yield Finding("warning", "summary_no_span", Message("sources.no_span", first=span[0], last=span[1]), file=file)
 
 
 def _one_per_cell(figures: list[Figure]) -> list[Figure]:
-    """The first figure with an exposure stands for its cell. Whether the others agree is for the table checks."""
+    """Choose for each cell the first figure that has an exposure. The gate checks whether the others agree."""
     chosen = []
     for alike in grouped(figures, lambda each: (each.breakdown, each.cell)).values():
         best = next((each for each in alike if each.exposure is not None), alike[0])
@@ -114,7 +110,7 @@ def _crater_share(figure: Figure, with_crater: int) -> dict[str, Any]:
     return {"with_crater": with_crater, "crater_share": figure.incidents and with_crater / figure.incidents}
 
 
-def _record(source: Source, figure: Figure, span: Period) -> dict[str, Any]:
+def _to_record(source: Source, figure: Figure, span: Period) -> dict[str, Any]:
     cell, diameter = figure.cell, figure.diameter
     has_pressure = cell.pressure_class != ALL and not cell.of_unknown_pipes
     pressure = classes.pressure_classes([cell.pressure_class])[0] if has_pressure else None
@@ -133,18 +129,18 @@ def _record(source: Source, figure: Figure, span: Period) -> dict[str, Any]:
     }
 
 
-def _frame(records: Iterable[dict[str, Any]], table: Table) -> pl.DataFrame:
+def _to_frame(records: Iterable[dict[str, Any]], table: Table) -> pl.DataFrame:
     names = table.names
     rows = [[record[name] for name in names] for record in records]
     return frames.conform(pl.DataFrame(rows, schema=frames.schema(table), orient="row"), table)
 
 
-def _shortened(findings: list[Finding]) -> Iterator[Finding]:
-    """One slip, such as a column left out, can fault every row."""
+def _shorten(findings: list[Finding]) -> Iterator[Finding]:
+    """List only the first findings of a kind: one mistake, such as a missing column, can affect every row."""
     for alike in grouped(findings, lambda each: (each.file, each.code, each.column, each.severity)).values():
         if len(alike) <= _SHOWN + 1:
             yield from alike
             continue
         yield from alike[:_SHOWN]
-        message = f"The same holds for {counted(len(alike) - _SHOWN, 'more row')}, from this one on."
-        yield replace(alike[_SHOWN], message=message, remedy="Mend them likewise.", value=None)
+        message = Message("sources.same_in_more_rows", rows=len(alike) - _SHOWN)
+        yield replace(alike[_SHOWN], message=message, remedy=message.remedy, value=None)

@@ -1,12 +1,13 @@
-"""What follows from the figures of a published table: totals, the whole span, and what a split could not place."""
+"""Derive from a published table its totals, its whole span, and the share of incidents that a split misses."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from faalkans.core.findings import Finding
+from faalkans.core.findings import Finding, Severity
 from faalkans.core.grouping import grouped
+from faalkans.messages import Message
 from faalkans.sources.summary.breakdowns import DiameterSets, breakdown_name, diameter_set_of
 from faalkans.sources.summary.figure import Cell, Figure, Period, Split
 from faalkans.tables.classes import Class
@@ -20,13 +21,11 @@ _WEAKEST_BASIS_FIRST = ("apportioned", "reconstructed", "observed")
 def not_summable(figures: list[Figure]) -> Iterator[Finding]:
     for figure in figures:
         if figure.exposure is None and not figure.cell.of_unknown_pipes:
-            message = "This file is listed under 'complete', but this row lacks a count or an exposure to sum."
-            remedy = "Fill in 'incidents' and 'exposure', or take the file out of 'complete' in source.toml."
-            yield figure.error("summary_not_summable", message, remedy)
+            yield figure.error("summary_not_summable", Message("sources.not_summable"))
 
 
 def roll_ups(figures: list[Figure], sets: DiameterSets) -> Iterator[Figure]:
-    """Every coarser table that the finest tables of complete files sum to."""
+    """Sum the finest tables of complete files to every coarser table."""
     tables = list(grouped(figures, lambda each: (each.file, each.cell.period, each.breakdown)).values())
     for table in tables:
         if not any(_is_subtotal(table[0], other[0]) for other in tables):
@@ -34,40 +33,37 @@ def roll_ups(figures: list[Figure], sets: DiameterSets) -> Iterator[Figure]:
 
 
 def span_sums(figures: list[Figure], span: Period) -> Iterator[Figure]:
-    """The whole span, for each cell that has a count and an exposure in every one of its years."""
-    for (breakdown, cell), years in _yearly(figures, span).items():
+    """Sum the whole span, for each cell that has a count and an exposure in every one of its years."""
+    for (breakdown, cell), years in _group_years(figures, span).items():
         if len(years) == cell.years != 1:
             yield replace(_sum(cell, years, years), breakdown=breakdown)
 
 
 def gaps_in_span(cells: list[Figure], span: Period) -> Iterator[Finding]:
-    """The cells that a missing year keeps out of a table of the whole span, which then looks complete without them."""
+    """Report the cells that lack a year. The table of the whole span leaves them out, and still looks complete."""
     whole = {(each.breakdown, each.cell) for each in cells if each.cell.period == span}
     tables, totals = {breakdown for breakdown, _ in whole}, {cell for _, cell in whole}
-    for (breakdown, cell), years in _yearly(cells, span).items():
+    for (breakdown, cell), years in _group_years(cells, span).items():
         if span is None or breakdown not in tables or (breakdown, cell) in whole:
             continue
         given = {each.cell.period for each in years}
         missing = [year for year in range(span[0], span[1] + 1) if (year, year) not in given]
-        name = ", ".join(getattr(cell, dimension) for dimension in cell.split)
-        message = (
-            f"There is no count and exposure for {name} in {', '.join(map(str, missing))}, "
-            f"so it has no figure for {span[0]}-{span[1]}. If it had incidents then, sums over this file are too low."
-        )
-        remedy = "Add a row for each such year, with 0 incidents if there were none, or a row for the whole span."
+        labels = [getattr(cell, dimension) for dimension in cell.split]
+        message = Message("sources.span_gap", cell=labels, years=missing, first=span[0], last=span[1])
         # A total makes up for a missing cause or leak size. Without one, a sum over the others is too low.
-        lost = cell != cell.pipes and not cell.non_external and cell.pipes not in totals
-        yield Finding("hold" if lost else "warning", "summary_span_gap", message, remedy, years[0].file, years[0].row)
+        too_low = cell != cell.pipes and not cell.non_external and cell.pipes not in totals
+        severity: Severity = "hold" if too_low else "warning"
+        yield Finding(severity, "summary_span_gap", message, file=years[0].file, row=years[0].row)
 
 
-def _yearly(figures: list[Figure], span: Period) -> dict[tuple[str, Cell], list[Figure]]:
-    """The single years that can be summed, by their breakdown and the cell of the span."""
+def _group_years(figures: list[Figure], span: Period) -> dict[tuple[str, Cell], list[Figure]]:
+    """Group the single years that can be summed, by their breakdown and the cell of the span."""
     yearly = [each for each in figures if each.cell.years == 1 and each.exposure is not None]
     return grouped(yearly, lambda each: (each.breakdown, each.cell._replace(period=span)))
 
 
 def with_unknown_shares(figures: list[Figure]) -> list[Figure]:
-    """Each figure with the share of incidents that its breakdown could not place, where a total tells."""
+    """Give each figure the share of incidents that is missing from its breakdown, where a total shows it."""
     shared = []
     for scope in grouped(figures, lambda each: (each.cell.period, each.cell.non_external)).values():
         coarser: list[tuple[list[Figure], float]] = []
@@ -82,9 +78,9 @@ def with_unknown_shares(figures: list[Figure]) -> list[Figure]:
 
 
 def _placed_share(table: list[Figure], coarser: list[tuple[list[Figure], float]]) -> float | None:
-    """A table that details only some rows of a coarser one is measured against those rows.
+    """Find the share of the incidents that a table has in its cells, by comparing it with the coarser tables.
 
-    Each coarser table limits what can be missing from these cells, so the tightest limit holds.
+    Only the rows that it details are compared. Each coarser table limits what can be missing; the tightest counts.
     """
     cell = table[0].cell
     if cell.split == (("cause",) if cell.non_external else ()):
@@ -103,7 +99,7 @@ def _placed_share(table: list[Figure], coarser: list[tuple[list[Figure], float]]
 
 
 def _is_subtotal(figure: Figure, other: Figure) -> bool:
-    """Whether the file also details this figure's table, which is then a total that it prints."""
+    """Tell whether the figure is a printed total: its file also has a finer table, to which `other` belongs."""
     scopes = {(each.file, each.cell.period, each.cell.non_external) for each in (figure, other)}
     return len(scopes) == 1 and set(figure.cell.split) < set(other.cell.split)
 
@@ -118,8 +114,8 @@ def _sums_of(table: list[Figure], sets: DiameterSets) -> Iterator[Figure]:
         if "diameter_class" in split:
             versions |= _in_wider_classes(table, {name: each for name, each in sets.items() if name != own_set})
         for diameter_set, rows in versions.items():
-            is_typed = split == first.split and diameter_set == own_set
-            sums = [] if is_typed else list(_sums_by(rows, split))
+            is_given = split == first.split and diameter_set == own_set
+            sums = [] if is_given else list(_sums_by(rows, split))
             if "cause" in first.split and "cause" not in split:
                 sums += _sums_by(rows, split, non_external=True)
             yield from (replace(each, breakdown=breakdown_name(each.cell, diameter_set)) for each in sums)
@@ -131,7 +127,7 @@ def _subsets(split: Split) -> Iterator[Split]:
 
 
 def _in_wider_classes(table: list[Figure], sets: DiameterSets) -> dict[str, list[Figure]]:
-    """The table with the labels of each other set in whose classes its own fit whole."""
+    """Relabel the table for each other set of classes into which its own classes fit whole."""
     versions = {}
     for name, classes in sets.items():
         wider = [next((wide for wide in classes if _within(each.diameter, wide)), None) for each in table]
