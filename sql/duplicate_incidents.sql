@@ -47,14 +47,14 @@ compared as (
             false
         ) as other_incident,
         concat_ws(
-            ', ',
+            ',',
             case when given.date is distinct from winners.date then 'date' end,
             case when given.material is distinct from winners.material then 'material' end,
-            case when given.band is distinct from winners.band then 'diameter class' end,
-            case when given.pressure_class is distinct from winners.pressure_class then 'pressure class' end,
-            case when given.install_period is distinct from winners.install_period then 'decade laid' end,
+            case when given.band is distinct from winners.band then 'diameter_class' end,
+            case when given.pressure_class is distinct from winners.pressure_class then 'pressure_class' end,
+            case when given.install_period is distinct from winners.install_period then 'install_period' end,
             case when given.cause <> winners.cause then 'cause' end,
-            case when given.leak_size <> winners.leak_size then 'leak size' end
+            case when given.leak_size <> winners.leak_size then 'leak_size' end
         ) as differs_in
     from identified as given
     inner join winners on

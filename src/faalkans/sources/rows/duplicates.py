@@ -104,10 +104,9 @@ def _conflicts(files: Files, replaced: pl.DataFrame) -> Iterator[Finding]:
         file = files[place][0]
         conflicts = rows.filter(pl.col("differs_in") != "")
         for each in conflicts.head(_EXAMPLES).iter_rows(named=True):
-            later_name = files[each["by_file"]][0].name
-            message = Message(
-                "sources.conflicting_incident", row=each["by_row"], file=later_name, details=each["differs_in"]
-            )
+            details = [Message(f"sources.detail.{name}") for name in each["differs_in"].split(",")]
+            later = files[each["by_file"]][0].name
+            message = Message("sources.conflicting_incident", row=each["by_row"], file=later, details=details)
             yield Finding("warning", "conflicting_incident", message, file=file.name, row=each["row"], value=each["id"])
         if conflicts.height > _EXAMPLES:
             message = Message("sources.all_conflicts", incidents=conflicts.height)

@@ -8,8 +8,9 @@ import polars as pl
 from faalkans.core.cache import Result, Stage
 from faalkans.core.findings import Finding, Severity
 from faalkans.core.input_file import InputFile
-from faalkans.messages import Message
+from faalkans.messages import Message, encode
 from faalkans.reading import StandardTable
+from faalkans.reading.results import problem_columns
 from faalkans.reading.values.codes import UNMAPPED
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import operators
@@ -52,7 +53,7 @@ def screen(
     is_vital = pl.col("column").is_in(vital)
     fatal = standard.problems.filter(is_vital, pl.col("row").is_in(rejected.implode()))
     # The reader has listed the unmapped codes already.
-    minor = standard.problems.filter(~is_vital, pl.col("problem") != UNMAPPED)
+    minor = standard.problems.filter(~is_vital, pl.col("coded_problem").ne_missing(encode(UNMAPPED)))
     if minor.height:
         minor = minor.join(kept.select("row"), on="row", how="semi", maintain_order="left")
     findings, file = list(standard.findings), standard.file.name
@@ -88,7 +89,7 @@ def with_empty_values(standard: StandardTable, rows: pl.DataFrame, column: str, 
     """Add to the file's problems one for each of these rows that has none yet in the column."""
     known = standard.problems.filter(pl.col("column") == column)
     empty = rows.select("row").unique().join(known, on="row", how="anti")
-    added = empty.with_columns(column=pl.lit(column), problem=pl.lit(problem), remedy=pl.lit("Fill it in."))
+    added = empty.with_columns(column=pl.lit(column), **problem_columns(problem, problem.remedy))
     return pl.concat([standard.problems, added], how="diagonal_relaxed").sort("row", maintain_order=True)
 
 
