@@ -10,6 +10,7 @@ from faalkans.core.cache import Cache
 from faalkans.core.input_file import InputFile
 from faalkans.frequencies import trends, yearly_counts
 from faalkans.frequencies.computing import compute
+from faalkans.messages import decode
 from faalkans.settings import Method, Settings
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_rows
@@ -123,6 +124,13 @@ def test_a_missing_year_is_left_out_and_not_taken_for_zero():
     (trend,) = trends_of([*yearly([30, 30, None, None, 30, 30, 30]), printed])
     assert (trend["years"], trend["dispersion"]) == (5, pytest.approx(0, abs=1e-12))
     assert "2 years" in trend["note"]
+
+
+@pytest.mark.parametrize(("missing", "start"), [(1, "Er is 1 jaar zonder"), (2, "Er zijn 2 jaren zonder")])
+def test_a_note_has_its_dutch_in_the_messages(missing, start):
+    tables = trends.compute(frequencies(yearly([30, 30, *[None] * missing, 30, 30, 30])), Method()).tables
+    (note,) = tables["trends"]["note"]
+    assert decode(dict(tables["messages"].rows())[note], note).in_language("nl").startswith(start)
 
 
 def test_only_yearly_cells_of_whole_materials_count():

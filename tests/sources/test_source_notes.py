@@ -23,6 +23,9 @@ def test_like_notes_are_said_once_and_every_filter_has_one():
         "'[operators]' leaves out 1 row. Likewise in 2 more files.",
         "'keep' leaves out 1 row: 'okay' (1).",
     ]
+    assert found(result, "filtered")[1].message.in_language("nl") == (
+        "'years' laat 1 rij buiten 2020-2022 weg. Evenzo in nog 2 bestanden."
+    )
 
 
 def test_lost_materials_warn_and_unknown_causes_do_not():

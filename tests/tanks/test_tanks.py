@@ -8,6 +8,7 @@ from support import cells as cells_support
 
 import faalkans
 from faalkans.core.input_file import InputFile
+from faalkans.messages import decode
 from faalkans.settings import Method
 from faalkans.settings.tank import TankMethod
 from faalkans.tables import frames
@@ -194,6 +195,14 @@ def test_a_missing_frequency_leaves_no_partial_total(assess):
     assert "'occ' has no frequency for internal_corrosion" in single["note"]
     assert result.tables["tank_risks"].filter(tank_id="t0")["litres_per_year"].to_list() == [None] * 7
     assert [finding.code for finding in result.findings] == ["no_tank_frequency"]
+
+
+def test_a_note_has_its_dutch_in_the_messages(assess):
+    result = assess(register({}), FACTS)
+    (note,) = result.tables["tanks"]["note"]
+    assert decode(dict(result.tables["messages"].rows())[note], note).in_language("nl") == (
+        "Niet beoordeeld: het register 'occ' heeft geen frequentie voor ‘Inwendige corrosie’."
+    )
 
 
 def test_a_cause_without_cases_takes_its_upper_bound_or_is_missing(assess):

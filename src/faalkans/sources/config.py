@@ -19,22 +19,21 @@ Role = Literal["incidents", "lengths", "diameter_shares", "summary"]
 ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares", "summary")
 CODED = ("material", "cause", "leak_size")
 """The columns whose values a source may map and extend."""
+DiameterLabels = list[str] | dict[str, list[str]]
 
 OWN_NAME = r"^[a-z][a-z0-9_]*$"
 """What a user may call a medium, a code or a set of classes."""
 
 
 class Classes(Section):
-    diameter: list[str] | dict[str, list[str]] | None = None
+    diameter: DiameterLabels | None = None
     """The source's own diameter classes: one list, or several lists by name."""
     pressure: list[str] | None = None
     """The source's own pressure classes, in bar."""
 
     @field_validator("diameter")
     @classmethod
-    def _check_diameters(
-        cls, given: list[str] | dict[str, list[str]] | None
-    ) -> list[str] | dict[str, list[str]] | None:
+    def _check_diameters(cls, given: DiameterLabels | None) -> DiameterLabels | None:
         if given is None:
             return None
         sets = given if isinstance(given, dict) else {"own": given}
@@ -164,9 +163,8 @@ class SourceConfig(Section):
                     raise ValueError(Message("sources.code_name", value=value, column=column))
                 for spelling in spellings:
                     if (other := meanings.setdefault(str(spelling).strip().casefold(), value)) != value:
-                        raise ValueError(
-                            Message("sources.spelling_twice", spelling=str(spelling), first=other, second=value)
-                        )
+                        message = Message("sources.spelling_twice", spelling=str(spelling), first=other, second=value)
+                        raise ValueError(message)
         return codes
 
     def recipe(self, role: Role) -> Recipe:

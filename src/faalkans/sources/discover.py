@@ -78,9 +78,8 @@ def _unclaimed_files(source: Source, data: Sequence[InputFile]) -> Iterator[Find
             key = f"unclaimed_file:{file.name}:{file.sha256}"
             yield Finding("hold", "unclaimed_file", message, file=file.name, source=source.name, key=key)
         else:
-            yield Finding(
-                "warning", "unclaimed_file", Message("sources.unclaimed_file"), file=file.name, source=source.name
-            )
+            message = Message("sources.unclaimed_file")
+            yield Finding("warning", "unclaimed_file", message, file=file.name, source=source.name)
 
 
 def _misspelt_names(source: Source) -> Iterator[Finding]:

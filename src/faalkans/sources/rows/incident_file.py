@@ -46,9 +46,8 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
     rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
     undated = pl.col("year").is_null()
-    problems = outcomes.with_empty_values(
-        standard, rows.filter(undated), dated_by[0], Message("sources.incident_undated")
-    )
+    problem = Message("sources.incident_undated")
+    problems = outcomes.with_empty_values(standard, rows.filter(undated), dated_by[0], problem)
     screened = outcomes.screen(
         replace(standard, problems=problems),
         rows,

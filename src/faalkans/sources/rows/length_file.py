@@ -65,9 +65,8 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
         {"pipes": kept.select("operator", "year", *GROUP, "install_year", "completeness", "length_km")},
         {"first_year": config.years[0] if config.years else 0},
     )
-    result.tables["account"] = result.tables["account"].with_columns(
-        without_exposure=_count_zero_completeness(kept, standard)
-    )
+    unregistered = _count_zero_completeness(kept, standard)
+    result.tables["account"] = result.tables["account"].with_columns(without_exposure=unregistered)
     if "year" not in standard.present:
         result.findings += _check_inventory(standard, pipes)
     return result

@@ -26,9 +26,8 @@ def with_keys(rows: pl.DataFrame, operators: Operators) -> tuple[pl.DataFrame, p
     names, places = factorise(rows["operator"])
     keys = [NOBODY if name is None else key_of(name, operators) for name in names]
     spellings = pl.DataFrame({"operator": pl.Series(keys, dtype=pl.String), "operator_name": names})
-    return rows.with_columns(operator=as_categories(keys, places)), spellings.drop_nulls().unique().sort(
-        "operator_name"
-    )
+    spellings = spellings.drop_nulls().unique().sort("operator_name")
+    return rows.with_columns(operator=as_categories(keys, places)), spellings
 
 
 def is_left_out(operators: Operators) -> pl.Expr:

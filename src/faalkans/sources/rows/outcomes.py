@@ -68,10 +68,8 @@ def screen(
     if considered < standard.rows_read - standard.filtered:
         findings += _left_out_notes(file, rows, config, outside)
     if not considered:
-        message = Message(
-            "sources.all_rows_left_out" if standard.rows_read else "sources.no_rows", rows=standard.rows_read
-        )
-        findings.append(Finding("warning", "no_rows", message, file=file))
+        code = "sources.all_rows_left_out" if standard.rows_read else "sources.no_rows"
+        findings.append(Finding("warning", "no_rows", Message(code, rows=standard.rows_read), file=file))
     account = {"rows_read": standard.rows_read, "filtered": standard.rows_read - considered, "rejected": len(rejected)}
     tables = {
         "account": pl.DataFrame(account),

@@ -39,7 +39,7 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
     if not matches:
         message = Message("sources.spread_no_header", pattern=spread.header, headers=text.headers[:12])
         raise refusal("spread_recipe", message, file=file.name)
-    meanings = _header_meanings(file, config, spread, [match.groupdict() for match in matches.values()])
+    meanings = _read_headers(file, config, spread, [match.groupdict() for match in matches.values()])
 
     wide, filter_findings = filters.apply(text, config.lengths)
     entries = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
@@ -91,9 +91,7 @@ def _not_skipped(headers: list[str], spread: Spread) -> list[str]:
     return [each for each in headers if not any(fnmatchcase(each.lower(), skip.lower()) for skip in spread.skip)]
 
 
-def _header_meanings(
-    file: InputFile, config: SourceConfig, spread: Spread, words: list[dict[str, str]]
-) -> pl.DataFrame:
+def _read_headers(file: InputFile, config: SourceConfig, spread: Spread, words: list[dict[str, str]]) -> pl.DataFrame:
     """Make one row per column of lengths, with what its header says of the pipes."""
     values = {}
     for name in words[0]:
@@ -103,9 +101,8 @@ def _header_meanings(
     try:
         return _parse_meanings(values, len(words), config, spread)
     except ValueError as error:
-        raise refusal(
-            "spread_recipe", Message("sources.spread_meaning", reason=error.args[0]), file=file.name
-        ) from None
+        message = Message("sources.spread_meaning", reason=error.args[0])
+        raise refusal("spread_recipe", message, file=file.name) from None
 
 
 def _parse_meanings(

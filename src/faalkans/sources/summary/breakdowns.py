@@ -77,9 +77,8 @@ def _overlapping_classes(group: list[Figure], dimension: str) -> Iterator[Findin
             parse_labels(dimension, labels[:count])
         except ValueError as error:
             figure = next(each for each in group if getattr(each.cell, dimension) == label)
-            yield figure.error(
-                "summary_overlap", Message("sources.classes_overlap", reason=error.args[0]), dimension, label
-            )
+            message = Message("sources.classes_overlap", reason=error.args[0])
+            yield figure.error("summary_overlap", message, dimension, label)
             return
 
 
