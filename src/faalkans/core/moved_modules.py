@@ -21,7 +21,7 @@ _MOVES = (
     ("assessment.", "assessment.register", "register_config:config"),
     ("checks.", "checks", "successions:release_checks"),
     ("reading.", "reading.formats", "decoding delimited even_rows grid parquet workbook_archives workbooks"),
-    ("reading.", "reading.layout", "filters headers sheets stated_totals text_table totals"),
+    ("reading.", "reading.layout", "filters headers sheets stated_totals:totals text_table totals"),
     ("reading.", "reading.values", "codes column_values dates norms numbers parsed standard_table texts"),
     ("pipelines.", "pipelines.cli", "commands options output"),
     ("pipelines.", "pipelines.cli.screens", "calculation differences explanation summary"),

@@ -1,4 +1,4 @@
-"""One reader for every table that the product takes: file, then text table, then standard table."""
+"""Read every table that the product takes: from file to text table, and from that to typed columns."""
 
 from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.reading.file_names import matching
@@ -18,7 +18,7 @@ __all__ = [
 def read_table(
     file: InputFile, table: Table, recipe: Recipe | None = None, codes: Codes | None = None, *, compact: bool = False
 ) -> StandardTable:
-    """The file as the table's typed columns. A fault of the whole file raises `Refused`.
+    """Read a file as the table's typed columns. A fault of the whole file raises `Refused`.
 
     With `compact`, columns of few texts may be Categorical instead of String.
     """

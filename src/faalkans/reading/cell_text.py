@@ -1,4 +1,4 @@
-"""How the text of a cell or a header is compared and shown."""
+"""Clean, compare and show the text of a cell or a header."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ import polars as pl
 from faalkans.messages import Message
 
 TYPED = "e0"
-"""Ends the text of a fraction that a workbook or Parquet holds as a number. `3.645e0` cannot mean 3645."""
+"""Ends the text of a fraction that a workbook or Parquet stores as a number. `3.645e0` cannot mean 3645."""
 NO_RESULT = "#FORMULA!"
 """Stands for a formula that was saved without its result."""
 EXCEL_ERROR = r"^(?:#[A-Z][A-Z/0_. ]*[!?]|#N/[AB]|#{3,}|(?:Err|Fout):\d{3})$"
@@ -21,17 +21,17 @@ _AS_TEXT_IN_EXCEL = r"""^(?:="(.*)"|'([^']+))$"""
 
 
 def trimmed(cells: pl.Series) -> pl.Series:
-    """Without stray spaces, and without the `="..."` or apostrophe that keeps Excel from changing a value."""
+    """Remove stray spaces, and the `="..."` or apostrophe that keeps Excel from changing a value."""
     return cells.str.strip_chars(PADDING).str.replace(_AS_TEXT_IN_EXCEL, "${1}${2}")
 
 
 def shown(cells: pl.Series) -> pl.Series:
-    """As the user sees the cells."""
+    """Give the cells as the user sees them: without padding or the `TYPED` ending."""
     return cells.str.strip_chars(PADDING).str.replace(_TYPED_NUMBER, "${1}")
 
 
 def tokens(text: str) -> list[str]:
-    """The words and numbers of a text, in lower case and without accents."""
+    """Split a text into its words and numbers, in lower case and without accents."""
     if not text.isascii():
         text = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
     return re.findall(r"[^\W_]+|[%\"<>=+#]", text.casefold())
@@ -39,7 +39,7 @@ def tokens(text: str) -> list[str]:
 
 @lru_cache(maxsize=2**14)
 def word(text: str) -> str:
-    """What spellings of one word share: `PVC-U` and `pvc u` are the same. Signs alone, such as `?`, stay."""
+    """Simplify a word for comparison, so that `PVC-U` equals `pvc u`. Signs alone, such as `?`, stay."""
     bare = text.strip(PADDING)
     # Signs in a number do count, or the codes -1 and 1.1 would be 1 and 11.
     marked = re.sub(r"(?:^-|(?<=\d)[.,/-])(?=\d)", "dot", re.sub(r"^(-?\d+)[.,]0+$", r"\1", bare))
@@ -47,7 +47,7 @@ def word(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """As a string in TOML."""
+    """Write a text as a TOML string."""
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda char: f"\\u{ord(char[0]):04x}", escaped) + '"'
 
@@ -57,7 +57,7 @@ def toml_key(text: str) -> str:
 
 
 def with_counts(counts: pl.DataFrame, limit: int = 12) -> Message:
-    """Values and their counts, the most frequent first: `'MAIN' (2,736), 'SERVICE' (30)`."""
+    """List values with their counts, the most frequent first: `'MAIN' (2,736), 'SERVICE' (30)`."""
     value, count = counts.columns
     rows = counts.sort(count, value, descending=[True, False]).head(limit).rows()
     listed = [Message("reading.counts.value", text=text and repr(text[:60]), count=number) for text, number in rows]
@@ -65,6 +65,6 @@ def with_counts(counts: pl.DataFrame, limit: int = 12) -> Message:
 
 
 def value_counts(cells: pl.Series) -> pl.DataFrame:
-    """`value` as shown, and `count`."""
+    """Count how often each text occurs: the columns `value` and `count`."""
     counts = cells.alias("value").value_counts()
     return counts.with_columns(shown(counts["value"]).fill_null("")).group_by("value").sum()

@@ -1,4 +1,4 @@
-"""Working on the distinct values of a column, which are few however many rows there are."""
+"""Work on the distinct values of a column, which are few however many rows there are."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ _SAMPLE = 10_000
 
 
 def factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Values in order of appearance, null among them, and for each cell its place there.
+    """Split a column into its distinct values (null too) in order of appearance, and each cell's index among them.
 
     `cells` has text, categories, years or floats. Text that hardly repeats comes back as it is.
     """
@@ -23,28 +23,28 @@ def factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
         values = cells.unique(maintain_order=True)
         places = cells.replace_strict(values, _places(values))
     else:
-        values, places = _by_code(cells)
+        values, places = _factorise_integers(cells)
     return values.cast(pl.String) if values.dtype == pl.Categorical else values, places
 
 
 def hardly_repeats(cells: pl.Series) -> bool:
-    """Whether nearly all cells differ, as ids and surveyed lengths do: finding repeats costs more than it saves."""
+    """Tell whether nearly all cells differ, as ids do. Then finding repeats costs more than it saves."""
     return len(cells) >= _SAMPLE and 10 * cells.head(_SAMPLE).n_unique() >= 9 * _SAMPLE
 
 
 def per_text(cells: pl.Series, compute: Callable[[pl.Series], pl.Series]) -> pl.Series:
-    """For each cell, what `compute` gives for its text."""
+    """Run `compute` on the distinct texts only, and give its result for each cell."""
     texts, index = factorise(cells)
     return compute(texts).gather(index)
 
 
 def texts_in(cells: pl.Series) -> pl.Series:
-    """Every text of a column at least once, in whichever way is quickest."""
+    """Give every text of a column at least once, in whichever way is quickest."""
     return cells if cells.dtype == pl.String else cells.unique().cast(pl.String)
 
 
-def _by_code(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """Categories and years are small whole numbers, so tables take the place of hashing."""
+def _factorise_integers(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Factorise categories or years with look-up arrays, which is quicker than hashing."""
     physical = cells.to_physical()
     codes = ((physical + 1).fill_null(0) if cells.has_nulls() else physical).to_numpy()
     first_of_code = np.full(codes.max() + 1, len(codes), np.uint32)

@@ -1,4 +1,4 @@
-"""Which files a pattern claims."""
+"""Select files by patterns of their names."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,14 +8,14 @@ from faalkans.core.input_file import InputFile, is_ignored
 
 
 def matching(files: Iterable[InputFile], patterns: str | Sequence[str]) -> list[InputFile]:
-    """The files that a pattern claims, in any letter case, ordered as people count: 2 comes before 10."""
+    """Select the files that match a pattern, in any letter case, and sort them so that 2 comes before 10."""
     wanted = [each.lower().replace("\\", "/") for each in ([patterns] if isinstance(patterns, str) else patterns)]
 
-    def claimed(name: str) -> bool:
+    def matches(name: str) -> bool:
         # A name such as "breaks [2020].csv" is no pattern for itself.
         return not is_ignored(name) and any(name == each or fnmatchcase(name, each) for each in wanted)
 
-    return sorted((file for file in files if claimed(file.inner_name.lower())), key=_natural_order)
+    return sorted((file for file in files if matches(file.inner_name.lower())), key=_natural_order)
 
 
 def _natural_order(file: InputFile) -> tuple[list[str], str]:

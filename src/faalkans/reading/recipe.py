@@ -24,7 +24,7 @@ class Recipe(Section):
     sheet: str | int | None = None
     """The sheet of a workbook, by name or from 1."""
     header_row: int | None = Field(None, ge=1)
-    """The row that holds the headers."""
+    """The row with the headers."""
     encoding: str | None = None
     """The encoding of a text file."""
     separator: str | None = Field(None, min_length=1, max_length=1)

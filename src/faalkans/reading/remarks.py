@@ -17,7 +17,7 @@ _REMARK = re.compile(
 
 
 def is_remark(cells: Sequence[str | None]) -> bool:
-    """Whether a row is a label with little else, such as 'Bron: GIS' or 'Totaal;12'."""
+    """Tell whether a row is a label with little else, such as 'Bron: GIS' or 'Totaal;12'."""
     filled = [cell for cell in cells if cell and cell.strip(PADDING)]
     if not filled:
         return False

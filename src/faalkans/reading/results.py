@@ -1,4 +1,4 @@
-"""What the reader hands back."""
+"""The tables that the reader returns, and the problems of their cells."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -66,7 +66,7 @@ class StandardTable:
     def problem_findings(
         self, severity: Severity, problems: pl.DataFrame | None = None, *, limit: int = 5, consequence: str = ""
     ) -> list[Finding]:
-        """Findings for all problems or the given ones: the first few of each column, and a count of the rest."""
+        """Report all problems or the given ones: the first few of each column, and a count of the rest."""
         findings = []
         for (name,), group in (self.problems if problems is None else problems).group_by("column", maintain_order=True):
             header = self.headers.get(name, name)

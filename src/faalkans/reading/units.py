@@ -31,7 +31,7 @@ UNITS = {spelling: unit for unit, more in _SPELLINGS.items() for spelling in (un
 
 
 def factors(column: Column) -> dict[str, Fraction]:
-    """The units that a column can be delivered in, each with its factor to the column's own."""
+    """Give the units that a column can be delivered in, each with its factor to the column's own unit."""
     if column.kind != "number":
         return {}
     if column.unit is None:

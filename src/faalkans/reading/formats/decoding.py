@@ -1,4 +1,4 @@
-"""From the bytes of a text file to UTF-8, strictly."""
+"""Decode a text file to UTF-8, and refuse bytes that do not fit its encoding."""
 
 import codecs
 import re
@@ -20,7 +20,7 @@ _DOS_END_OF_FILE = b"\x1a"
 
 
 def as_utf8(file: InputFile, encoding: str | None) -> tuple[bytes, list[Finding]]:
-    """The file's text without a byte-order mark. A mark in the file goes before the `encoding` setting."""
+    """Read the file as UTF-8 without a byte-order mark. A mark in the file overrules the `encoding` setting."""
     data = file.path.read_bytes()
     findings = []
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding or _unmarked_utf16(data))
@@ -43,7 +43,7 @@ def as_utf8(file: InputFile, encoding: str | None) -> tuple[bytes, list[Finding]
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """In UTF-16, every other byte of Western text is zero."""
+    """Detect UTF-16 without a byte-order mark: every other byte of Western text is zero."""
     even, odd = data[0:200:2], data[1:200:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:

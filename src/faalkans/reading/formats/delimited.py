@@ -1,4 +1,4 @@
-"""CSV and its kin. Python's `csv` finds the header, and takes over from the quick readers where rows are uneven."""
+"""Read CSV and the like. Python's `csv` reads the first rows, and any rows that `even_rows` cannot."""
 
 import csv
 import io
@@ -44,9 +44,9 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
     likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
     longest = _longest_cell(data)
     for each in [separator] if separator else likely:
-        head, ends = _head(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
+        head, ends = _first_rows(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
         grids.append(
-            _Text(
+            _TextGrid(
                 head=head, separator=each, longest_cell=longest, findings=[*findings], file=file, data=data, ends=ends
             )
         )
@@ -56,14 +56,14 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
 
 
 def _longest_cell(data: bytes) -> int:
-    """An upper limit. Without quotation marks a cell ends with its line, and a long line covers a whole stretch."""
+    """Give an upper bound on the bytes in a cell. Without quotation marks, no cell is longer than its line."""
     stretch = limits.CELL_BYTES // 2
     broken = all(data.find(b"\n", at, at + stretch) >= 0 for at in range(0, len(data) - stretch + 1, stretch))
     return 2 * stretch if broken and b'"' not in data else len(data)
 
 
-def _head(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str]], list[int]]:
-    """The first rows, and the byte at which each ends."""
+def _first_rows(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str]], list[int]]:
+    """Parse the first rows, and give the byte at which each ends."""
     reader = csv.reader(
         (line.decode(errors="replace") for line in lines), delimiter=separator, skipinitialspace=separator != " "
     )
@@ -78,7 +78,7 @@ def _head(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str
 
 
 @dataclass(kw_only=True)
-class _Text(Grid):
+class _TextGrid(Grid):
     separator: str
     file: InputFile
     data: bytes
@@ -114,7 +114,7 @@ class _Text(Grid):
             done += len(rows)
 
     def _uneven_rows(self, header_row: int, start: int, width: int) -> Iterator[list[str]]:
-        """Every row at the header's width. Refuses a row whose cells may have moved to another column."""
+        """Pad or cut every row to the header's width. Refuse a row whose cells may have moved to another column."""
         stream = io.BytesIO(self.data)
         stream.seek(start)
         lines = io.TextIOWrapper(stream, encoding="utf-8", newline="")
@@ -144,7 +144,7 @@ class _Text(Grid):
             self._check_quotes(batch([row], number), width)
 
     def _check_quotes(self, cells: pl.DataFrame, width: int) -> None:
-        """Refuses a cell of several lines that holds the separators of a whole row: it swallowed that row."""
+        """Refuse a cell of several lines that contains a whole row's separators: a quotation mark was left open."""
         for position, name in enumerate(cells.columns[:-1]):
             if not texts_in(cells[name]).str.contains(r"[\r\n].").any():
                 continue

@@ -1,4 +1,4 @@
-"""Which format a file has. Its content decides, since a suffix is often wrong."""
+"""Detect a file's format from its content, since a suffix is often wrong."""
 
 from faalkans.core.findings import refusal
 from faalkans.core.input_file import InputFile
@@ -23,7 +23,7 @@ _OTHER_FORMATS = {
 
 
 def open_grids(file: InputFile, recipe: Recipe) -> list[Grid]:
-    """The sheets of a workbook, the table of a Parquet file, or a text file split by each likely separator."""
+    """Open each sheet of a workbook, the table of a Parquet file, or a text file once per likely separator."""
     if file.size > limits.FILE_BYTES:
         raise refusal("too_large", Message("reading.too_large.file", limit=limits.FILE_BYTES), file=file.name)
     with file.path.open("rb") as stream:

@@ -1,4 +1,4 @@
-"""The quick readers of delimited text. They take only rows of the header's width, and stop at any other."""
+"""Read delimited text quickly, as long as every row has the header's width."""
 
 from collections.abc import Collection, Iterator
 
@@ -14,22 +14,22 @@ _CR, _LF = b"\r\n"
 
 
 class Uneven(Exception):
-    """The rows from here on need the careful reader."""
+    """The rows from here on need Python's slower `csv` reader."""
 
 
 def read(data: bytes, start: int, separator: str, width: int, repetitive: Collection[int]) -> Iterator[pl.DataFrame]:
-    """The rows from the byte `start` on, in batches. Polars reads plain blocks, and Arrow all from the first other."""
+    """Read the rows from byte `start` on, in batches. Polars reads until a block is not plain, and Arrow the rest."""
     while start < len(data):
         end = data.find(b"\n", start + _BLOCK_BYTES) + 1 or len(data)
-        if (cells := _plain(memoryview(data)[start:end], separator, width)) is None:
-            yield from _by_arrow(data, start, separator, width, repetitive)
+        if (cells := _read_with_polars(memoryview(data)[start:end], separator, width)) is None:
+            yield from _read_with_arrow(data, start, separator, width, repetitive)
             return
         yield cells
         start = end
 
 
-def _plain(lines: memoryview, separator: str, width: int) -> pl.DataFrame | None:
-    """Polars is twice as quick as Arrow, but fills up a short row and trips over a quotation mark for inches."""
+def _read_with_polars(lines: memoryview, separator: str, width: int) -> pl.DataFrame | None:
+    """Read a block twice as quickly as Arrow. Give None if it has quotation marks or uneven rows."""
     # A first row of our own keeps Polars from taking the start for that of a compressed file, or a byte-order mark.
     first = separator.encode() * (width - 1)
     block = b"".join([first, b"\n", lines, b"" if lines[-1] == _LF else b"\n"])
@@ -41,10 +41,10 @@ def _plain(lines: memoryview, separator: str, width: int) -> pl.DataFrame | None
     except pl.exceptions.PolarsError:
         return None
     # Polars refuses a long row, so none is short if the separators add up.
-    return cells[1:] if _count(block, separator) == cells.height * (width - 1) else None
+    return cells[1:] if _count_separators(block, separator) == cells.height * (width - 1) else None
 
 
-def _by_arrow(
+def _read_with_arrow(
     data: bytes, start: int, separator: str, width: int, repetitive: Collection[int]
 ) -> Iterator[pl.DataFrame]:
     quoted = data.find(b'"', start) >= 0
@@ -70,15 +70,15 @@ def _by_arrow(
         raise Uneven from None
 
 
-def _count(block: bytes, separator: str) -> int:
-    """Four times as quick as `bytes.count`, and it leaves the interpreter to other threads."""
+def _count_separators(block: bytes, separator: str) -> int:
+    """Count four times as quickly as `bytes.count`, and let other threads run meanwhile."""
     codes = np.frombuffer(block, np.uint8)
     parts = range(0, len(codes), _COUNTED_AT_ONCE)
     return int(sum(np.count_nonzero(codes[at : at + _COUNTED_AT_ONCE] == ord(separator)) for at in parts))
 
 
 def _has_bare_cr(block: bytes) -> bool:
-    """Whether a carriage return ends a line by itself, which Polars does not see."""
+    """Tell whether a carriage return ends a line by itself, which Polars does not see."""
     if b"\r" not in block:
         return False
     codes = np.frombuffer(block, np.uint8)

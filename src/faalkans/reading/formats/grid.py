@@ -16,13 +16,13 @@ BATCH_ROWS = 100_000
 
 @dataclass(frozen=True)
 class Request:
-    """How the rows are wanted. Columns are given by position."""
+    """Which rows to read, and how. Columns are given by position."""
 
     header_row: int
     descriptive: Collection[int]
-    """Where a cell merged over several rows holds for each. A merged material does, but a length must count once."""
+    """The columns whose merged cells are repeated in each row. A material is, but a length must count once."""
     repetitive: Collection[int]
-    """Where few values repeat. These columns may come as Categorical, which is quicker and smaller."""
+    """The columns with few distinct values. They may come as Categorical, which is quicker and smaller."""
 
 
 @dataclass(kw_only=True)
@@ -38,19 +38,19 @@ class Grid(ABC):
 
     @property
     def sheet_height(self) -> int:
-        """The number of rows of a sheet, from the first that is filled to the last; 0 for any other grid."""
+        """Count the rows of a sheet, from the first that is filled to the last; 0 for any other grid."""
         return 0
 
     @abstractmethod
     def body(self, request: Request) -> Iterator[pl.DataFrame]:
-        """The rows below the header, a batch at a time: `row`, and String columns named by position from "0".
+        """Read the rows below the header in batches: `row`, and String columns named by position from "0".
 
         An empty cell is null.
         """
 
 
 def batch(rows: Sequence[Sequence[str]], first_row: int) -> pl.DataFrame:
-    """Rows of equal length as a batch."""
+    """Turn rows of equal length into a batch."""
     cells = {str(n): pl.Series(column, dtype=pl.String) for n, column in enumerate(zip(*rows, strict=True))}
     return numbered(pl.DataFrame(cells).select(pl.all().replace("", None)), first_row)
 

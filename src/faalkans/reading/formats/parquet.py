@@ -1,4 +1,4 @@
-"""Parquet files, as text like every other format."""
+"""Read a Parquet file as text, like every other format."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,4 +1,4 @@
-"""What must be seen to in an xlsx or ods archive before calamine opens it.
+"""Check and rewrite an xlsx or ods archive before the calamine library opens it.
 
 Calamine hands over an error cell and a formula without a result as empty cells, and it reserves memory for the
 whole rectangle around a sheet's cells, which ends the process if one cell lies far away.
@@ -29,7 +29,7 @@ _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 
 
 def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
-    """The workbook with its errors and missing results as text, and whether its dates count from 1904."""
+    """Rewrite errors and missing formula results as text. Also tell whether dates count from 1904."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         # Unpacking stops at the size that an entry declares, so the sum can be trusted.
         if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -41,11 +41,11 @@ def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
             from_1904 = re.search(rb'date1904="(1|true)"', book) is not None
             never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
             parts = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+", name, re.IGNORECASE)]
-            changed = {name: _xlsx_sheet(file, archive.read(name), never_calculated) for name in parts}
+            changed = {name: _prepare_xlsx_sheet(file, archive.read(name), never_calculated) for name in parts}
         elif _ODS_CONTENT in names:
             content = archive.read(_ODS_CONTENT)
             from_1904 = b'table:date-value="1904-01-01"' in content
-            changed = {_ODS_CONTENT: _ods_content(file, content)}
+            changed = {_ODS_CONTENT: _prepare_ods_content(file, content)}
         else:
             raise refusal("unreadable_file", Message("reading.file.zip"), file=file.name)
         if not any(changed.values()):
@@ -57,15 +57,15 @@ def prepare(file: InputFile, data: bytes) -> tuple[bytes, bool]:
         return copy.getvalue(), from_1904
 
 
-def _xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | None:
-    """The sheet's new text, if it needs a change."""
+def _prepare_xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | None:
+    """Give the sheet's new XML, or None if it needs no change."""
     tags = pl.Series([xml.decode(errors="replace")]).str.extract_all(_FILLED_CELL).explode().drop_nulls()
     if len(tags):
         rows = tags.str.extract(r"""\br=["'][A-Za-z]+(\d+)""").cast(pl.Int64).sort()[-1]
         letters = max(tags.str.extract(r"""\br=["']([A-Za-z]+)""").unique(), key=lambda each: (len(each), each))
         columns = sum((ord(letter) - ord("@")) * 26**n for n, letter in enumerate(reversed(letters.upper())))
         if rows * columns > limits.SHEET_CELLS:
-            raise _too_spread(file, letters, rows)
+            raise _too_many_cells(file, letters, rows)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         # Programs that write formulas without calculating them leave out the result, or put 0.
@@ -80,7 +80,7 @@ def _xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | 
     return None if new == xml else new
 
 
-def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
+def _prepare_ods_content(file: InputFile, xml: bytes) -> bytes | None:
     row = column = rows = columns = 0
     for tag in _ODS_TAG.finditer(xml):
         kind, attributes = tag.groups()
@@ -94,7 +94,7 @@ def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
             if b"value" in attributes or b"formula" in attributes:
                 rows, columns = row, max(columns, column)
                 if rows * columns > limits.SHEET_CELLS:
-                    raise _too_spread(file, columns, rows)
+                    raise _too_many_cells(file, columns, rows)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         failed = b'value-type="error"' in cell[0]
@@ -109,6 +109,6 @@ def _ods_content(file: InputFile, xml: bytes) -> bytes | None:
     return None if new == xml else new
 
 
-def _too_spread(file: InputFile, column: str | int, row: int) -> Refused:
+def _too_many_cells(file: InputFile, column: str | int, row: int) -> Refused:
     message = Message("reading.too_large.sheet", column=column, row=row, limit=limits.SHEET_CELLS)
     return refusal("too_large", message, file=file.name)

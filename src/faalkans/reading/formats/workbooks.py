@@ -1,4 +1,4 @@
-"""The sheets of xlsx, xls and ods workbooks."""
+"""Read the sheets of xlsx, xls and ods workbooks."""
 
 import datetime
 import io
@@ -23,7 +23,7 @@ from faalkans.reading.formats import workbook_archives
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch
 
 _XLS_DATE_MODE = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.*?\x22\x00\x02\x00(.)", re.DOTALL)
-_TRIAL = """
+_OPEN_XLS = """
 import io, sys, python_calamine
 book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
 for name in book.sheet_names:
@@ -64,8 +64,8 @@ def _refusing_damage(file: InputFile) -> Iterator[None]:
 
 
 def _try_xls(data: bytes) -> bool:
-    """Whether an xls file counts from 1904. Opens it in another process first: a damaged one can abort this one."""
-    subprocess.run([sys.executable, "-P", "-c", _TRIAL], input=data, capture_output=True, check=True, timeout=120)
+    """Try an xls file in another process, as a damaged one can abort Python. Tell whether dates count from 1904."""
+    subprocess.run([sys.executable, "-P", "-c", _OPEN_XLS], input=data, capture_output=True, check=True, timeout=120)
     mode = _XLS_DATE_MODE.search(data)
     return mode is not None and mode[1] == b"\x01"
 
@@ -106,7 +106,7 @@ class Sheet(Grid):
             yield batch([list(map(_as_text, row)) for row in rows[start : start + BATCH_ROWS]], start + 1)
 
     def _mark_errors(self, rows: list[list[Any]]) -> None:
-        """Calamine hands over an error cell as empty. For xls, fastexcel says where they are."""
+        """Mark the error cells of an xls sheet. Calamine reads them as empty, but fastexcel finds them."""
         if self.xls is None or self.sheet is None or self.cells.start is None:
             return
         import fastexcel

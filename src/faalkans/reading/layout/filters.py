@@ -1,4 +1,4 @@
-"""The `keep` and `drop` of a recipe."""
+"""Apply the `keep` and `drop` of a recipe."""
 
 import polars as pl
 
@@ -12,7 +12,7 @@ from faalkans.reading.results import TextTable
 
 
 def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]:
-    """The rows that stay. Each rule says what it left out, so that a second spelling does not vanish unseen."""
+    """Filter the rows. Each rule reports what it left out, so that a second spelling does not vanish unseen."""
     stays, findings = None, []
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted, values in rules.items():
@@ -31,7 +31,7 @@ def apply(text: TextTable, recipe: Recipe) -> tuple[pl.DataFrame, list[Finding]]
                 findings.append(Finding("note", "filtered", message, file=text.file.name, column=header))
             unmatched = [each for each in values if word(str(each)) not in keys]
             if setting == "keep" and unmatched and not passes.all():
-                guess = headers.nearest(str(unmatched[0]), distinct.sort().head(1000).to_list())
+                guess = headers.suggest(str(unmatched[0]), distinct.sort().head(1000).to_list())
                 message = Message("reading.filter.unmatched", values=map(repr, unmatched), guess=guess)
                 findings.append(Finding("warning", "keep_unmatched", message, file=text.file.name, column=header))
     return text.frame if stays is None else text.frame.filter(stays), findings

@@ -1,4 +1,4 @@
-"""Which header of a file is which column of a table, and in which unit."""
+"""Match the headers of a file to the columns of a table, and find their units."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,7 @@ _Fault = tuple[str, Message]
 
 @dataclass(frozen=True)
 class Binding:
-    """Where a file has a column."""
+    """A standard column, with the headers and the unit that it has in one file."""
 
     column: Column
     headers: tuple[str, ...]
@@ -36,7 +36,7 @@ class Binding:
 
 @cache
 def known_headers(table: Table) -> dict[str, Column]:
-    """The table's columns by each word for them."""
+    """Map every known spelling of a header to its column."""
     lists = word_list("headers")
     known = {
         word(spelling): column
@@ -49,7 +49,7 @@ def known_headers(table: Table) -> dict[str, Column]:
 
 @lru_cache(maxsize=2**12)
 def split_unit(header: str) -> tuple[str, str | None]:
-    """A header's name and the unit in it: `Lengte (km)`, `Lengte in km`, `LengteKm`."""
+    """Split a header into its name and its unit: `Lengte (km)`, `Lengte in km`, `LengteKm`."""
     parts = tokens(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
     for size in (2, 1):
         if len(parts) > size and (unit := units.UNITS.get("".join(parts[-size:]))):
@@ -59,7 +59,7 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 
 def recognise(header: str, table: Table) -> tuple[Column, str | None] | None:
-    """The column that a header stands for, and the unit that it names, known or not."""
+    """Find the column that a header stands for, and the unit that it names, known or not."""
     return _recognise(header, known_headers(table))
 
 
@@ -79,19 +79,19 @@ def _recognise(header: str, known: Mapping[str, Column]) -> tuple[Column, str | 
 
 
 def named(recipe: Recipe, column: Column) -> list[str] | None:
-    """The headers that the recipe gives for a column. An empty list says that it is not to be read."""
+    """Give the headers that the recipe names for a column. An empty list means that it must not be read."""
     given = recipe.columns.get(column.key, recipe.columns.get(column.name))
     return None if given is None else [each for each in ([given] if isinstance(given, str) else given) if each]
 
 
 def find(wanted: str, headers: Sequence[str]) -> list[str]:
-    """The headers that a name in a recipe means: spelt alike, or else alike but for case, spaces and signs."""
+    """Find the headers that equal a name, or else those that differ only in case, spaces and signs."""
     exact = [header for header in headers if header == wanted]
     return exact or [header for header in headers if header and word(header) == word(wanted)]
 
 
 def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str, list[str]]:
-    """For each standard name, the headers that the recipe names or that are a known word for it."""
+    """Find, for each standard name, the headers that the recipe names or that are a known word for it."""
     found = {
         column.name: [header for wanted in given for header in find(wanted, headers)]
         for column in table.columns
@@ -112,8 +112,8 @@ def _list_headers(headers: Sequence[str]) -> Message:
     return Message("reading.header.listed", headers=first_few(filled, 30))
 
 
-def nearest(wanted: str, headers: Sequence[str]) -> Message:
-    """A question that names the nearest header, with a space after it; empty if none is near."""
+def suggest(wanted: str, headers: Sequence[str]) -> Message:
+    """Ask whether the nearest header was meant, with a space after the question; empty if none is near."""
     by_word = {word(header): header for header in headers}
     near = get_close_matches(word(wanted), by_word, n=1, cutoff=0.7)
     return Message("general.did_you_mean", word=by_word[near[0]]) if near else EMPTY
@@ -122,7 +122,7 @@ def nearest(wanted: str, headers: Sequence[str]) -> Message:
 def bind(
     file: InputFile, headers: Sequence[str], table: Table, recipe: Recipe, *, complete: bool = True
 ) -> dict[str, Binding]:
-    """The file's columns by standard name. Refuses with every fault of the headers and the recipe at once."""
+    """Match headers to columns, by standard name. Refuse with every fault of the headers and the recipe at once."""
     faults = _recipe_faults(headers, table, recipe)
     found = candidates(headers, table, recipe)
     bindings = {}
@@ -140,7 +140,7 @@ def bind(
             )
             faults.append(("duplicate_header", message))
         elif own:
-            bindings[column.name] = Binding(column, own, _unit(column, own, table, recipe, faults))
+            bindings[column.name] = Binding(column, own, _choose_unit(column, own, table, recipe, faults))
         elif given or (column.required and complete):
             faults.append(_missing_header(column, given or [], headers, found, table))
     if faults:
@@ -151,7 +151,7 @@ def bind(
 def _missing_header(
     column: Column, given: list[str], headers: Sequence[str], found: Mapping[str, list[str]], table: Table
 ) -> _Fault:
-    """The line for source.toml that reads a renamed header. It keeps the old names, which other files still have."""
+    """Report a missing header, with a line for source.toml. That keeps the old names, which other files still have."""
     spare = [header for header in headers if header and not any(header in each for each in found.values())]
     by_word = {word(header): header for header in spare}
     likely = [header for header in spare if (match := recognise(header, table)) and match[0] == column]
@@ -182,7 +182,7 @@ def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted in rules:
             if not (found := find(wanted, headers)):
-                guess, listed = nearest(wanted, headers), _list_headers(headers)
+                guess, listed = suggest(wanted, headers), _list_headers(headers)
                 message = Message("reading.header.filter", header=wanted, setting=setting, guess=guess, listed=listed)
                 faults.append(("recipe", message))
             elif len(found) > 1:
@@ -191,7 +191,7 @@ def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list
 
 
 def stated_unit(header: str, column: Column, table: Table) -> str | None:
-    """The unit that a header names for a column."""
+    """Give the unit that a header names for a column."""
     if column.kind != "number":
         return None
     if (match := recognise(header, table)) and match[0] == column:
@@ -200,7 +200,9 @@ def stated_unit(header: str, column: Column, table: Table) -> str | None:
     return unit if unit in units.factors(column) else None
 
 
-def _unit(column: Column, headers: Sequence[str], table: Table, recipe: Recipe, faults: list[_Fault]) -> str | None:
+def _choose_unit(
+    column: Column, headers: Sequence[str], table: Table, recipe: Recipe, faults: list[_Fault]
+) -> str | None:
     possible = units.factors(column)
     setting = recipe.units.get(column.key, recipe.units.get(column.name))
     given = units.UNITS.get(setting.strip().lower()) if setting else None
@@ -227,7 +229,7 @@ def _unit(column: Column, headers: Sequence[str], table: Table, recipe: Recipe, 
 
 
 def refuse_near_headers(standard: StandardTable, table: Table, recipe: Recipe | None = None) -> None:
-    """Refuses a header that is nearly that of a column which is absent or empty: its values would be ignored."""
+    """Refuse a header that is nearly that of an absent or empty column: its values would be ignored."""
     recipe = recipe or Recipe()
     lacking = {
         spelling: column

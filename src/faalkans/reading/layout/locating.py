@@ -1,4 +1,4 @@
-"""Where in a file the table is: on which sheet, with which separator, under which row."""
+"""Find the table in a file: its sheet, its separator and its header row."""
 
 import re
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from faalkans.reading.results import ROW
 from faalkans.tables.columns import Table
 
 _NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d\s.,:/eE+-]*")
-_CONVINCING = 3
+_ENOUGH_KNOWN = 3
 """A row with this many known headers is a header, however wide the rows below it are."""
 
 
@@ -50,7 +50,7 @@ def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pat
         _check_rows_above(file, best)
     # A table that does not fit is refused for its headers, which says more.
     settled = recipe.sheet is not None or not best.fits
-    best.grid.findings += sheets.unread(file, grids, best.grid, best.header_row, chosen=settled)
+    best.grid.findings += sheets.check_unread(file, grids, best.grid, best.header_row, chosen=settled)
     return best
 
 
@@ -61,7 +61,7 @@ def _named_sheet(file: InputFile, grids: list[Grid], sheet: str | int) -> Grid:
         return grids[sheet - 1]
     if found := headers.find(str(sheet), names):
         return grids[names.index(found[0])]
-    guess = headers.nearest(str(sheet), names)
+    guess = headers.suggest(str(sheet), names)
     message = Message("reading.sheet.absent", name=repr(sheet), guess=guess, names=map(repr, names))
     raise refusal("sheet", message, file=file.name)
 
@@ -73,7 +73,7 @@ def _cleaned(cells: list[str]) -> list[str]:
 
 
 def _find_header(grid: Grid, table: Table, recipe: Recipe, pattern: re.Pattern[str] | None) -> Layout | None:
-    """Of the rows that are about as wide as the table, the first with the most known headers."""
+    """Choose, among rows about as wide as the table, the first with the most known headers."""
     rows = {
         number: cells
         for number, row in enumerate(grid.head, 1)
@@ -82,16 +82,16 @@ def _find_header(grid: Grid, table: Table, recipe: Recipe, pattern: re.Pattern[s
     widest = max((sum(map(bool, cells)) for cells in rows.values()), default=0)
     best, best_rank = None, (False, -1)
     for number, cells in rows.items():
-        layout = _as_header(grid, number, cells, table, recipe, pattern)
-        rank = (layout.known >= _CONVINCING or sum(map(bool, cells)) * 2 > widest, layout.known)
+        layout = _try_as_header(grid, number, cells, table, recipe, pattern)
+        rank = (layout.known >= _ENOUGH_KNOWN or sum(map(bool, cells)) * 2 > widest, layout.known)
         if rank > best_rank:
             best, best_rank = layout, rank
-        if layout.fits and layout.known >= _CONVINCING and not any(map(_NUMBER_OR_DATE.fullmatch, cells)):
+        if layout.fits and layout.known >= _ENOUGH_KNOWN and not any(map(_NUMBER_OR_DATE.fullmatch, cells)):
             return layout
     return best
 
 
-def _as_header(
+def _try_as_header(
     grid: Grid, number: int, cells: list[str], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None
 ) -> Layout:
     words = [cell for cell in cells if cell and not _NUMBER_OR_DATE.fullmatch(cell)]
@@ -107,12 +107,12 @@ def _as_header(
     dates = {column.name for column in table.columns if column.kind == "date"}
     dated = not dates or not found.keys().isdisjoint({*dates, "year"})
     complete = all(column.name in found for column in table.columns if column.required)
-    telling = known > 1 or bool(dates) or any(column.required for column in table.columns)
-    return Layout(grid, number, cells, known, known > 0 and dated and complete and telling)
+    enough_known = known > 1 or bool(dates) or any(column.required for column in table.columns)
+    return Layout(grid, number, cells, known, known > 0 and dated and complete and enough_known)
 
 
 def _check_rows_above(file: InputFile, layout: Layout) -> None:
-    """Titles are skipped, but rows that look like data are not."""
+    """Skip titles above the header, but refuse rows that look like data."""
     above = [cells for row in layout.grid.head[: layout.header_row - 1] if any(cells := _cleaned(row))]
     width = sum(map(bool, layout.headers))
     full = [cells for cells in above if sum(map(bool, cells)) >= max(3, width - 1)]

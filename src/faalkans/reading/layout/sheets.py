@@ -1,4 +1,4 @@
-"""The sheets of a workbook that are not read. One of them may hold the rest of the table."""
+"""Check the sheets of a workbook that are not read. One of them may contain the rest of the table."""
 
 import re
 from collections.abc import Sequence
@@ -16,14 +16,14 @@ _ALIKE = 0.75
 """The share of the table's usual cells that a row must have, each of the same kind."""
 
 
-def unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, *, chosen: bool) -> list[Finding]:
-    """A note that names the other sheets. Refuses one that continues the table, unless the user has `chosen`."""
+def check_unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, *, chosen: bool) -> list[Finding]:
+    """Name the other sheets in a note. Refuse one that continues the table, unless the user has `chosen`."""
     others = [grid for grid in grids if grid is not read and grid.sheet_height]
     if not others:
         return []
-    own = _kinds(read.head[header_row:])
+    own = _kinds_per_row(read.head[header_row:])
     for sheet in others:
-        if not chosen and _continues(_kinds(sheet.head), own):
+        if not chosen and _looks_like_table(_kinds_per_row(sheet.head), own):
             setting, count = quoted(read.sheet or ""), sheet.sheet_height
             message = Message(
                 "reading.sheet.continues", other=sheet.sheet, count=count, read=read.sheet, setting=setting
@@ -33,8 +33,8 @@ def unread(file: InputFile, grids: Sequence[Grid], read: Grid, header_row: int, 
     return [Finding("note", "sheet", Message("reading.sheet.unread", read=read.sheet, others=listed), file=file.name)]
 
 
-def _kinds(rows: Sequence[Sequence[str]]) -> list[dict[int, str]]:
-    """For each row, the kind of each filled cell, by its place from the first column in use."""
+def _kinds_per_row(rows: Sequence[Sequence[str]]) -> list[dict[int, str]]:
+    """Give the kind of each filled cell in each row, by its place from the first column in use."""
     kinds = [
         {place: _kind(text) for place, cell in enumerate(row) if (text := cell.strip(PADDING))}
         for row in rows
@@ -48,16 +48,20 @@ def _kind(text: str) -> str:
     return "date" if _DATE.fullmatch(text) else "number" if _NUMBER.fullmatch(text) else "text"
 
 
-def _continues(rows: list[dict[int, str]], own: list[dict[int, str]]) -> bool:
+def _looks_like_table(rows: list[dict[int, str]], own: list[dict[int, str]]) -> bool:
     seen = {cell for row in own for cell in row.items()}
     places = {place for place, _ in seen}
     usual = {place for place in places if 2 * sum(place in row for row in own) > len(own)}
-    # Text alone is what any page of explanations holds. The dates and numbers are what tells.
-    telling = {(place, kind) for place, kind in seen if kind != "text" and place in usual}
+    # Any page of explanations has text too, so a row must also match a date or a number.
+    dates_and_numbers = {(place, kind) for place, kind in seen if kind != "text" and place in usual}
 
     def is_alike(row: dict[int, str]) -> bool:
         same = sum((place, row.get(place)) in seen for place in usual)
         odd = sum(cell not in seen for cell in row.items())
-        return same >= _ALIKE * len(usual) and odd <= (1 - _ALIKE) * len(usual) and not telling.isdisjoint(row.items())
+        return (
+            same >= _ALIKE * len(usual)
+            and odd <= (1 - _ALIKE) * len(usual)
+            and not dates_and_numbers.isdisjoint(row.items())
+        )
 
     return any(map(is_alike, rows)) and 2 * sum(map(is_alike, rows)) >= len(rows)

@@ -14,7 +14,7 @@ from faalkans.reading.cell_text import PADDING
 from faalkans.reading.distinct import per_text
 from faalkans.reading.formats import detection
 from faalkans.reading.formats.grid import Request
-from faalkans.reading.layout import headers, stated_totals, totals
+from faalkans.reading.layout import headers, totals
 from faalkans.reading.layout.locating import Layout, locate
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, TextTable, first_few
@@ -31,7 +31,7 @@ def read_text(
     header_pattern: str | None = None,
     compact: bool = False,
 ) -> TextTable:
-    """The columns that the table and the recipe need, and those whose whole header matches `header_pattern`.
+    """Read the columns that the table and the recipe need, and those whose whole header matches `header_pattern`.
 
     With a pattern, the caller is about to reshape the table, so no column is required yet. With `compact`,
     columns of few values are Categorical: not for tables of amounts, whose totals are checked as text.
@@ -52,7 +52,7 @@ def read_text(
 
 
 def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = None) -> TextTable:
-    """The same rows under every header that occurs once. The table and the recipe only help to find the rows."""
+    """Read every column whose header occurs once. The table and the recipe only help to find the rows."""
     recipe = recipe or Recipe()
     layout = locate(file, detection.open_grids(file, recipe), table, recipe, None)
     single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
@@ -94,11 +94,12 @@ def _text_table(
         if layout.grid.longest_cell > limits.CELL_BYTES:
             _check_cell_length(file, cells)
         cells = cells.cast({position[header]: dtype for header, dtype in repetitive.items()})
-        if (odd := _odd_rows(cells, layout, by_position)).height:
-            labelled = totals.labelled_totals(odd, by_position)
+        if (suspect := _suspect_rows(cells, layout, by_position)).height:
+            labelled = totals.labelled_totals(suspect, by_position)
             skipped.extend(labelled)
-            stated += odd.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
-            cells = cells.filter(~pl.col(ROW).is_in(pl.concat([labelled, _empty_or_header(odd, layout)]).implode()))
+            stated += suspect.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
+            no_data = pl.concat([labelled, _empty_and_header_rows(suspect, layout)])
+            cells = cells.filter(~pl.col(ROW).is_in(no_data.implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
         foot = pl.concat([foot, _as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
@@ -122,15 +123,15 @@ def _text_table(
         findings.append(Finding("note", "totals_row", message, file=file.name))
     if stated:
         header_at = {name: header for header, name in position.items()}
-        said = [stated_totals.Skipped.of(row, header_at) for row in stated]
+        said = [totals.SkippedRow.of(row, header_at) for row in stated]
         summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
-        findings += stated_totals.contradictions(file, frame, said, table, columns, summable)
+        findings += totals.compare_with_rows(file, frame, said, table, columns, summable)
     named = [header for header in layout.headers if header]
     return TextTable(file, frame, named, findings, layout.grid.separator, layout.grid.first_year)
 
 
 def _numeric_columns(foot: pl.DataFrame, columns: Mapping[str, Column]) -> list[str]:
-    """The positions at which the last rows hold numbers that someone might add up: no ids, dates or codes."""
+    """Find the positions where the last rows have numbers that someone might add up: no ids, dates or codes."""
     return [
         cells.name
         for cells in foot.drop(ROW, strict=False)
@@ -154,19 +155,19 @@ def _check_cell_length(file: InputFile, cells: pl.DataFrame) -> None:
             raise limits.long_cell(file, cells[ROW].filter(long)[0])
 
 
-def _odd_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Column]) -> pl.DataFrame:
-    """The rows that may be empty, a header or a total. One telling column mostly shows that there are none."""
-    telling = [name for kind in ("date", "year", "code") for name, column in columns.items() if column.kind == kind]
-    if not telling:
+def _suspect_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Column]) -> pl.DataFrame:
+    """Select the rows that may be empty, a header or a total. For speed, look at one descriptive column only."""
+    descriptive = [name for kind in ("date", "year", "code") for name, column in columns.items() if column.kind == kind]
+    if not descriptive:
         return _as_text(cells)
-    name = telling[0]
+    name = descriptive[0]
     header = pl.col(name).str.strip_chars(PADDING).is_in([layout.headers[int(name)], ""])
-    odd = totals.says_nothing({name: columns[name]}) | header
-    return _as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(odd).to_series())))
+    suspect = totals.describes_nothing({name: columns[name]}) | header
+    return _as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(suspect).to_series())))
 
 
-def _empty_or_header(cells: pl.DataFrame, layout: Layout) -> pl.Series:
-    """The numbers of the rows that are empty or repeat the header, as files do that were pasted together."""
+def _empty_and_header_rows(cells: pl.DataFrame, layout: Layout) -> pl.Series:
+    """Give the numbers of the rows that are empty or repeat the header, as in files that were pasted together."""
     empty = repeated = cells
     for name, header in zip(cells.columns, layout.headers, strict=False):
         cell = pl.col(name).str.strip_chars(PADDING).fill_null("")
@@ -177,7 +178,7 @@ def _empty_or_header(cells: pl.DataFrame, layout: Layout) -> pl.Series:
 
 
 def _columns_with_totals(cells: pl.DataFrame, layout: Layout, read: set[str]) -> dict[str, str]:
-    """The unused columns in which a total's label stands. They come along, so that subtotals can be refused."""
+    """Find unused columns that contain a total's label. They are read too, so that subtotals can be refused."""
     return {
         header or f"column {n + 1}": str(n)
         for n, header in enumerate(layout.headers)

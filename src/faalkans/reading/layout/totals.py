@@ -1,35 +1,47 @@
-"""Rows of totals and remarks under a table. A total of lengths, counted as a length, would halve every frequency."""
+"""Recognise rows of totals, and compare them with the data rows.
+
+A total that is counted as a length would halve every frequency. A total that differs may show that rows are missing.
+"""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.core.findings import refusal
+from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
-from faalkans.reading.cell_text import quoted, toml_key
+from faalkans.reading.cell_text import PADDING, quoted, toml_key
 from faalkans.reading.remarks import LABEL, PLAIN_LABEL
 from faalkans.reading.results import ROW
 from faalkans.tables.columns import ALL, Column, Table
 
 _NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
 _YEAR_OR_DATE = r"^\s*(?:(?:1[6-9]|2[01])\d\d(?:[.,]0+)?\s*$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})"
-SUM_TOLERANCE = 0.005
+_SUM_TOLERANCE = 0.005
+_THINGS = r"rows?|records?|rijen|regels|incident(?:s|en)|storingen|meldingen|breaks|leaks|failures|lekkages"
+_OF_ALL = rf"(?:(?:eind|grand)?[ -]?(?:totaal|totalen|totals?)|som|sum|aantal|count|number|of|generaal|{_THINGS})"
+_COUNT = r"\d{1,3}(?:[., ]\d{3})+|\d+"
+_COUNT_LABEL = re.compile(rf"(?i)\W*(?:{_OF_ALL}\W*)+(?:(?:19|20)\d\d\W*)?")
+_COUNT_IN_LABEL = re.compile(rf"(?i)\W*(?:(?:{_OF_ALL}\s*)+[:=]\s*({_COUNT})\D*|({_COUNT}) (?:{_THINGS})\b\D*)")
+_LENGTH_LABEL = re.compile(rf"(?i)\W*(?:(?:{_OF_ALL}|totale|lengte|length|km|m)\W*)+")
+_MOST_TOTALS = 200
+"""With more, they are subtotals throughout, and only the last ones are compared."""
 
 
 def is_descriptive(column: Column) -> bool:
-    """Whether a column says what a row is about, rather than how much."""
+    """Tell whether a column says what a row is about, rather than how much."""
     return column.kind not in ("number", "integer") or column.unit in ("mm", "bar")
 
 
 def has_amounts(table: Table) -> bool:
-    """Whether rows hold amounts that are summed. A row with a date or an id of its own is one thing instead."""
+    """Tell whether rows are amounts to add up, such as lengths. Rows with a date or an id are counted instead."""
     return not any(column.kind == "date" or column.name.endswith("id") for column in table.columns)
 
 
-def says_nothing(columns: Mapping[str, Column]) -> pl.Expr:
-    """Whether a row has nothing in its descriptive columns but a total's label and sums."""
+def describes_nothing(columns: Mapping[str, Column]) -> pl.Expr:
+    """Test whether a row's descriptive columns have nothing but a total's label and sums."""
     tests = [pl.lit(True)]
     for name, column in columns.items():
         cell = pl.col(name)
@@ -44,10 +56,10 @@ def says_nothing(columns: Mapping[str, Column]) -> pl.Expr:
 
 
 def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Series:
-    """The numbers of the rows in a batch that have a total's label and describe nothing."""
+    """Give the numbers of the rows in a batch that have a total's label and describe nothing."""
     if not columns:
         return cells[ROW].clear()
-    cells = cells.filter(says_nothing(columns))
+    cells = cells.filter(describes_nothing(columns))
     labelled = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL))
     if named := [name for name, column in columns.items() if column.name == "operator"]:
         # 'Total' or 'Total Gas' may be an operator, unless the row lacks all that others say of their pipes.
@@ -59,7 +71,7 @@ def labelled_totals(cells: pl.DataFrame, columns: Mapping[str, Column]) -> pl.Se
 
 
 def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table) -> bool:
-    """Whether the last row holds the sum of the rows above it, and says less about its pipes than they do."""
+    """Tell whether the last row is the sum of the rows above it, and says less about its pipes than they do."""
     if frame.height < 3 or not has_amounts(table) or any(ALL in column.choices for column in table.columns):
         return False
     descriptive = [name for name, column in columns.items() if is_descriptive(column)]
@@ -67,7 +79,7 @@ def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table
     only_gap = frame.height > 3 and any(
         frame[name][-1] is None and frame[name].null_count() == 1 for name in descriptive
     )
-    if not only_gap and not frame.tail(1).select(says_nothing(columns)).item():
+    if not only_gap and not frame.tail(1).select(describes_nothing(columns)).item():
         return False
     # Numbers, such as an operator's, do describe a row, unless they are summed as well.
     filled = [name for name in columns if re.fullmatch(r"[\d.,\seE]+", frame[name][-1] or "")]
@@ -77,24 +89,24 @@ def ends_in_sum(frame: pl.DataFrame, columns: Mapping[str, Column], table: Table
     return bool(sums.difference(descriptive)) and (only_gap or not described)
 
 
-def numbers(cells: pl.Series, mark: str) -> pl.Series:
-    """The cells as read with this decimal mark; null where they are no number."""
+def _as_numbers(cells: pl.Series, mark: str) -> pl.Series:
+    """Read cells as numbers with this decimal mark; null where they are no number."""
     grouping = r"[,\s']" if mark == "." else r"[.\s']"
     return cells.str.replace_all(grouping, "").str.replace(mark, ".", literal=True).cast(pl.Float64, strict=False)
 
 
-def _is_sum(cells: pl.Series, totals: pl.Series) -> bool:
-    """Whether the marked cells add up to the others, with either decimal mark."""
+def _is_sum(cells: pl.Series, marked: pl.Series) -> bool:
+    """Tell whether the marked cells add up to the others, with either decimal mark."""
     for mark in ".,":
-        values = numbers(cells, mark)
-        total, rest = float(values.filter(totals).sum()), float(values.filter(~totals).sum())
-        if rest > 0 and abs(total - rest) <= SUM_TOLERANCE * rest:
+        values = _as_numbers(cells, mark)
+        total, rest = float(values.filter(marked).sum()), float(values.filter(~marked).sum())
+        if rest > 0 and abs(total - rest) <= _SUM_TOLERANCE * rest:
             return True
     return False
 
 
 def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str, Column], table: Table) -> None:
-    """Refuses totals among the rows, such as one for each year: only the user can tell what they add up."""
+    """Refuse totals among the rows, such as one for each year: only the user can tell what they add up."""
     if not has_amounts(table):
         return
     amounts = [header for header, column in columns.items() if not is_descriptive(column)]
@@ -111,3 +123,92 @@ def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str,
             message = Message("reading.total.among_rows", header=toml_key(header), label=quoted(value.strip()))
             row = frame.filter(marked)[ROW][0]
             raise refusal("totals_row", message, file=file.name, row=row, column=header, value=value)
+
+
+@dataclass(frozen=True)
+class SkippedRow:
+    row: int
+    cells: dict[str, str]
+    """The filled cells, by header; under their position where the column is not read."""
+
+    @classmethod
+    def of(cls, cells: Mapping[str, object], headers: Mapping[str, str]) -> "SkippedRow":
+        """Take a row of a batch, given the header of each position that is read."""
+        texts = {name: cell.strip(PADDING) for name, cell in cells.items() if isinstance(cell, str)}
+        return cls(int(str(cells[ROW])), {headers.get(name, f"#{name}"): text for name, text in texts.items() if text})
+
+
+def compare_with_rows(
+    file: InputFile,
+    frame: pl.DataFrame,
+    skipped: Sequence[SkippedRow],
+    table: Table,
+    columns: Mapping[str, Column],
+    summable: set[str],
+) -> Iterator[Finding]:
+    """Report totals that differ from the rows read. In `summable` columns a total may be a sum, such as of costs."""
+    ordered = sorted(skipped, key=lambda each: each.row)[-_MOST_TOTALS:]
+    edges = [0, *(each.row for each in ordered)]
+    for start, total in zip(edges, ordered, strict=False):
+        # A total covers the whole file, or in a file that was pasted together, the rows above it or its own part.
+        first, last = (int(frame[ROW].search_sorted(row)) for row in (start, total.row))
+        parts = [frame, *(part for part in (frame[:last], frame[first:last]) if part.height)]
+        if not has_amounts(table):
+            yield from _wrong_count(file, total, [part.height for part in parts], table, columns, summable)
+        elif "length_km" in table.names and any(map(_LENGTH_LABEL.fullmatch, total.cells.values())):
+            yield from _wrong_sums(file, total, parts, columns)
+
+
+def _wrong_count(
+    file: InputFile,
+    total: SkippedRow,
+    counts: list[int],
+    table: Table,
+    columns: Mapping[str, Column],
+    summable: set[str],
+) -> Iterator[Finding]:
+    stated = [match[1] or match[2] for text in total.cells.values() if (match := _COUNT_IN_LABEL.fullmatch(text[:200]))]
+    if any(_COUNT_LABEL.fullmatch(text[:60]) for text in total.cells.values()):
+        years = {header for header, column in columns.items() if column.kind == "year"}
+        stated += [
+            text
+            for header, text in total.cells.items()
+            if header not in summable and re.fullmatch(_COUNT, text) and not (header in years and len(text) == 4)
+        ]
+    numbers = [int(re.sub(r"\D", "", text)[:18]) for text in stated]
+    if len(set(numbers)) != 1 or numbers[0] in counts:
+        return
+    said = numbers[0]
+    read = min(counts, key=lambda count: abs(count - said))
+    if said > read and table.name == "incidents":
+        message = Message("reading.total.missing_incidents", stated=said, read=read)
+        key = f"total_contradicts:{file.name}:{said}:{read}"
+        yield Finding("hold", "total_contradicts", message, file=file.name, row=total.row, key=key)
+    else:
+        message = Message("reading.total.wrong_count", stated=said, read=read)
+        yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row)
+
+
+def _wrong_sums(
+    file: InputFile, total: SkippedRow, parts: list[pl.DataFrame], columns: Mapping[str, Column]
+) -> Iterator[Finding]:
+    # Subtotals that `drop` will leave out are still among the rows, but so may be an operator named Total.
+    is_subtotal = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL)).fill_null(False)
+    parts = [*parts, *(part.filter(~is_subtotal) for part in parts)]
+    for header, column in columns.items():
+        text = total.cells.get(header)
+        if text is None or is_descriptive(column) or column.name == "completeness":
+            continue
+        cells = pl.concat([pl.Series([text]), parts[0][header]])
+        marks = ",." if cells.str.contains(r",(?:\d{1,2}|\d{4,})\s*$|\.\d{3},").any() else ".,"
+        readings = [
+            (said, float(_as_numbers(part[header], mark).sum()))
+            for mark in marks
+            if (said := _as_numbers(cells[:1], mark)[0]) is not None
+            for part in parts
+        ]
+        rounding = 0.5 if text.isdigit() else 0
+        if readings and all(abs(said - read) > max(_SUM_TOLERANCE * read, rounding) for said, read in readings):
+            message = Message("reading.total.wrong_sum", stated=readings[0][0], read=readings[0][1])
+            yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row, column=header)
+            return

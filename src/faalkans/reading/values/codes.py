@@ -1,4 +1,4 @@
-"""From the words in a file to the standard values of a coded column, and to yes or no."""
+"""Translate the words in a file to the standard values of a coded column, or to yes or no."""
 
 import re
 from difflib import get_close_matches
@@ -11,7 +11,7 @@ from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import quoted, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
-from faalkans.reading.words import general, word_list
+from faalkans.reading.words import general_words, word_list
 from faalkans.tables.columns import UNKNOWN, Column
 
 UNMAPPED = Message("reading.cell.unknown_word")
@@ -50,14 +50,14 @@ class Vocabulary:
             name, abbreviation = map(self._look_up, parts.groups())
             if name and name == abbreviation:
                 return name
-        if word(text) in general("unknown") and UNKNOWN in self.column.choices:
+        if word(text) in general_words("unknown") and UNKNOWN in self.column.choices:
             return UNKNOWN
-        if any(word(text) in general(kind) for kind in ("unknown", "empty", "not_applicable")):
+        if any(word(text) in general_words(kind) for kind in ("unknown", "empty", "not_applicable")):
             return None
         raise Unreadable(UNMAPPED)
 
     def suggestions(self, text: str) -> list[str]:
-        """The values that an unmapped word may mean, the likeliest first."""
+        """List the values that an unknown word may mean, the likeliest first."""
         key = word(text)
         if key in self.doubts:
             return list(self.doubts[key])
@@ -66,7 +66,7 @@ class Vocabulary:
         return [self.words[each] for each in near]
 
     def lines_to_add(self, texts: list[str]) -> list[str]:
-        """Lines for [codes.<column>]. Words without a likely value go under a placeholder."""
+        """Write lines for [codes.<column>]. Words without a likely value go under a placeholder."""
         by_value: dict[str, list[str]] = {}
         for text in texts:
             by_value.setdefault(next(iter(self.suggestions(text)), "<value>"), []).append(text)
@@ -119,8 +119,8 @@ def _own_words(column: Column, own: dict[str, list[str | int]], file: InputFile)
 
 def parse_flag(text: str) -> bool | None:
     key = word(text)
-    if key in general("yes") or key in general("no"):
-        return key in general("yes")
-    if any(key in general(kind) for kind in ("unknown", "empty", "not_applicable")):
+    if key in general_words("yes") or key in general_words("no"):
+        return key in general_words("yes")
+    if any(key in general_words(kind) for kind in ("unknown", "empty", "not_applicable")):
         return None
     raise Unreadable(_NOT_YES_OR_NO)

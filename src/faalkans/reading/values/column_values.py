@@ -1,4 +1,4 @@
-"""One column of text as typed values. Each distinct text is parsed once, however many rows have it."""
+"""Parse a column of text to typed values. Each distinct text is parsed once, however many rows have it."""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +25,7 @@ _EMPTY = Message("reading.cell.empty")
 
 @dataclass
 class ColumnReader:
-    """Reads the columns of one file. Where a column does not show its own conventions, the others may."""
+    """Reads the columns of one file. Where a column does not show its decimal mark or date order, the others may."""
 
     text: TextTable
     frame: pl.DataFrame
@@ -35,13 +35,15 @@ class ColumnReader:
     findings: list[Finding] = field(default_factory=list)
 
     def read(self, binding: Binding) -> tuple[pl.Series, pl.DataFrame]:
-        """The column's values, and its problems."""
-        column, cells = binding.column, self._cells(binding)
+        """Parse one column, and list its problems."""
+        column, cells = binding.column, self._first_filled(binding)
         distinct, index = factorise(cells)
         if (dated := _without_time(distinct, column)) is not distinct:
             distinct, among_dates = factorise(dated)
             index = among_dates.gather(index)
-        parsed = self._read_text(distinct, column) if column.kind == "text" else self._typed(distinct, index, binding)
+        parsed = (
+            self._read_text(distinct, column) if column.kind == "text" else self._read_typed(distinct, index, binding)
+        )
         values, problems = parsed.values, parsed.problems
         faulty = values.is_null() if column.required else problems.is_not_null()
         if values.dtype == pl.String:
@@ -51,18 +53,18 @@ class ColumnReader:
         if not faulty.any():
             return values, pl.DataFrame(schema=PROBLEMS)
         rows = faulty.gather(index)
-        return values, self._problems(binding, cells, rows, problems.gather(index.filter(rows)))
+        return values, self._list_problems(binding, cells, rows, problems.gather(index.filter(rows)))
 
-    def _typed(self, distinct: pl.Series, index: pl.Series, binding: Binding) -> Parsed:
+    def _read_typed(self, distinct: pl.Series, index: pl.Series, binding: Binding) -> Parsed:
         column = binding.column
         cleaned = self._cleaned(distinct, column)
         try:
-            parsed = _within_limits(self._parse(cleaned, binding), column)
-        except Ambiguous as doubt:
-            row = self.frame[ROW].filter(cleaned.eq_missing(doubt.value).gather(index))[0]
+            parsed = _check_limits(self._parse(cleaned, binding), column)
+        except Ambiguous as ambiguity:
+            row = self.frame[ROW].filter(cleaned.eq_missing(ambiguity.value).gather(index))[0]
             raise refusal(
-                "ambiguous", doubt.message, doubt.remedy,
-                file=self.text.file.name, row=row, column=binding.headers[0], value=doubt.value,
+                "ambiguous", ambiguity.message, ambiguity.remedy,
+                file=self.text.file.name, row=row, column=binding.headers[0], value=ambiguity.value,
             ) from None  # fmt: skip
         values = parsed.values.cast(DTYPES[column.kind])
         if column.not_applicable:
@@ -70,8 +72,8 @@ class ColumnReader:
             values = values.set(said.fill_null(False), math.inf)
         return Parsed(values, _explain_errors(cleaned, parsed.problems))
 
-    def _cells(self, binding: Binding) -> pl.Series:
-        """Of several headers, the first that is filled."""
+    def _first_filled(self, binding: Binding) -> pl.Series:
+        """Take each row's first filled cell, where a column has several headers."""
         *first, last = (self.frame[header] for header in binding.headers)
         for cells in reversed(first):
             distinct, index = factorise(cells)
@@ -80,12 +82,12 @@ class ColumnReader:
         return last
 
     def _is_missing(self, trimmed: pl.Series, *kinds: str) -> pl.Series:
-        """Whether a cell is empty, has a word that the recipe gives for that, or one of these kinds of word."""
+        """Tell whether a cell is empty, has a word that the recipe gives for that, or one of these kinds of word."""
         spellings = ["", *(each.strip().lower() for each in self.recipe.missing), *_spellings(*kinds)]
         return trimmed.str.to_lowercase().is_in(spellings).fill_null(True)
 
     def _cleaned(self, distinct: pl.Series, column: Column) -> pl.Series:
-        """Trimmed, and null where the cell says that it is empty. A coded column knows its own words for that."""
+        """Trim the texts, and make words for 'empty' null. A coded column has its own words for that."""
         trimmed = cell_text.trimmed(distinct)
         if column.kind == "code":
             trimmed = cell_text.shown(trimmed)
@@ -147,14 +149,14 @@ class ColumnReader:
         ]
 
     def _marks_in_file(self) -> set[str]:
-        return numbers.marks_shown(
+        return numbers.proven_marks(
             numbers.split(pl.concat(self._texts_of("number", "integer"))), self.text.separator is None
         )
 
     def _orders_in_file(self) -> frozenset[str]:
-        return dates.orders_shown(pl.concat(self._texts_of("date", "year")))
+        return dates.possible_orders(pl.concat(self._texts_of("date", "year")))
 
-    def _problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
+    def _list_problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
         column = binding.column
         values = cell_text.shown(cells.filter(faulty).cast(pl.String))
         if len(unmapped := values.filter(why == encode(codes.UNMAPPED))):
@@ -162,6 +164,7 @@ class ColumnReader:
             self.findings.append(
                 self._vocabulary(column).unmapped_finding(self.text.file, " or ".join(binding.headers), counts)
             )
+        # Many cells share few kinds of problem, so each kind is put into words once.
         kinds = pl.DataFrame({"why": why.fill_null(encode(_EMPTY)), "formula": values.eq_missing(cell_text.NO_RESULT)})
         explained = []
         for kind in kinds.unique().iter_slices(1):
@@ -174,7 +177,7 @@ class ColumnReader:
 
 
 def _without_time(cells: pl.Series, column: Column) -> pl.Series:
-    """Without their times, millions of moments are a few thousand dates."""
+    """Cut the time off dates, so that millions of distinct texts become a few thousand."""
     if column.kind not in ("date", "year") or not cells.str.contains(":", literal=True).any():
         return cells
     if cells.str.contains(r"^\d{4}[-/]\d\d[-/]\d\d(?:$|[ T](?:[01]\d|2[0-3]):[0-5]\d[\d:.+Z-]*$)").all():
@@ -193,7 +196,7 @@ def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
     return problems.set(errors, encode(cell_text.ERROR_PROBLEM))
 
 
-def _within_limits(parsed: Parsed, column: Column) -> Parsed:
+def _check_limits(parsed: Parsed, column: Column) -> Parsed:
     values, problems = parsed.values, parsed.problems
     limits = (("at_least", column.minimum, lt), ("above", column.above, le), ("at_most", column.maximum, gt))
     for name, limit, breaks in limits:

@@ -1,4 +1,4 @@
-"""Dates and years in their usual spellings, and as Excel's serial numbers."""
+"""Parse dates and years in their usual spellings, and as Excel's serial numbers."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -49,8 +49,8 @@ def _months() -> dict[str, int]:
 
 
 @lru_cache(maxsize=2**16)
-def _readings(text: str) -> Readings:
-    """A spelling that has one reading has it under every order."""
+def _dates_by_order(text: str) -> Readings:
+    """Read a text under each order of day, month and year. A text with one meaning has it under every order."""
     found: dict[str, date | None] = {}
     if parts := _THREE_NUMBERS.fullmatch(text):
         first, _, second, third = parts.groups()
@@ -86,14 +86,14 @@ def _with_month_name(text: str) -> date | None:
 
 
 def has_short_year(text: str) -> bool:
-    return bool(_readings(text)) and not re.search(r"\d{4}", text)
+    return bool(_dates_by_order(text)) and not re.search(r"\d{4}", text)
 
 
-def orders_shown(texts: Iterable[str]) -> frozenset[str]:
-    """The orders under which every text that is a date at all is one."""
+def possible_orders(texts: Iterable[str]) -> frozenset[str]:
+    """Give the orders that fit all the dates among these texts."""
     orders = ORDERS
     for text in texts:
-        orders = orders.intersection(_readings(text) or orders)
+        orders = orders.intersection(_dates_by_order(text) or orders)
     return orders
 
 
@@ -105,9 +105,9 @@ def parse(
     first_year: int,
     orders_elsewhere: Callable[[], frozenset[str]],
 ) -> Parsed:
-    """Dates, or their years. A bare year counts as its first day."""
+    """Parse dates, or their years. A bare year counts as its first day."""
     filled = texts.drop_nulls().to_list()
-    chosen = order or _decide(filled, as_year, orders_elsewhere)
+    chosen = order or _choose_order(filled, as_year, orders_elsewhere)
     # Among years, 19650 is a slip and not a serial number.
     serials = not as_year or 2 * sum(_YEAR.fullmatch(text) is not None for text in filled) < len(filled)
     changed_years = as_year and len(filled) > 1 and all(re.match(r"1905-0[3-7]-", text) for text in filled)
@@ -118,7 +118,7 @@ def parse(
             raise Unreadable(Message("reading.cell.year_became_date"))
         if as_year and text in ("0", "0000", "9999"):
             return None
-        if readings := _readings(text):
+        if readings := _dates_by_order(text):
             if chosen not in readings:
                 raise Unreadable(Message("reading.cell.no_date_in_order", order=chosen))
             found = readings[chosen]
@@ -134,30 +134,30 @@ def parse(
 
 
 def _is_serial(number: int, as_year: bool) -> bool:
-    """Pipes were laid from 1906 on in serial numbers above any year. A small number is no incident's date."""
+    """Tell whether a number can be Excel's serial date. A small number is a year or a mistake."""
     return number in _SERIALS and number >= (_YEARS.stop if as_year else 10_000)
 
 
-def _decide(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], frozenset[str]]) -> str:
-    dated = {text: readings for text in texts if (readings := _readings(text))}
+def _choose_order(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], frozenset[str]]) -> str:
+    dated = {text: readings for text in texts if (readings := _dates_by_order(text))}
 
-    def differing(orders: frozenset[str]) -> str | None:
-        """A text whose meaning depends on the order."""
+    def first_ambiguous(orders: frozenset[str]) -> str | None:
+        """Find a text whose meaning depends on the order."""
         for text, readings in dated.items():
             meant = {each.year if as_year else each for order, each in readings.items() if order in orders}
             if len(meant) > 1:
                 return text
         return None
 
-    orders = orders_shown(dated)
+    orders = possible_orders(dated)
     if not orders:
         clash = next(text for text, readings in dated.items() if "dmy" not in readings)
         raise Ambiguous(clash, Message("reading.date.mixed_orders"), _SET_ORDER)
-    if len(orders) > 1 and differing(orders):
+    if len(orders) > 1 and first_ambiguous(orders):
         orders = (orders & orders_elsewhere()) or orders
         if "ymd" in orders and len(orders) > 1 and _year_comes_last(dated.values(), min(orders)):
             orders -= {"ymd"}
-        if text := differing(orders):
+        if text := first_ambiguous(orders):
             days = sorted({each.isoformat() for order, each in dated[text].items() if order in orders})
             message = Message("reading.date.ambiguous", meanings=joined(days, Message("general.or")))
             raise Ambiguous(text, message, _SET_ORDER)
@@ -165,7 +165,7 @@ def _decide(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], froz
 
 
 def _year_comes_last(dated: Iterable[Readings], order: str) -> bool:
-    """In 25-04-20 either end can be the year. Days run through the month, and the years of a delivery lie close."""
+    """Tell whether 25-04-20 ends with its year: in a delivery, the days vary more than the years."""
     pairs = [(each["ymd"].year, each[order].year) for each in dated if each["ymd"] != each[order]]
     if not pairs:
         return False

@@ -1,4 +1,4 @@
-"""A dike's norm, written as a fraction, a probability or a return period."""
+"""Parse a dike's norm, written as a fraction, a probability or a return period."""
 
 import re
 
@@ -18,7 +18,7 @@ _USUAL_PERIODS = (100, 200, 250, 300, 500, 1000, 1250, 2000, 3000, 4000, 10_000)
 
 
 def parse(text: str) -> float:
-    """The probability per year."""
+    """Read a norm as a probability per year."""
     text = " ".join(text.lower().split())
     if fraction := _FRACTION.fullmatch(text):
         return 1 / _whole(fraction[1])
@@ -42,7 +42,7 @@ def parse(text: str) -> float:
 
 
 def _may_be_a_time(days: float) -> bool:
-    """Typed into Excel, 1:1000 is one hour and 1000 minutes, which is 0.736 days."""
+    """Tell whether Excel may have taken a norm for a time: 1:1000 is 1 hour and 1000 minutes, or 0.736 days."""
     return any(abs((days * 24 - 1) * 60 - period) < 1 for period in _USUAL_PERIODS)
 
 

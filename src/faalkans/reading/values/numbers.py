@@ -1,4 +1,4 @@
-"""Numbers as people write them: with either decimal mark, thousands separators, and a unit in the cell."""
+"""Parse numbers as people write them: with either decimal mark, thousands separators, and a unit in the cell."""
 
 from collections.abc import Callable
 from fractions import Fraction
@@ -17,13 +17,13 @@ _PARTS = (
     r"[\s-]*(?:(?<top>[1357]|1[135])/(?<bottom>2|4|8|16))?\s*(?<unit>[a-zω%\"″”][a-z_\s]*1?|'')?$"
 )
 _FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "−": "-"}
-_EITHER = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _DATE = r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"
 _DIGITS = pl.col("digits")
 
 
-def _form(mark: str) -> str:
-    """The numbers that can be read with this decimal mark."""
+def _number_pattern(mark: str) -> str:
+    """Make the pattern of the numbers that can be read with this decimal mark."""
     other = "," if mark == "." else "."
     plain = rf"(?:[0-9]+(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[+-]?[0-9]+)?"
     grouped = rf"[1-9][0-9]{{0,2}}(?:(?:[{other}][0-9]{{3}})+|(?:[\s'’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
@@ -31,23 +31,23 @@ def _form(mark: str) -> str:
 
 
 def split(texts: pl.Series) -> pl.DataFrame:
-    """Each text as prefix, digits, inch fraction and unit, with the decimal marks that its digits allow."""
+    """Split each text into prefix, digits, inch fraction and unit, and note which decimal marks its digits allow."""
     frame = pl.DataFrame({"text": texts}).with_row_index()
     plain = pl.col("text").str.contains(_PLAIN).fill_null(True)
     # Most numbers are plain, and taking a text apart is slow.
-    dressed = frame.filter(~plain).select(
+    with_extras = frame.filter(~plain).select(
         "index", pl.col("text").str.to_lowercase().str.replace_many(_FRACTIONS).str.extract_groups(_PARTS)
     )
-    parts = frame.join(dressed.unnest("text"), on="index", how="left", maintain_order="left")
+    parts = frame.join(with_extras.unnest("text"), on="index", how="left", maintain_order="left")
     return parts.with_columns(digits=pl.when(plain).then("text").otherwise("digits")).with_columns(
-        point=_DIGITS.str.contains(_form(".")),
-        comma=_DIGITS.str.contains(_form(",")),
+        point=_DIGITS.str.contains(_number_pattern(".")),
+        comma=_DIGITS.str.contains(_number_pattern(",")),
         typed=_DIGITS.str.contains(r"\..*e"),
     )
 
 
-def marks_shown(parts: pl.DataFrame, typed_file: bool) -> set[str]:
-    """The decimal marks that some number can only be read with. A workbook's own numbers say nothing of its text."""
+def proven_marks(parts: pl.DataFrame, typed_file: bool) -> set[str]:
+    """Find the decimal marks that some number needs to be readable. Cells stored as a number do not count."""
     written = parts.filter(~pl.col("typed")) if typed_file else parts
     only_point, only_comma = written["point"] & ~written["comma"], written["comma"] & ~written["point"]
     return {mark for mark, shown in ((".", only_point), (",", only_comma)) if shown.any()}
@@ -62,7 +62,7 @@ def parse(
     separator: str | None,
     marks_elsewhere: Callable[[], set[str]],
 ) -> Parsed:
-    """The numbers in the column's own unit. `unit` is that of the cells which name none themselves."""
+    """Parse numbers and convert them to the column's unit. `unit` is that of the cells which name none."""
     unit = unit or column.unit or ""
     if decimal != "," and _are_plain(texts):
         numbers = pl.DataFrame({"number": texts.cast(pl.Float64)}).with_columns(unit=pl.lit(unit))
@@ -81,10 +81,10 @@ def parse(
 
 
 def _are_plain(texts: pl.Series) -> bool:
-    """Whether the column has only bare numbers with a decimal point, and shows that it is one. Most do."""
+    """Tell whether all texts are bare numbers whose point is clearly a decimal mark. That is the quick, usual case."""
     if not texts.str.contains(r"^-?[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?$").all():
         return False
-    either = texts.str.contains(_EITHER)
+    either = texts.str.contains(_AMBIGUOUS)
     return not either.any() or (texts.str.contains(r"\.[0-9]+$") & ~either).any()
 
 
@@ -96,17 +96,17 @@ def _read(
     separator: str | None,
     marks_elsewhere: Callable[[], set[str]],
 ) -> pl.DataFrame:
-    """Each `number` with its `unit`."""
+    """Add the `number` and the `unit` of each text."""
     point, comma = pl.col("point"), pl.col("comma")
     mark = decimal
     if decimal:
         own = pl.col("typed") if separator is None else pl.lit(False)
         readable = (point if mark == "." else comma) | (own & point)
     else:
-        mark = _decide(parts, column, separator, marks_elsewhere)
+        mark = _choose_mark(parts, column, separator, marks_elsewhere)
         readable = point | comma
     with_point = point & (~comma | (mark == "."))
-    either = _DIGITS.str.contains(_EITHER) & pl.lit(mark is None)
+    either = _DIGITS.str.contains(_AMBIGUOUS) & pl.lit(mark is None)
     digits = (
         pl.when(either)
         .then(_DIGITS.str.replace(r"[.,]", ""))
@@ -121,19 +121,19 @@ def _read(
     return parts.with_columns(number=pl.when(fraction.is_null()).then(number).otherwise(in_inches))
 
 
-def _decide(
+def _choose_mark(
     parts: pl.DataFrame, column: Column, separator: str | None, marks_elsewhere: Callable[[], set[str]]
 ) -> str | None:
-    """The decimal mark of numbers such as 1.250. None if their mark can only group thousands, or if there are none."""
-    doubtful = parts.filter(_DIGITS.str.contains(_EITHER))
+    """Choose the decimal mark of numbers such as 1.250. Give None if there are none, or if it must group thousands."""
+    doubtful = parts.filter(_DIGITS.str.contains(_AMBIGUOUS))
     if doubtful.is_empty():
         return None
-    marks = marks_shown(parts, separator is None)
+    marks = proven_marks(parts, separator is None)
     if not marks:
         marks = marks_elsewhere()
         grouped = any(not doubtful["digits"].str.contains(mark, literal=True).all() for mark in marks)
         if grouped and parts["digits"].str.contains(r"^[0-9]{4,}$").any():
-            # A column that holds 1250 does not write thousands as 1.250, whatever other columns do.
+            # A column that has 1250 does not write thousands as 1.250, whatever other columns do.
             marks = {".", ","}
     if len(marks) == 1:
         return marks.pop()
@@ -148,7 +148,7 @@ def _decide(
 
 
 def _cell_unit(column: Column, unit: str) -> pl.Expr:
-    """A cell's own unit goes before the column's. DN is always in mm."""
+    """Choose each cell's unit: its own if it names one, else the column's. DN is always in mm."""
     written, prefix = pl.col("unit"), pl.col("prefix")
     own = written.str.replace_all(r"\s", "").replace_strict(units.UNITS, default="?", return_dtype=pl.String)
     return (

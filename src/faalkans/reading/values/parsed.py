@@ -31,7 +31,7 @@ class Ambiguous(Exception):
 
 
 def one_by_one(texts: pl.Series, parse: Callable[[str], Any], dtype: pl.DataType) -> Parsed:
-    """For columns with few distinct values. `parse` returns None for an empty cell, or raises `Unreadable`."""
+    """Parse a few distinct texts in Python. `parse` returns None for an empty cell, or raises `Unreadable`."""
     values: list[Any] = [None] * len(texts)
     problems: list[str | None] = [None] * len(texts)
     encode_once = cache(encode)

@@ -22,7 +22,7 @@ _HIGHEST_USUAL_BAR = 16
 def standardise(
     text: TextTable, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
 ) -> StandardTable:
-    """The rows that `keep` and `drop` leave, typed and in the table's units. Row numbers may repeat."""
+    """Apply `keep` and `drop`, and parse the rows to the table's types and units. Row numbers may repeat."""
     recipe = recipe or Recipe()
     bindings = headers.bind(text.file, text.headers, table, recipe)
     rows, filter_findings = filters.apply(text, recipe)
@@ -56,23 +56,23 @@ def standardise(
 
 
 def _assumed_unit(file: InputFile, binding: Binding, values: pl.Series) -> list[Finding]:
-    """A header without a unit is taken to be in the standard one, unless its values say otherwise."""
+    """Report that a header without a unit gets the standard one. Refuse diameters that are too small for that."""
     column, header = binding.column, binding.headers[0]
     if binding.unit or not column.unit:
         return []
     typical = values.filter(values > 0).median()
-    middle = typical if isinstance(typical, float) else None
+    median = typical if isinstance(typical, float) else None
     remedy = Message("reading.unit.confirm", key=column.key, unit=column.unit)
-    if column.key == "diameter" and middle is not None and middle < _SMALLEST_MAIN_MM:
-        message = Message("reading.unit.small_diameters", median=middle)
+    if column.key == "diameter" and median is not None and median < _SMALLEST_MAIN_MM:
+        message = Message("reading.unit.small_diameters", median=median)
         raise refusal("unit", message, remedy, file=file.name, column=header)
-    doubtful = column.unit == "bar" and middle is not None and middle > _HIGHEST_USUAL_BAR
+    doubtful = column.unit == "bar" and median is not None and median > _HIGHEST_USUAL_BAR
     message = Message("reading.unit.assumed", unit=column.unit)
     return [Finding("warning" if doubtful else "note", "unit_assumed", message, remedy, file.name, column=header)]
 
 
 def _validate(file: InputFile, frame: pl.DataFrame, table: Table) -> None:
-    """Holds the rows against the table's schema, which later stages rely on without looking again."""
+    """Check the rows against the table's schema, which later stages rely on without looking again."""
     from pandera.errors import SchemaError
 
     # A row that lacks a required value has its problem already.

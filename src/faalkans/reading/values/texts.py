@@ -1,4 +1,4 @@
-"""Columns of text: ids and names, as far as Excel has left them whole."""
+"""Clean columns of text, and find the ids and names that Excel has changed."""
 
 import polars as pl
 
@@ -19,7 +19,7 @@ PLAIN = r"^(?:[A-Za-z0-9_]*[0-9]|[A-Za-z0-9_][A-Za-z0-9_/-]*[0-9]{3})$"
 
 
 def parse(cells: pl.Series, column: Column, *, typed_file: bool) -> Parsed:
-    """A word for 'empty' is no id: all rows that have it would count as one."""
+    """Clean the texts. A word for 'empty' becomes null: as an id, it would make all its rows count as one."""
     words = word_list("values")["general"]
     empty = [*words["empty"], *words["not_applicable"], ""]
     text = pl.col("text")

@@ -1,1 +1,1 @@
-"""Making a source from files as they were delivered: what `faalkans add` does."""
+"""Make a source from files as they were delivered: what `faalkans add` does."""

@@ -1,4 +1,4 @@
-"""What the headers and values of delivered files say about their role and their columns."""
+"""Guess the role and the columns of a delivered file from its name, its headers and its values."""
 
 import re
 from dataclasses import dataclass, replace
@@ -29,7 +29,7 @@ _MANY_COLUMNS = 4
 
 
 def hints_at(kind: str, name: str, text: str) -> bool:
-    """Whether a header, a value or a file name has one of the words that hints.toml lists for `name`."""
+    """Tell whether a header, a value or a file name has one of the words that hints.toml lists for `name`."""
     pattern = word_list("hints")[kind].get(name)
     return pattern is not None and re.search(pattern, word(text)) is not None
 
@@ -42,19 +42,17 @@ class Delivery:
     """Without its rows."""
     rows: int
     counts: dict[str, pl.DataFrame]
-    """For each header, `value` and `count` of the cells that are filled."""
+    """For each header, `value` and `count` of its filled spreadsheet cells."""
 
     def typed(self, header: str, column: Column) -> pl.DataFrame:
-        """The counts, with `typed` as the reader takes each value for this column, and `problem` if it cannot."""
+        """Parse a header's values as this column. Add the result to the counts as `typed`, or else mark a `problem`."""
         counts = self.counts[header].with_columns(row=pl.int_range(pl.len()))
-        cells = replace(
-            self.text, frame=counts.select("row", pl.col("value").alias(column.name)), headers=[column.name]
-        )
+        text = replace(self.text, frame=counts.select("row", pl.col("value").alias(column.name)), headers=[column.name])
         table = Table("draft", "A distinct value.", (replace(column, required=False),))
         # An ambiguous spelling is for `faalkans check` to ask about. Here either reading will do.
         for recipe in (Recipe(), Recipe(decimal=".", date_order="dmy")):
             try:
-                read = reading.standardise(cells, table, recipe)
+                read = reading.standardise(text, table, recipe)
             except Refused:
                 continue
             faulty = pl.col("row").is_in(read.problems["row"].implode())
@@ -62,7 +60,7 @@ class Delivery:
         return counts.with_columns(typed=None, problem=True)
 
     def reads_as(self, header: str, column: Column) -> bool:
-        """Whether most of what is filled in can be read as this column."""
+        """Tell whether most of what is filled in can be read as this column."""
         counts = self.counts[header]
         if column.name == "id":
             return counts.height > _MOSTLY * self.rows
@@ -75,13 +73,13 @@ class Delivery:
         )
         return read > 0 and read >= share * (read + unread)
 
-    def known(self, table: Table) -> dict[str, list[str]]:
-        """The headers that the reader finds by itself."""
+    def known_headers(self, table: Table) -> dict[str, list[str]]:
+        """Find the headers that the reader recognises by itself."""
         return headers.candidates(list(self.counts), table, Recipe())
 
     def candidates(self, table: Table) -> dict[str, list[str]]:
-        """For each standard name, its known headers, or else those that hint at it and have fitting values."""
-        found = self.known(table)
+        """Find the known headers of each standard name, or else those that hint at it and have fitting values."""
+        found = self.known_headers(table)
         free = [header for header in self.counts if headers.recognise(header, table) is None]
         # The year of laying goes first, so that its header is not also taken for a date or a year.
         for column in sorted(table.columns, key=lambda each: each.name != "install_year"):
@@ -91,25 +89,25 @@ class Delivery:
             if column.kind != "code":
                 hinted = [header for header in hinted if self.reads_as(header, column)]
             if not hinted and column.name in ("date", "material") and "year" not in found:
-                hinted = [header for header in free if self._only_fits(header, column)]
+                hinted = [header for header in free if self._values_reveal(header, column)]
             if hinted:
                 found[column.name] = hinted
                 free = [header for header in free if header not in hinted]
         return found
 
-    def _only_fits(self, header: str, column: Column) -> bool:
-        """Whether the values alone give a column away. Bare numbers do not: any of them could be a serial date."""
+    def _values_reveal(self, header: str, column: Column) -> bool:
+        """Tell whether the values alone identify a column. Bare numbers do not: any could be a serial date."""
         values = self.counts[header]["value"]
         if values.str.contains(r"^[\d.,e]*$").all() or (column.kind == "code" and len(values) > 1000):
             return False
-        telling = self.typed(header, column)["typed"].cast(pl.String).drop_nulls()
-        return self.reads_as(header, column) and not telling.is_in(["other", "unknown"]).all()
+        parsed = self.typed(header, column)["typed"].cast(pl.String).drop_nulls()
+        return self.reads_as(header, column) and not parsed.is_in(["other", "unknown"]).all()
 
     def spread_headers(self) -> list[str]:
-        """The headers of lengths that are spread over many columns: by year, by material or under a common name."""
+        """Find the headers of lengths that are spread over many columns: by year, by material or under one name."""
         material = set(map(word, (each for words in word_list("values")["material"].values() for each in words)))
         material |= set(map(word, LENGTHS["material"].choices))
-        if "length_km" in self.known(LENGTHS):
+        if "length_km" in self.known_headers(LENGTHS):
             return []
         named = [each for each in self.counts if word(each) in material or re.fullmatch(r"(19|20)\d\d", each)]
         hinted = [each for each in self.counts if hints_at("headers", "length", each)]
@@ -117,7 +115,7 @@ class Delivery:
 
 
 def examine(file: InputFile) -> tuple[Role | None, Delivery | Finding]:
-    """A file's role, if it is clear, and its content, or why that cannot be read."""
+    """Give a file's role, if it is clear, and its content, or the finding that says why it cannot be read."""
     named = next((role for role in ROLES if file.basename.lower().startswith(role)), None)
     hinted = [role for role in ROLES if hints_at("files", role, file.basename.removesuffix(file.suffix))]
     by_name = named or (hinted[0] if len(hinted) == 1 else None)
@@ -146,9 +144,9 @@ def _read(file: InputFile, table: Table) -> Delivery:
 
 
 def _role_by_content(delivery: Delivery, by_name: Role | None) -> Role | None:
-    if {"material", "diameter_class", "share"} <= delivery.known(DIAMETER_SHARES).keys():
+    if {"material", "diameter_class", "share"} <= delivery.known_headers(DIAMETER_SHARES).keys():
         return "diameter_shares"
-    summary = delivery.known(SUMMARY).keys()
+    summary = delivery.known_headers(SUMMARY).keys()
     if "frequency" in summary or {"incidents", "exposure"} <= summary:
         return "summary"
     has_length = bool(delivery.spread_headers()) or "length_km" in delivery.candidates(LENGTHS)

@@ -1,4 +1,4 @@
-"""Copying delivered files into a source's folder, and drafting its source.toml."""
+"""Copy delivered files into a source's folder, and draft its source.toml."""
 
 import re
 import shutil
@@ -34,7 +34,7 @@ class Added:
 
 
 def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: str | None = None) -> Added:
-    """Nothing is copied unless everything can be."""
+    """Copy the files, and draft a source.toml if there is none. Nothing is copied unless everything can be."""
     folder = _folder(workspace, name)
     if medium is not None and not re.fullmatch(OWN_NAME, medium):
         guess = did_you_mean(medium, MEDIA)
@@ -60,7 +60,7 @@ def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: s
         if not any(map(is_ignored, path.parts))
     ]
     if any(file.inner_name.lower() == SOURCE_FILE for file in files):
-        return Added(place, copied, already_there, None, _against_recipe(folder.name, files, medium))
+        return Added(place, copied, already_there, None, _check_existing_source(folder.name, files, medium))
     drafted = draft(files, medium)
     (folder / SOURCE_FILE).write_text(drafted.text, encoding="utf-8")
     return Added(place, copied, already_there, drafted, [])
@@ -80,7 +80,7 @@ def _folder(workspace: Workspace, name: str) -> Path:
 
 
 def _new_files(folder: Path, paths: Sequence[Path]) -> list[Path]:
-    """The files that the folder lacks. Refuses one that would replace another."""
+    """Select the files that the folder lacks. Refuse one that would replace another."""
     taken = {path.name.lower(): path for path in folder.glob("*")}
     new, faults = [], []
     for path in paths:
@@ -96,8 +96,8 @@ def _new_files(folder: Path, paths: Sequence[Path]) -> list[Path]:
     return new
 
 
-def _against_recipe(name: str, files: Sequence[InputFile], medium: str | None) -> list[Finding]:
-    """What the source's own source.toml makes of the folder now, such as a file that no pattern claims."""
+def _check_existing_source(name: str, files: Sequence[InputFile], medium: str | None) -> list[Finding]:
+    """Check the folder against its existing source.toml, for example for a file that no pattern matches."""
     try:
         source, findings = open_source(name, files)
     except Refused as refused:

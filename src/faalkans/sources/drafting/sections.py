@@ -1,4 +1,4 @@
-"""The lines of a drafted source.toml: what the files show, and a question wherever they leave a doubt."""
+"""Draft one section of source.toml: what the files show, and a question wherever they leave a doubt."""
 
 import re
 import textwrap
@@ -46,7 +46,7 @@ class Section:
     """The headers that are chosen or asked about."""
 
     def ask(self, key: str, question: str, advice: str, options: Sequence[str] = ()) -> None:
-        """A question that refuses these files until the user deletes its line."""
+        """Add a question. The files are refused until the user deletes its line."""
         key = re.sub(r"[^a-z0-9_]", "", key) or "question"
         key = key if key not in self.questions else f"{key}_{len(self.questions)}"
         self.questions[key] = question
@@ -58,7 +58,7 @@ class Section:
         return parts.with_columns(shown(parts["value"])).group_by("value").sum()
 
     def typed(self, column: Column) -> pl.DataFrame:
-        """The distinct values of a chosen column in all files: value, count, typed and problem."""
+        """Parse the distinct values of a chosen column in all files: value, count, typed and problem."""
         own = self.chosen[column.name]
         parts = [each.typed(header, column) for each in self.deliveries for header in own if header in each.counts]
         return pl.concat(parts, how="vertical_relaxed")
@@ -73,21 +73,21 @@ class Section:
         spread = [header for each in self.deliveries for header in each.spread_headers() if self.role == "lengths"]
         for column in table.columns:
             if not (spread and column.name == "length_km"):
-                self._column(column, [each.get(column.name, []) for each in candidates])
+                self._draft_column(column, [each.get(column.name, []) for each in candidates])
         if spread:
-            self._spread(list(dict.fromkeys(spread)))
+            self._ask_about_spread(list(dict.fromkeys(spread)))
         if self.role == "incidents" and not any({"date", "year"} & each.keys() for each in candidates):
-            self._missing(table["date"])
+            self._ask_for_column(table["date"])
         for name in self.chosen:
-            self._unit(table[name])
-        self._other_columns()
+            self._draft_unit(table[name])
+        self._draft_other_columns()
 
-    def _column(self, column: Column, per_file: list[list[str]]) -> None:
+    def _draft_column(self, column: Column, per_file: list[list[str]]) -> None:
         found = list(dict.fromkeys(header for each in per_file for header in each))
         self.mentioned.update(found)
         if not found:
             if column.required:
-                self._missing(column)
+                self._ask_for_column(column)
             return
         table = TABLES[self.role]
         known = all(headers.recognise(header, table) for header in found)
@@ -109,11 +109,11 @@ class Section:
             advice += " Not every file has such a column, and a header named here must be in each."
         self.ask(column.key, f"Which column, if any, holds the {column.key}?", advice, options)
 
-    def _missing(self, column: Column) -> None:
+    def _ask_for_column(self, column: Column) -> None:
         advice = f"No header looks like it. {column.meaning} Fill in its header and remove the #."
         self.ask(column.key, f"Which column holds the {column.key}?", advice, [f'columns.{column.key} = "..."'])
 
-    def _spread(self, spread: list[str]) -> None:
+    def _ask_about_spread(self, spread: list[str]) -> None:
         self.mentioned.update(spread)
         advice = (
             f"The lengths seem to be spread over {len(spread)} columns: {', '.join(spread[:12])}"
@@ -128,7 +128,7 @@ class Section:
         ]
         self.ask("spread", "Which columns hold lengths, and of which pipes?", advice, options)
 
-    def _unit(self, column: Column) -> None:
+    def _draft_unit(self, column: Column) -> None:
         own = self.chosen[column.name]
         if not column.unit or all(headers.stated_unit(header, column, TABLES[self.role]) for header in own):
             return
@@ -152,7 +152,7 @@ class Section:
         advice = f"'{own[0]}' names no unit. A typical value is {amount(middle)}. Remove the # before the right line."
         self.ask(f"{column.key}_unit", f"In which unit is '{own[0]}'?", advice, options)
 
-    def _other_columns(self) -> None:
+    def _draft_other_columns(self) -> None:
         others = dict.fromkeys(header for each in self.deliveries for header in each.counts)
         unread = []
         for header in others:
@@ -164,13 +164,13 @@ class Section:
                 [each for each in values if hints_at("filters", kind, each)] for kind in ("mains", "values")
             )
             if suspect or (len(values) > 1 and (mains or hints_at("filters", "headers", header))):
-                self._filter(header, counts, *(("keep", mains) if mains else ("drop", suspect)))
+                self._ask_about_filter(header, counts, *(("keep", mains) if mains else ("drop", suspect)))
             else:
                 unread.append(f"{header} ({self.samples(header)})")
         if unread:
             self.lines += comment(f"Not read: {'; '.join(unread[:40])}{'; ...' if len(unread) > 40 else ''}.")
 
-    def _filter(self, header: str, counts: pl.DataFrame, rule: str, values: list[str]) -> None:
+    def _ask_about_filter(self, header: str, counts: pl.DataFrame, rule: str, values: list[str]) -> None:
         belongs = {
             "incidents": "Count only real failures of the pipes whose length is delivered: usually mains, without "
             "service lines and cancelled reports.",

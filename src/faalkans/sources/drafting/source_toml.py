@@ -1,4 +1,4 @@
-"""A commented source.toml for a set of files."""
+"""Draft a commented source.toml for a set of files."""
 
 import glob
 import re
@@ -68,9 +68,9 @@ def draft(files: Sequence[InputFile], medium: str | None) -> Draft:
 
 
 def _patterns(own: list[InputFile], files: Sequence[InputFile]) -> list[str]:
-    """Patterns that also claim next year's file, unless they would claim a file of another role.
+    """Make patterns that also match next year's file, unless they would match a file of another role.
 
-    A copy that they claim does no harm: incidents count once, and lengths or figures that come twice are refused.
+    A copy that they match does no harm: incidents count once, and lengths or figures that come twice are refused.
     """
     exact = [glob.escape(file.inner_name) for file in own]
     yearly = list(dict.fromkeys(re.sub(r"(?<!\d)(19|20)\d\d(?!\d)", "*", name) for name in exact))
@@ -116,7 +116,7 @@ def _advice_on_role(file: InputFile, content: Delivery | Finding) -> str:
 
 
 def _codes(name: str, sections: list[Section]) -> list[str]:
-    """The section for the words of one column that are not known, in whichever files they occur."""
+    """Draft the [codes] section for the unknown words of one column, in whichever files they occur."""
     lines: list[str] = []
     having = [section for section in sections if name in section.chosen]
     words: list[str] = []
