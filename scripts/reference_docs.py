@@ -9,6 +9,8 @@ from pathlib import Path
 import click
 from pydantic import BaseModel
 
+from faalkans.assessment import engine
+from faalkans.assessment.steps import Step
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.pipelines.cli import COMMANDS, cli
 from faalkans.settings import DEFAULT_REGISTERS, Settings
@@ -116,9 +118,27 @@ def _table(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> Iterato
     yield ""
 
 
+def assessment_steps() -> Iterator[str]:
+    yield f"# The steps of an assessment\n\n{_MADE_BY}\n"
+    yield "The steps are in `src/faalkans/assessment/`, listed here in the order in which `engine.py` runs them."
+    yield "Each takes only the columns named, from the [register](../reference/data-dictionary.md#crossings) or from an"
+    yield "earlier step. It gives one row per pipe, unless it says otherwise."
+    yield "[The method](../reference/method-assessment.md) has the rules.\n"
+    for line in inspect.getsource(engine).splitlines():
+        # In a line that nests two calls, the inner one runs first.
+        for module, name in reversed(re.findall(r"(\w+)\.(\w+)\(pipes\b", line)):
+            step = getattr(getattr(engine, module, None), name, None)
+            if isinstance(step, Step):
+                yield f"## {module}.{name}\n\n{inspect.getdoc(step.compute)}\n"
+                yield "Takes " + ", ".join(f"`{column}`" for column in step.takes) + ".\n"
+                yield from _table(("Gives", "Meaning"), ((f"`{key}`", text) for key, text in step.gives.items()))
+
+
 def pages() -> dict[Path, str]:
     writers = {"commands": commands, "data-dictionary": data_dictionary, "limits": limits, "settings": settings}
-    return {DOCS / f"{name}.md": "\n".join(write()) for name, write in writers.items()}
+    paths = {DOCS / f"{name}.md": write for name, write in writers.items()}
+    paths[DOCS.parent / "development" / "assessment-steps.md"] = assessment_steps
+    return {path: "\n".join(write()) for path, write in paths.items()}
 
 
 if __name__ == "__main__":

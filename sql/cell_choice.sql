@@ -1,6 +1,6 @@
--- One row per row of `pipes`: the cell of `frequencies` that holds the pipe, or why there is none.
+-- One row per row of `pipes`: the cell of `frequencies` that the pipe falls in, or why there is none.
 -- `pipes` has pipe, medium, material, diameter_mm, pressure_bar, install_year, source, cause and min_length_km.
--- Its install_year is null unless the decade is wanted. The macro `holds` comes from faalkans.cell_choice.
+-- Its install_year is null unless the decade is wanted. The macros come from frequencies/cell_choice.py.
 with sourced as (
     select
         pipes.pipe,
@@ -11,9 +11,9 @@ with sourced as (
         pipes.min_length_km,
         pipes.source as named_source,
         sources.source,
-        pipes.medium = 'gas_transmission' as transmission,
-        case when pipes.medium not in ('water', 'gas_transmission') then pipes.pressure_bar end as pressure_bar,
-        case when pipes.medium <> 'gas_transmission' then pipes.install_year end as install_year
+        rate_by_cause(pipes.medium) as by_cause,
+        case when cell_by_pressure(pipes.medium) then pipes.pressure_bar end as pressure_bar,
+        case when not rate_by_cause(pipes.medium) then pipes.install_year end as install_year
     from pipes
     left join sources
         on
@@ -74,7 +74,7 @@ within_classes as (
     select distinct sourced.pipe
     from sourced
     inner join classes on sourced.source = classes.source
-    where holds(sourced.diameter_mm, classes.diameter_from_mm, classes.diameter_to_mm, classes.diameter_rule)
+    where in_class(sourced.diameter_mm, classes.diameter_from_mm, classes.diameter_to_mm, classes.diameter_rule)
 ),
 
 screened as (
@@ -84,7 +84,7 @@ screened as (
         case
             when sourced.source is null and sourced.named_source is not null then 'no_such_source'
             when sourced.source is null then 'no_source'
-            when sourced.transmission and sourced.material <> 'steel' then 'not_steel'
+            when sourced.by_cause and sourced.material <> 'steel' then 'not_steel'
             when round(sourced.pressure_bar, 6) > reach.top_bar then 'pressure'
             when reach.has_diameters and within_classes.pipe is null then 'diameter'
         end as obstacle
@@ -107,18 +107,18 @@ ranked_cells as (
             else 5
         end as preference,
         -- A gas transmission source that names no material is taken to be steel.
-        case when medium = 'gas_transmission' and material = 'all' then 'steel' else material end as pipe_material,
+        case when rate_by_cause(medium) and material = 'all' then 'steel' else material end as pipe_material,
         try_cast(split_part(install_period, '-', 1) as integer) as laid_from,
         try_cast(split_part(install_period, '-', 2) as integer) as laid_to,
         row_number() over (
             order by
-                medium = 'gas_transmission' and has_causes desc,
+                rate_by_cause(medium) and has_causes desc,
                 diameter_top - diameter_from_mm asc,
                 diameter_from_mm desc,
                 pressure_to_bar - pressure_from_bar asc,
                 -- Steel goes before all materials, unless these are the same pipes and split in more detail.
-                case when medium = 'gas_transmission' then round(exposure, 3) end asc,
-                medium = 'gas_transmission' and has_leak_sizes desc,
+                case when rate_by_cause(medium) then round(exposure, 3) end asc,
+                rate_by_cause(medium) and has_leak_sizes desc,
                 material = 'all' asc,
                 incidents is null asc,
                 frequency_used desc,
@@ -149,13 +149,13 @@ best as (
         )
         and (
             ranked_cells.pressure_class = 'all'
-            or holds(
+            or in_class(
                 screened.pressure_bar, ranked_cells.pressure_from_bar, ranked_cells.pressure_to_bar, 'upper_included'
             )
         )
         and (
             ranked_cells.diameter_class = 'all'
-            or holds(
+            or in_class(
                 screened.diameter_mm, ranked_cells.diameter_from_mm, ranked_cells.diameter_to_mm,
                 ranked_cells.diameter_rule
             )
@@ -187,16 +187,12 @@ select
     ranked_cells.reliability,
     ranked_cells.unknown_share,
     ranked_cells.synthetic,
-    -- The codes and fields of the sentences in faalkans.verdict_wording.
     screened.medium,
-    screened.named_source,
-    screened.material as pipe_material,
-    format('{:g}', screened.diameter_mm) as diameter,
-    format('{:g}', screened.pressure_bar) as pressure,
-    format('{:g}', screened.top_bar) as top_pressure,
+    screened.top_bar as top_pressure,
+    -- These codes are keys in messages/*/notes.toml.
     case when best.cell is null then coalesce(screened.obstacle, 'material') end as obstacle,
     screened.install_year is not null and ranked_cells.install_period = 'all' as other_decades,
-    (screened.pressure_bar is not null or screened.medium = 'gas_distribution')
+    (screened.pressure_bar is not null or crater_by_pressure(screened.medium))
     and ranked_cells.pressure_class = 'all' as other_pressures,
     ranked_cells.diameter_class = 'all' as other_diameters,
     coarse_classes.source is not null as wide_class

@@ -71,15 +71,16 @@ def test_bad_input(published, arguments, status, said):
 
 
 def test_it_uses_the_settings_of_the_release():
-    assert case_of(tkp(19), budget_share=0.001, since_removed=1).workings.pipes["verdict"].item() == "fail"
+    assert case_of(tkp(19), budget_share=0.001, since_removed=1).workings.pipes.first()["verdict"] == "fail"
 
 
 def test_set_mends_the_cell_that_it_names():
     case = case_of(tkp(19) | {"norm": None, "problem": "Mend norm (row 2, empty): x.\nMend wall_mm (row 2, empty): y."})
     half, whole = (
-        case.with_cells(cells).workings.pipes for cells in ({"norm": "1000"}, {"norm": "1000", "wall_mm": "13"})
+        case.with_values(cells).workings.pipes.first()
+        for cells in ({"norm": "1000"}, {"norm": "1000", "wall_mm": "13"})
     )
-    assert (half["note"].item(), whole["verdict"].item()) == ("Mend wall_mm (row 2, empty): y.", "pass")
+    assert (half["note"], whole["verdict"]) == ("Mend wall_mm (row 2, empty): y.", "pass")
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,7 @@ import pytest
 from support import faalkans
 
 from faalkans import connect
-from faalkans.frequencies.cell_choice import Pipe, choose
-from faalkans.messages.verdict_wording import FALLBACKS
+from faalkans.frequencies.cell_choice import FALLBACKS, Pipe, choose
 
 # HWBP, Faalkans van Leidingen in en nabij Dijken, 2022: Tables 3.1 and 3.2, in 1e-5 per metre and year.
 TABLE_3_1 = {

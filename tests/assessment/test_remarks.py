@@ -17,16 +17,11 @@ from support.assessment import (
 )
 
 from faalkans.assessment import assess
-from faalkans.report.language import Language
 from faalkans.settings import Method
 
 SAFE = WATER_MAIN | SAFE_DIKE
 PARALLEL = SAFE | {"kind": "parallel", "zone": "inner"}
 CHECK = "Check what is far outside practice and helps the verdict: {}."
-
-
-def assert_all_in_dutch(texts):
-    assert [each for text in texts for each in Language("nl").sentences(text) if each in text] == []
 
 
 def test_notes():
@@ -70,7 +65,6 @@ def test_notes():
     assert [row["note"] for row in rows] == [note for _, note in cases]
     assert CHECK.format("pressure_bar = 0.008") in low_pressure["note"]
     assert [row["provisional"] for row in rows if "pending" in (row["note"] or "")] == [False, True]
-    assert_all_in_dutch(note for _, note in cases if note)
 
 
 def test_a_looser_requirement_and_less_overflow_are_conditions():
@@ -90,7 +84,6 @@ def test_a_looser_requirement_and_less_overflow_are_conditions():
     assert "overflow is at most 0.25." in overflow and "overflow is at most 0.0001." in at_step_1
     assert not any("default" in each or "overflow" in each for each in plain)
     assert result["trajectories"]["note"].to_list() == ["The budget is 50 times the default.", None]
-    assert_all_in_dutch([loose, overflow])
     (by_settings,) = verdicts(tkp(19), regional_norm_factor=1, equivalent_crossings=4)
     assert "12.5 times the default" in by_settings["conditions"]
 
@@ -107,7 +100,6 @@ def test_a_pass_at_step_1_is_questioned_if_its_own_paths_fail(tmp_path, p, quest
     assert (row["verdict"], row["decided_at_step"]) == ("pass", 1)
     assert ("its paths file fails step 3" in row["note"]) == questioned
     assert [each.code for each in result.findings] == ["pass_despite_paths"] * questioned
-    assert_all_in_dutch([row["note"]])
 
 
 def test_a_parallel_row_is_at_most_one_segment():

@@ -15,6 +15,7 @@ from faalkans import messages
 from faalkans.core.findings import Finding
 from faalkans.messages import Message, decode, encode, joined, templates
 from faalkans.messages.catalogue import LANGUAGES, entry
+from faalkans.messages.templates import placeholders
 from faalkans.tables.sentences import Writer, repeat, say
 
 CATALOGUES = Path(messages.__file__).parent
@@ -33,15 +34,6 @@ def texts(language):
 
     files = (path.stem for path in (CATALOGUES / language).glob("*.toml"))
     return {code: text for name in files for code, text in below(name, entry(name, language)).items()}
-
-
-def placeholders(template):
-    return {
-        each
-        for _, name, form in templates.parse(template)
-        if name
-        for each in (name, *(inner for option in form[1:] for inner in placeholders(option)))
-    }
 
 
 def calls():

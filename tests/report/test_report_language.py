@@ -2,13 +2,16 @@ import re
 from pathlib import Path
 
 import pytest
+from support import faalkans as run
+from support import write
+from support.assessment import GAS_MAIN, WATER_MAIN, as_csv
+from support.report import html_of, release_with, section, text_of
 
 import faalkans
 from faalkans.checks.gate import RELEASE_CHECKS, SOURCE_CHECKS
 from faalkans.checks.tables import CHECKS
-from faalkans.messages import verdict_wording
-from faalkans.messages.limits_of_use import LIMITS_OF_USE
-from faalkans.report.language import Language, texts_of
+from faalkans.messages.catalogue import entry
+from faalkans.report.language import Language
 from faalkans.tables import vocabulary
 from faalkans.tables.crossings import INPUTS
 from faalkans.tables.tanks import SCENARIOS
@@ -16,63 +19,57 @@ from faalkans.tables.tanks import SCENARIOS
 DUTCH, ENGLISH = Language("nl"), Language("en")
 
 
-def shape(texts):
-    """The keys at every level, with each text reduced to its placeholders."""
-    if isinstance(texts, dict):
-        return {key: shape(value) for key, value in texts.items()}
-    return [shape(each) for each in texts] if isinstance(texts, list) else set(re.findall(r"\{\w+\}", texts))
-
-
-def test_both_languages_have_the_same_keys_and_placeholders():
-    assert shape(texts_of("nl")) == shape(texts_of("en"))
-
-
 def test_every_hold_and_every_standard_code_has_words():
     code = "".join(path.read_text(encoding="utf-8") for path in Path(faalkans.__file__).parent.rglob("*.py"))
     holds = set(re.findall(r'Finding\(\s*[^,()]*"hold"[^,()]*,\s*"(\w+)"', code))
     assert "unclaimed_file" in holds
-    assert holds | {*CHECKS, *SOURCE_CHECKS, *RELEASE_CHECKS} <= set(texts_of("en")["findings"])
-    words = texts_of("en")["words"]
+    assert holds | {*CHECKS, *SOURCE_CHECKS, *RELEASE_CHECKS} <= set(entry("report.findings", "en"))
+    words = entry("words", "en")
     assert set(vocabulary.MATERIALS) <= set(words["material"])
     assert {*vocabulary.CAUSES, *SCENARIOS} <= set(words["cause"])
 
 
-def test_every_sentence_of_a_verdict_and_every_limit_is_translated():
-    constants = [value for name, value in vars(verdict_wording).items() if name.isupper() and name != "PATHS_COLUMN"]
-    templates = [text for value in constants for text in (value.values() if isinstance(value, dict) else [value])]
-    assert len(templates) > 50
-    for template in (*templates, *LIMITS_OF_USE):
-        english = re.sub(r"\{\w+\}", "7", template.replace(" {reason}", ""))
-        assert [sentence for sentence in DUTCH.sentences(english) if sentence in english] == []
+def dutch_report(workspace):
+    assert run(workspace, "report", "--language", "nl").exit_code == 0
+    return text_of(section((workspace / "report.html").read_text(encoding="utf-8"), "crossings"))
 
 
-def test_a_users_text_and_an_unknown_sentence_stay_as_they_are():
-    note = "Provisional: work is pending (ask J. Smit {0} for 1.5 m). Brand new. Gas at 0.2 bar or less makes no crater"
-    assert DUTCH.sentences(f"{note}, so step 3 gives 0.") == [
-        "Voorlopig: er moet nog werk gebeuren (ask J. Smit {0} for 1.5 m).",
-        "Brand new.",
-        "Gas van 0,2 bar of minder maakt geen krater, dus stap 3 geeft 0.",
+def test_notes_are_dutch_also_those_of_the_reader_and_a_users_text_stays_as_it_is(workspace):
+    pending = "ask {0} for 1.5 m. The pipe is undamaged and not overloaded."
+    rows = [
+        GAS_MAIN | {"id": "A", "pressure_bar": 0.1, "pending": pending},
+        WATER_MAIN | {"id": "B", "head_m": "high", "norm": "", "wall_mm": 90},
     ]
-    assert " ".join(ENGLISH.sentences(note)) == note
+    write(workspace, {"raw_data/crossings/crossings_synthetic.csv": as_csv(rows)})
+    assert run(workspace, "refresh").exit_code == 0
+    text = dutch_report(workspace)
+    assert f"Voorlopig: er moet nog werk gebeuren ({pending})." in text
+    assert "Gas van 0,2 bar of minder maakt geen krater, dus stap 3 geeft 0." in text
+    assert "Herstel verval (head_m) in rij 3, waarde &#39;high&#39;: Dit is geen getal." in text
+    assert "Herstel norm in rij 3, leeg:" in text
+    assert "De wand is minstens de helft van diameter_mm." in text
+    assert not re.search("Mend |Write a|Fill it|Provisional", text)
 
 
-def test_the_reasons_of_a_change_are_translated_one_by_one():
-    why = "now provisional; frequency: new replaces old; setting: method.budget_share"
-    assert DUTCH.clauses(why) == "nu voorlopig; frequentie: new vervangt old; instelling: method.budget_share"
+def test_a_release_without_codes_gives_a_dutch_report_with_english_notes(format_1):
+    text = dutch_report(format_1)
+    assert "Kruisingen getoetst aan hun eis" in text
+    assert "The pipe is undamaged and not overloaded." in text
 
 
-def test_columns_and_their_values_are_dutch():
-    why = (
-        "crossing input: material pvc -> steel, sf_outer_liquefied n/a -> 1.5, norm 1/300 -> 1/1000, "
-        "digging_ban yes -> no, pending empty -> 'yes, dig 1.5 m. head_m', paths"
-    )
-    assert DUTCH.clauses(why) == (
-        "invoer van de kruising: materiaal PVC → Staal, stabiliteitsfactor buitenwaarts bij verweking n.v.t. → 1,5, "
-        "norm 1/300 → 1/1000, graafverbod ja → nee, openstaand werk leeg → 'yes, dig 1.5 m. head_m', paden"
-    )
-    assert DUTCH.sentences("Steps 1 and 3 need head_m, critical_head_m.") == [
-        "Nodig voor stap 1 en 3: verval (head_m), kritiek verval (critical_head_m)."
-    ]
+def test_the_reasons_of_a_change_are_dutch_with_their_columns_and_values():
+    before = WATER_MAIN | {"material": "pvc", "sf_outer_liquefied": float("inf"), "norm": 1 / 300, "digging_ban": True}
+    after = WATER_MAIN | {"material": "steel", "sf_outer_liquefied": 1.5, "digging_ban": False, "head_m": None}
+    after |= {"pending": "yes, dig 1.5 m. head_m"}
+    html = html_of(release_with({"A": after}, number=2), release_with({"A": before}), "nl")
+    assert (
+        "invoer van de kruising: materiaal PVC → Staal, norm 1/300 → 1/1000, "
+        "stabiliteitsfactor buitenwaarts bij verweking n.v.t. → 1,5, verval 3 → leeg, graafverbod ja → nee, "
+        "openstaand werk leeg → &#39;yes, dig 1.5 m. head_m&#39;"
+    ) in text_of(section(html, "attention"))
+
+
+def test_every_input_has_a_dutch_label():
     assert {column.name for column in INPUTS if DUTCH.input_name(column.name) == column.name} == {
         "medium",
         "zone",

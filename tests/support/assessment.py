@@ -14,6 +14,7 @@ from faalkans.core.input_file import InputFile
 from faalkans.settings import Method
 from faalkans.tables import frames
 from faalkans.tables.crossings import CROSSING_PATHS, CROSSINGS
+from faalkans.tables.sentences import Phrasebook
 from support import PROJECT, faalkans, write
 from support import summary as summary_support
 
@@ -103,7 +104,17 @@ def assessed(crossings, paths=(), tables=None, **method):
     rows = [{"synthetic": False} | row | {"crossing_id": f"c{n:04d}"} for n, row in enumerate(crossings)]
     paths = [{"crossing_id": "c0000"} | path for path in paths]
     register = table_of(rows, CROSSINGS), table_of(paths, CROSSING_PATHS)
-    return assess(*register, tables["frequencies"], tables["sources"], Method(**method)).tables
+    results = assess(*register, tables["frequencies"], tables["sources"], Method(**method)).tables
+    if not any(row.get("problem") for row in rows):
+        assert_all_in_dutch(results)
+    return results
+
+
+def assert_all_in_dutch(tables):
+    phrasebook = Phrasebook(tables["messages"])
+    texts = {*tables["assessments"]["note"], *tables["assessments"]["conditions"], *tables["trajectories"]["note"]}
+    sentences = {each for text in texts - {None} for each in phrasebook.message(text).sentences}
+    assert [each for each in sentences if each.in_language("nl") == each] == []
 
 
 def verdicts(*crossings, paths=(), tables=None, **method):

@@ -5,7 +5,6 @@ from typing import Any
 import polars as pl
 from scipy.special import ndtri
 
-from faalkans.assessment import reductions
 from faalkans.assessment.engine import Workings
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.step1 import STABILITY_FACTORS
@@ -20,13 +19,13 @@ Row = dict[str, Any]
 
 
 def print_calculation(workings: Workings, method: Method, release: int) -> None:
-    """For the workings of one crossing, whose row needs no mending."""
-    pipe = workings.pipes.row(0, named=True)
+    """Print the workings of one crossing whose row needs no mending."""
+    pipe = workings.pipes.first()
     _print_steps(pipe, method)
     if pipe["profile"] is not None:
         _print_cells(pipe, workings, method, release)
-    if not workings.tree.is_empty():
-        _print_tree(pipe, workings.tree)
+    if not workings.paths.is_empty():
+        _print_tree(pipe, workings.paths)
 
 
 def _print_steps(pipe: Row, method: Method) -> None:
@@ -108,11 +107,10 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     say()
     paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}; {basis}")
     table = terms.select("cause", pl.col("leak_size").alias("leak"), "incidents", "frequency")
-    if pipe["transmission"]:
-        evidence = reductions.evidence(reductions.step3_rules(method)).alias("evidence")
+    if pipe["rate_by_cause"]:
         table = table.hstack(
             terms.select(
-                pl.col("reduction_step2").alias("x step 2"), pl.col("reduction_step3").alias("x step 3"), evidence
+                pl.col("reduction_step2").alias("x step 2"), pl.col("reduction_step3").alias("x step 3"), "evidence"
             )
         )
     print_table(table.columns, table.rows())
@@ -152,7 +150,7 @@ def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
 
 
 def _legend(pipe: Row, tree: pl.DataFrame) -> str:
-    """How the tree's p_pipe and p_dike come about."""
+    """Say how the tree's p_pipe and p_dike come about."""
     shares = tree.select("leak", "leak_share").unique().sort("leak_share", "leak").rows()
     split = " and ".join(f"{100 * share:g}% {leak}" for leak, share in shares)
     p_dike = "damaged - intact" if pipe["has_paths"] else "Phi(-beta)"

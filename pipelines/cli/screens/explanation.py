@@ -26,24 +26,24 @@ _MEASURES = {
 }
 
 
-def print_explanation(release: Tables, crossing_id: str, cells: Mapping[str, str]) -> None:
-    """`cells` are texts to try in the crossing's row, by column."""
+def print_explanation(release: Tables, crossing_id: str, values: Mapping[str, str]) -> None:
+    """Print the screen. `values` are texts to try in the crossing's row, by column."""
     case = Case.of(release, crossing_id)
-    if cells:
-        case = case.with_cells(cells)
-    pipe = case.workings.pipes.row(0, named=True)
+    if values:
+        case = case.with_values(values)
+    pipe = case.workings.pipes.first()
     published = release.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
 
     title = " ".join(cell(part) for part in (pipe["crossing_id"], pipe["name"]) if part)
     say(f"{title}: {_verdict(pipe)} (release {release.number})", bold=True, colour=_COLOURS[pipe["verdict"]])
-    if cells:
-        tried = ", ".join(f"{name}={value}" for name, value in cells.items())
+    if values:
+        tried = ", ".join(f"{name}={value}" for name, value in values.items())
         paragraph(f"Tried with {tried}; nothing is published. As published: {_outcome(published)}.")
     elif _outcome(pipe) != _outcome(published):
         paragraph(f"This version of faalkans computes something else than was published: {_outcome(published)}.")
-    if not pipe["sound"]:
+    if not pipe["inputs_valid"]:
         say("\nIt cannot be assessed until its row is mended:")
-        for problem in pipe["problem"].split("\n"):
+        for problem in [*(pipe["problem"] or "").splitlines(), *filter(None, [pipe["contradictions"]])]:
             paragraph(problem, indent="  ")
         return
     print_calculation(case.workings, case.method, release.number)

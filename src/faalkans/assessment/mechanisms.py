@@ -8,11 +8,13 @@ from faalkans.settings import Method
 
 
 def macro_instability(stability_factor: pl.Expr, method: Method) -> pl.Expr:
+    """Give Φ(−β), with β = 6.24 × SF / (1.05 × 1.1) − 2.78 by default."""
     damage_factor = stability_factor / (method.stability_model_factor * method.stability_schematisation_factor)
     return elementwise(ndtr, method.stability_beta_offset - method.stability_beta_slope * damage_factor)
 
 
 def piping(critical_head: pl.Expr, head: pl.Expr, p_max: pl.Expr, method: Method) -> pl.Expr:
+    """Give Φ(−β), with β = (ln(γ / 1.04) + 0.43 × β_max) / 0.37 and γ = critical head / (1.1 × head) by default."""
     safety_factor = critical_head / (method.piping_schematisation_factor * head)
     beta_max = -elementwise(ndtri, p_max)
     beta = (safety_factor / method.piping_fit_factor).log() + method.piping_beta_max_weight * beta_max
@@ -20,10 +22,10 @@ def piping(critical_head: pl.Expr, head: pl.Expr, p_max: pl.Expr, method: Method
 
 
 def sheet_pile_failure(method: Method) -> float:
-    """The probability of each of the two ways in which a sheet pile that holds can fail."""
+    """Give the probability of each of the two ways in which a sheet pile that is strong enough can fail."""
     return float(ndtr(-method.sheet_pile_beta))
 
 
 def ground_movement_per_m(method: Method) -> float:
-    """The yearly rate at which ground movement breaks a pipe whose strength holds."""
+    """Give the yearly rate at which ground movement breaks a pipe whose strength check is met."""
     return method.ground_movement_modes * float(ndtr(-method.ground_movement_beta)) / method.ground_movement_metre_years

@@ -1,79 +1,203 @@
-"""What an assessment says in words: its reservations, its conditions, and what is missing."""
+"""Put an assessment in words: what is missing, why a pass is provisional, its conditions, and further remarks.
+
+This says when each sentence applies. The sentences themselves are in messages/en/notes.toml and messages/nl/notes.toml.
+"""
 
 import polars as pl
 
-from faalkans.assessment.expressions import Part, given, joined, shown, worded
-from faalkans.assessment.remarks import with_remarks
-from faalkans.messages import verdict_wording as words
+from faalkans.assessment.expressions import as_digits, is_filled, list_names
+from faalkans.assessment.step1 import STABILITY_FACTORS
+from faalkans.assessment.steps import step
+from faalkans.frequencies.cell_choice import FALLBACKS
+from faalkans.messages import joined
+from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.settings import Method
 from faalkans.tables.assessments import INCOMPLETE, PASS
+from faalkans.tables.crossings import CENTRAL, OUTER, ZONES
+from faalkans.tables.sentences import Sentence, Writer, repeat, say
+
+PASSES_DESPITE_PATHS = (
+    (pl.col("decided_at_step") == 1) & pl.col("has_paths") & (pl.col("p_additional") > pl.col("p_required"))
+)
+
+_DIKE_RESULTS = ("p_overflow", *STABILITY_FACTORS, "head_m", "critical_head_m", "sheet_pile_uc")
 
 
-def with_notes(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
-    """Adds `provisional`, `conditions` and `note`, and the note's parts: `missing`, `reservations` and `remarks`."""
-    passes = pl.col("verdict") == PASS
-    pipes = pipes.with_columns(
-        missing=pl.when(pl.col("verdict") == INCOMPLETE).then(joined(_missing())),
-        reservations=pl.when(passes & (pl.col("decided_at_step") > 1)).then(joined(_reservations())),
-        conditions=pl.when(passes).then(joined(_conditions(method))),
-    )
-    pipes = with_remarks(pipes, method)
-    note = joined((given(part), pl.col(part)) for part in ("missing", "reservations", "remarks"))
-    return pipes.with_columns(
-        provisional=given("reservations"),
-        note=pl.coalesce(pl.col("problem").str.replace_all("\n", " ", literal=True), note),
-    )
-
-
-def _missing() -> list[Part]:
-    columns = pl.col("dike_inputs_missing")
-    by_inputs = ~pl.col("has_paths") & ~pl.col("no_crater")
-    return [
-        *((given(part), pl.col(part)) for part in ("no_cell", "step3_missing")),
-        (~by_inputs & (pl.col("step1_verdict") == INCOMPLETE), worded(words.NEEDS_STEP1_INPUTS, columns=columns)),
+@step(
+    takes="verdict inputs_valid obstacle source source_used medium material diameter_mm pressure_bar top_pressure "
+    "needs_anchor profile scale_step3 needs_zone derived regional dike_inputs_missing lacking_branches "
+    "foreign_branches step1_verdict",
+    gives={"missing": "What an incomplete pipe still needs."},
+)
+def missing(pipes: pl.DataFrame, writer: Writer) -> pl.DataFrame:
+    """Say what is missing."""
+    derived, regional, inputs = pl.col("derived"), pl.col("regional"), pl.col("dike_inputs_missing")
+    about = {name: pl.col(name) for name in ("medium", "material", "diameter_mm", "pressure_bar", "top_pressure")}
+    about |= {"source": pl.col("source_used"), "named_source": pl.col("source")}
+    sentences = [
+        *(
+            say(pl.col("obstacle") == code, f"notes.no_cell.{code}", **about)
+            for code in entry("notes.no_cell", ENGLISH)
+        ),
+        say(pl.col("needs_anchor"), "notes.needs.anchor"),
+        say(is_filled("profile") & ~is_filled("scale_step3"), "notes.needs.diameter_class"),
+        say(pl.col("needs_zone"), "notes.needs.zone"),
+        say(derived & ~regional, "notes.needs.paths"),
+        say(derived & regional, "notes.needs.dike_inputs", columns=inputs),
+        say(is_filled("lacking_branches"), "notes.needs.path_rows", branches=pl.col("lacking_branches")),
+        say(is_filled("foreign_branches"), "notes.needs.own_branches", branches=pl.col("foreign_branches")),
+        say(~derived & (pl.col("step1_verdict") == INCOMPLETE), "notes.needs.step1_inputs", columns=inputs),
     ]
+    wanted = (pl.col("verdict") == INCOMPLETE) & pl.col("inputs_valid")
+    return writer.write(pipes, sentences, only=wanted).to_frame("missing")
 
 
-def _reservations() -> list[Part]:
-    return [
-        (~pl.col("condition_statement"), words.NO_CONDITION_STATEMENT),
-        (given("pending"), worded(words.PENDING, pending=pl.col("pending"))),
-        (pl.col("hides_diameter"), words.HIDES_DIAMETER),
-        (pl.col("unknowns_matter"), words.UNKNOWNS_MATTER),
-        (pl.col("synthetic_source"), words.SYNTHETIC_SOURCE),
+@step(
+    takes="verdict decided_at_step condition_statement pending hides_diameter unknowns_matter synthetic_source",
+    gives={"reservations": "Why a pass is provisional.", "provisional": "The pass has a reservation."},
+)
+def reservations(pipes: pl.DataFrame, writer: Writer) -> pl.DataFrame:
+    """Say why a pass at step 2 or 3 is provisional."""
+    sentences = [
+        say(~pl.col("condition_statement"), "notes.provisional.no_condition_statement"),
+        say(is_filled("pending"), "notes.provisional.pending", pending=pl.col("pending")),
+        say(pl.col("hides_diameter"), "notes.provisional.hides_diameter"),
+        say(pl.col("unknowns_matter"), "notes.provisional.unknowns"),
+        say(pl.col("synthetic_source"), "notes.provisional.synthetic_source"),
     ]
+    texts = writer.write(pipes, sentences, only=(pl.col("verdict") == PASS) & (pl.col("decided_at_step") > 1))
+    return pl.DataFrame({"reservations": texts, "provisional": texts.is_not_null()})
 
 
-def _conditions(method: Method) -> list[Part]:
-    step = pl.col("decided_at_step")
-    reduced, by_tree = pl.col("transmission") & (step > 1), step == 3
+@step(
+    takes="verdict decided_at_step rate_by_cause digging_ban condition_statement inline_inspection thick_wall "
+    "weld_checked strong has_paths derived no_crater sheet_pile crest_crater p_overflow central_length "
+    "required_over_default",
+    gives={"conditions": "What must stay true for a pass to stand."},
+)
+def conditions(pipes: pl.DataFrame, method: Method, writer: Writer) -> pl.DataFrame:
+    """Say what a pass counts on."""
+    at_step = pl.col("decided_at_step")
+    by_rate, by_tree = at_step > 1, at_step == 3
+    reduced = pl.col("rate_by_cause") & by_rate
     reduced_further = reduced & by_tree
     inspected = pl.col("condition_statement") & pl.col("inline_inspection")
     thick_wall = reduced_further & pl.col("thick_wall")
-    by_inputs = by_tree & ~pl.col("has_paths")
-    derived = by_inputs & ~pl.col("no_crater")
-    by_analysis = (step == 1) | derived
-    looser = (step > 1) & (pl.col("required_over_default") > 1)
-    overflow_counts = (step == 1) | (derived & given("central_length"))
-    less_overflow = overflow_counts & pl.col("crest_crater") & (pl.col("p_overflow") < 1)
-    return [
-        (looser, worded(words.IF_LOOSER, factor=shown(pl.when(looser).then("required_over_default")))),
-        (step > 1, words.IF_UNDAMAGED),
-        (reduced & pl.col("digging_ban"), words.IF_DIGGING_BAN),
-        ((step > 1) & pl.col("condition_statement"), words.IF_CONDITION_STATEMENT),
-        (thick_wall & inspected, words.IF_INSPECTED),
-        (
-            thick_wall & (pl.col("digging_ban") | inspected),
-            words.IF_THICK_WALL.format(limit=f"{method.thick_wall_above_mm:g}"),
-        ),
-        (reduced_further & pl.col("weld_checked"), words.IF_WELDS),
-        (reduced_further & pl.col("strong"), words.IF_STRONG),
-        (reduced_further, words.IF_NO_HOT_TAPS),
-        (by_inputs & pl.col("no_crater"), words.IF_LOW_PRESSURE.format(limit=f"{method.no_crater_up_to_bar:g}")),
-        (by_analysis, words.IF_DIKE_ANALYSIS),
-        (by_analysis & pl.col("sheet_pile"), words.IF_SHEET_PILE),
-        ((by_analysis | reduced_further) & ~pl.col("crest_crater"), words.IF_NO_CREST_CRATER),
-        (less_overflow, worded(words.IF_OVERFLOW, p_overflow=shown(pl.when(less_overflow).then("p_overflow")))),
-        (derived, words.IF_REPAIRED),
-        (by_tree & pl.col("has_paths"), words.IF_PATHS),
+    derived = by_tree & pl.col("derived")
+    by_analysis = (at_step == 1) | derived
+    overflow_counts = ((at_step == 1) | (derived & is_filled("central_length"))) & pl.col("crest_crater")
+    looser, p_overflow = pl.col("required_over_default"), pl.col("p_overflow")
+    no_crater = by_tree & ~pl.col("has_paths") & pl.col("no_crater")
+    sentences = [
+        say(by_rate & (looser > 1), "notes.if.looser", factor=as_digits(looser)),
+        say(by_rate, "notes.if.undamaged"),
+        say(reduced & pl.col("digging_ban"), "notes.if.digging_ban"),
+        say(by_rate & pl.col("condition_statement"), "notes.if.condition_statement"),
+        say(thick_wall & inspected, "notes.if.inspected"),
+        say(thick_wall & (pl.col("digging_ban") | inspected), "notes.if.thick_wall", limit=method.thick_wall_above_mm),
+        say(reduced_further & pl.col("weld_checked"), "notes.if.welds"),
+        say(reduced_further & pl.col("strong"), "notes.if.strong"),
+        say(reduced_further, "notes.if.no_hot_taps"),
+        say(no_crater, "notes.if.low_pressure", limit=method.no_crater_up_to_bar),
+        say(by_analysis, "notes.if.dike_analysis"),
+        say(by_analysis & pl.col("sheet_pile"), "notes.if.sheet_pile"),
+        say((by_analysis | reduced_further) & ~pl.col("crest_crater"), "notes.if.no_crest_crater"),
+        say(overflow_counts & (p_overflow < 1), "notes.if.overflow", p_overflow=as_digits(p_overflow)),
+        say(derived, "notes.if.repaired"),
+        say(by_tree & pl.col("has_paths"), "notes.if.paths"),
     ]
+    return writer.write(pipes, sentences, only=pl.col("verdict") == PASS).to_frame("conditions")
+
+
+@step(
+    takes=f"{' '.join(STABILITY_FACTORS)} critical_head_m head_m parallel outer_length central_length inner_length "
+    "rate_by_cause wall_mm crater_by_pressure pressure_bar sheet_pile_uc strength_uc",
+    gives={"unusual_values": "The inputs to check, each with its value."},
+)
+def unusual_values(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """List the values that are far outside practice, on the side that helps: a slipped decimal mark, say."""
+    piping = pl.col("critical_head_m") / pl.col("head_m")
+    zones = pl.sum_horizontal(f"{zone}_length" for zone in ZONES)
+    wall, pressure = pl.col("wall_mm"), pl.col("pressure_bar")
+    values = {
+        **{
+            name: (pl.col(name), pl.col(name).is_finite() & (pl.col(name) > method.unusual_stability_above))
+            for name in STABILITY_FACTORS
+        },
+        "critical_head_m / head_m": (piping, piping > method.unusual_piping_above),
+        "outer_m + central_m + inner_m": (zones, ~pl.col("parallel") & (zones < method.unusual_zones_below_m)),
+        "wall_mm": (wall, pl.col("rate_by_cause") & (wall > method.unusual_wall_above_mm)),
+        "pressure_bar": (pressure, pl.col("crater_by_pressure") & (pressure < method.unusual_pressure_below_bar)),
+        **{
+            name: (pl.col(name), pl.col(name) < method.unusual_unity_check_below)
+            for name in ("sheet_pile_uc", "strength_uc")
+        },
+    }
+    listed = (
+        (unusual, pl.format(f"{name} = {{}}", as_digits(pl.when(unusual).then(value))))
+        for name, (value, unusual) in values.items()
+    )
+    return pipes.select(unusual_values=list_names(listed))
+
+
+@step(
+    takes=f"{' '.join((*_DIKE_RESULTS, *FALLBACKS))} inputs_valid overloaded decided_at_step has_paths p_additional "
+    "p_required unusual_values pending provisional cell_counts diameter_class no_incidents synthetic parallel zone "
+    "regional outer_m central_m inner_m no_crater sheet_pile p_anchor crater_in_crest liquid rate_by_cause "
+    "use_install_year digging_ban inline_inspection weld_checked condition_statement thick_wall",
+    gives={"remarks": "What a reader should know whatever the verdict."},
+)
+def remarks(pipes: pl.DataFrame, method: Method, writer: Writer) -> pl.DataFrame:
+    """Point out values to check, a fallback to a coarser cell, and inputs that play no part."""
+    counts = pl.col("cell_counts")
+    sentences = [
+        say(pl.col("overloaded"), "notes.remark.overloaded", limit=method.max_unity_check),
+        say(PASSES_DESPITE_PATHS, "notes.remark.paths_fail"),
+        say(is_filled("unusual_values"), "notes.remark.unusual", values=pl.col("unusual_values")),
+        say(~pl.col("provisional"), "notes.remark.pending", pending=pl.col("pending")),
+        *(
+            say(counts & pl.col(code), f"notes.fallback.{code}", diameter_class=pl.col("diameter_class"))
+            for code in FALLBACKS
+        ),
+        say(counts & pl.col("no_incidents"), "notes.remark.no_incidents"),
+        *_unused_inputs(method),
+        say(pl.col("synthetic"), "notes.remark.synthetic"),
+    ]
+    return writer.write(pipes, sentences, only=pl.col("inputs_valid")).to_frame("remarks")
+
+
+def _unused_inputs(method: Method) -> list[Sentence]:
+    parallel, zone, regional = pl.col("parallel"), pl.col("zone"), pl.col("regional")
+    has_paths, by_cause = pl.col("has_paths"), pl.col("rate_by_cause")
+    own_lengths = pl.any_horizontal(is_filled(f"{each}_m") for each in ZONES)
+    own_slopes = pl.any_horizontal(pl.col(name).is_finite() for name in STABILITY_FACTORS)
+    by_inputs = is_filled("p_additional") & ~has_paths
+    results = list_names((pl.col(name).is_finite(), name) for name in _DIKE_RESULTS)
+    taken = {"digging_ban": "digging_ban", "inline_inspection": "inline_inspection", "weld_evidence": "weld_checked"}
+    measures = list_names((pl.col(fact), name) for name, fact in taken.items())
+    weak_sheet_pile = regional & is_filled("sheet_pile_uc") & ~pl.col("sheet_pile")
+    idle_inspection = by_cause & pl.col("inline_inspection") & ~(pl.col("condition_statement") & pl.col("thick_wall"))
+    return [
+        say(by_inputs & pl.col("no_crater"), "notes.remark.no_crater", limit=method.no_crater_up_to_bar),
+        say(has_paths & pl.col("no_crater"), "notes.remark.paths_despite_no_crater"),
+        say(regional & has_paths, "notes.unused.with_paths", columns=results),
+        say(~regional, "notes.unused.if_primary", columns=results),
+        say(weak_sheet_pile, "notes.unused.sheet_pile", limit=method.max_unity_check),
+        say(regional & pl.col("sheet_pile") & own_slopes, "notes.unused.slopes"),
+        say(parallel & own_lengths, "notes.unused.lengths", length=method.parallel_length_m),
+        say(~parallel & is_filled("zone"), "notes.unused.zone"),
+        say(parallel & (zone != OUTER) & (pl.col("p_anchor") > 0), "notes.unused.anchor"),
+        say(by_inputs & parallel & (zone != CENTRAL) & pl.col("crater_in_crest"), "notes.unused.overflow"),
+        say(~pl.col("liquid") & is_filled("sf_inner_creeping"), "notes.unused.creeping"),
+        say(by_cause & pl.col("use_install_year"), "notes.unused.install_year"),
+        say(~by_cause, "notes.unused.measures", columns=measures),
+        say(idle_inspection, "notes.unused.inspection", limit=method.thick_wall_above_mm),
+    ]
+
+
+@step(takes="problem contradictions missing reservations remarks", gives={"note": "All of that but the conditions."})
+def note(pipes: pl.DataFrame, writer: Writer) -> pl.DataFrame:
+    """Join the parts of the published note."""
+    writer.keep(joined(text.split("\n")) for text in pipes["problem"].drop_nulls().unique() if "\n" in text)
+    pipes = pipes.with_columns(pl.col("problem").str.replace_all("\n", " ", literal=True))
+    return writer.write(pipes, [repeat(pl.col(name)) for name in pipes.columns]).to_frame("note")

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.assessment.expressions import holds
+from faalkans.assessment.expressions import false_if_null
 from faalkans.settings import Method
 from faalkans.tables.columns import UNKNOWN
 from faalkans.tables.vocabulary import CORROSION, EXTERNAL_INTERFERENCE, GROUND_MOVEMENT, MECHANICAL_DEFECT
 
 FACTS = (
-    "transmission", "digging_ban", "condition_statement", "inline_inspection", "thick_wall", "weld_checked",
+    "rate_by_cause", "digging_ban", "condition_statement", "inline_inspection", "thick_wall", "weld_checked",
     "weld_evidence", "strong",
 )  # fmt: skip
 """The columns of a crossing that the rules look at."""
@@ -32,7 +32,7 @@ def step2_rules(method: Method) -> list[Rule]:
 
 
 def step3_rules(method: Method) -> list[Rule]:
-    """The first rule that applies counts."""
+    """List the rules of step 3. The first that applies counts."""
     wall = f"wall > {method.thick_wall_above_mm:g} mm"
     ban = pl.col("digging_ban") & pl.col("thick_wall")
     inspected = pl.col("condition_statement") & pl.col("inline_inspection") & pl.col("thick_wall")
@@ -53,7 +53,7 @@ def _weld_rules(evidence: pl.Expr, rupture: float, method: Method) -> list[Rule]
     size = pl.col("leak_size")
     pinhole, hole = method.weld_pinhole_reduction, method.weld_hole_reduction
     factors = [
-        (holds(pl.col("sizes_known")) & size.is_in(["pinhole", UNKNOWN]), pinhole),
+        (false_if_null(pl.col("sizes_known")) & size.is_in(["pinhole", UNKNOWN]), pinhole),
         (size == "hole", hole),
         (size == "rupture", rupture),
         # A source that records no leak sizes, or sizes of its own, must not lose these defects as pinholes.
@@ -64,7 +64,7 @@ def _weld_rules(evidence: pl.Expr, rupture: float, method: Method) -> list[Rule]
 
 
 def factor(rules: list[Rule]) -> pl.Expr:
-    """The reduction of a term, on a frame that has its cause and leak size and the crossing's facts."""
+    """Give the reduction of each term, on a frame that has its cause and leak size and the crossing's facts."""
     return pl.coalesce(*(pl.when(_applies(rule)).then(float(rule.factor)) for rule in rules), 1.0)
 
 
@@ -74,4 +74,4 @@ def evidence(rules: list[Rule]) -> pl.Expr:
 
 
 def _applies(rule: Rule) -> pl.Expr:
-    return pl.col("transmission") & (pl.col("cause") == rule.cause) & rule.applies
+    return pl.col("rate_by_cause") & (pl.col("cause") == rule.cause) & rule.applies

@@ -5,15 +5,18 @@ This works on the few cells that were chosen, never on crossings.
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 from typing import Any
 
 import polars as pl
 
+from faalkans.assessment.steps import step
 from faalkans.frequencies import poisson
 from faalkans.settings import Method
+from faalkans.tables import frames
 from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
-from faalkans.tables.vocabulary import GAS_TRANSMISSION, MECHANICAL_DEFECT
+from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
+from faalkans.tables.media import MEDIA, rules_of
+from faalkans.tables.vocabulary import MECHANICAL_DEFECT
 
 Cell = dict[str, Any]
 """A row of `frequencies`."""
@@ -24,27 +27,50 @@ Splits = defaultdict[tuple[str, str, str], Split]
 
 _LEFT_OUT = "other"
 _ROUNDING_ERROR = 1e-9
+_FIGURES = ("incidents", "exposure", "frequency", "unknown_share")
+_SCHEMA = pl.Schema(
+    {"cell": pl.Int64(), "scaled": pl.Boolean(), "class_scale": pl.Float64(), "role": pl.String()}
+    | {name: frames.schema(FREQUENCIES)[name] for name in (*CELL_KEY, *_FIGURES)}
+    | {"weight": pl.Float64(), "sizes_known": pl.Boolean()}
+)
 
 
-@dataclass(frozen=True)
-class Terms:
-    cells: list[Cell]
-    """The cells to sum. Each has `frequency` as it is used, and `weight`: what one incident adds to it."""
-    scaled: bool = False
-    """Whether they are for all diameters, and so need a diameter scale."""
-    class_scale: float | None = None
-    """The rate of the pipe's own diameter class over their sum; None if the source has no such class."""
+@step(
+    takes="cell chosen",
+    gives={
+        "cell": "The number of the chosen cell.",
+        "scaled": "Its terms are for all diameters, so they need a diameter scale.",
+        "class_scale": "The rate of its own diameter class over the sum of those terms; null if there is no class.",
+        "role": "'rate' for a term of the sum; 'scale' for the cell of that diameter class.",
+        **dict.fromkeys(CELL_KEY, "The key of the term's cell."),
+        **dict.fromkeys(_FIGURES, "The figures of the term's cell, as they are used."),
+        "weight": "What one incident adds to that frequency.",
+        "sizes_known": "The source records leak sizes.",
+    },
+)
+def of_cells(pipes: pl.DataFrame, frequencies: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """Give one row per chosen cell and term."""
+    splits = _splits_by_cause(frequencies)
+    rows = []
+    for number, chosen in pipes.drop_nulls("cell").unique("cell").rows():
+        as_used = chosen | {"frequency": chosen["frequency_used"]}
+        if rules_of(chosen["medium"]).rate_by_cause:
+            terms, scaled = _terms_by_cause(chosen, splits, method)
+        else:
+            terms, scaled = [_weighted(chosen) | {"frequency": chosen["frequency_used"]}], False
+        group = {"cell": number, "scaled": scaled}
+        if scaled and terms and chosen["diameter_class"] != ALL:
+            group["class_scale"] = as_used["frequency"] / math.fsum(term["frequency"] for term in terms)
+            rows.append(as_used | group | {"role": "scale"})
+        rows += [term | group | {"role": "rate"} for term in terms]
+    return pl.DataFrame([[row.get(name) for name in _SCHEMA] for row in rows], _SCHEMA, orient="row")
 
 
-def single(chosen: Cell) -> Terms:
-    return Terms([_weighted(chosen) | {"frequency": chosen["frequency_used"]}])
-
-
-def transmission_splits(frequencies: pl.DataFrame) -> Splits:
-    """The cells of the gas transmission sources. Where two breakdowns have the same cell, the higher one counts."""
+def _splits_by_cause(frequencies: pl.DataFrame) -> Splits:
+    """Collect the cells that may be summed by cause. Where two breakdowns have the same cell, the higher one counts."""
     cells = frequencies.filter(
         pl.col("cause") != NON_EXTERNAL,
-        medium=GAS_TRANSMISSION,
+        pl.col("medium").is_in([name for name, medium in MEDIA.items() if medium.rate_by_cause]),
         period_kind="span",
         pressure_class=ALL,
         install_period=ALL,
@@ -55,25 +81,23 @@ def transmission_splits(frequencies: pl.DataFrame) -> Splits:
     return splits
 
 
-def by_cause(chosen: Cell, splits: Splits, method: Method) -> Terms:
-    """The terms for a gas transmission pipe, given the cell of its diameter class."""
+def _terms_by_cause(chosen: Cell, splits: Splits, method: Method) -> tuple[list[Cell], bool]:
+    """Give the terms for the cell of a diameter class, and whether they are for all diameters."""
     own = splits[chosen["source"], chosen["material"], chosen["diameter_class"]]
     overall = next(filter(_has_causes, (splits[chosen["source"], material, ALL] for material in ("steel", ALL))), None)
     if chosen["diameter_class"] == ALL:
-        return Terms(_counted(overall or own, method), scaled=True)
+        return _terms_of(overall or own, method), True
     if _has_causes(own) or overall is None:
-        return Terms(_counted(own, method))
-    terms = _counted(overall, method)
-    total = math.fsum(term["frequency"] for term in terms)
-    return Terms(terms, scaled=True, class_scale=chosen["frequency_used"] / total if terms else None)
+        return _terms_of(own, method), False
+    return _terms_of(overall, method), True
 
 
 def _has_causes(split: Split) -> bool:
     return any(cause != ALL for cause, _ in split)
 
 
-def _counted(split: Split, method: Method) -> list[Cell]:
-    """Cells that hold every incident of the group once, less those of the cause that the method leaves out."""
+def _terms_of(split: Split, method: Method) -> list[Cell]:
+    """Pick cells that count every incident of the group once, less those of the cause that the method leaves out."""
     sizes_known = any(size not in (ALL, UNKNOWN) and cell["frequency"] for (_, size), cell in split.items())
     terms = []
     for cause in sorted({cause for cause, _ in split} - {ALL}):
@@ -97,13 +121,13 @@ def _counted(split: Split, method: Method) -> list[Cell]:
 
 
 def _rest(whole: Cell, parts: list[Cell]) -> float:
-    """The frequency that the whole has beyond its parts."""
+    """Give the frequency that the whole has beyond its parts."""
     rest: float = whole["frequency"] - math.fsum(part["frequency"] for part in parts)
     return rest if abs(rest) > _ROUNDING_ERROR * whole["frequency"] else 0
 
 
 def _with_rest(parts: list[Cell], whole: Cell | None, dimension: str) -> list[Cell]:
-    """The parts, with what the whole has beyond them as `unknown`: a split must not lose incidents."""
+    """Add what the whole has beyond its parts as `unknown`: a split must not lose incidents."""
     if whole is None or _rest(whole, parts) <= 0:
         return parts
     known = [part for part in parts if part[dimension] != UNKNOWN]

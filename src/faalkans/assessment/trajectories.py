@@ -2,27 +2,33 @@
 
 import polars as pl
 
-from faalkans.assessment.expressions import Part, exceeds, given, holds, joined, shown, sum_by, worded
-from faalkans.messages import verdict_wording as words
-from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.assessment.expressions import as_digits, exceeds_requirement, false_if_null, is_filled, sum_by
+from faalkans.assessment.steps import step
+from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS, TRAJECTORIES
 from faalkans.tables.crossings import CROSSING
+from faalkans.tables.sentences import Writer, say
 
 
-def compute(pipes: pl.DataFrame) -> pl.DataFrame:
-    """One row per trajectory and kind. Names that differ in case only are one trajectory, with one budget."""
-    by_step1 = holds(pl.col("decided_at_step") == 1)
+@step(
+    takes="trajectory kind p_budget budget_over_default verdict decided_at_step provisional p_step2 p_additional "
+    "inputs_valid overloaded synthetic",
+    gives={column.name: column.meaning for column in TRAJECTORIES.columns},
+)
+def sum_pipes(pipes: pl.DataFrame, writer: Writer) -> pl.DataFrame:
+    """Give one row per trajectory and kind. Names that differ in case only are one trajectory, with one budget."""
+    by_step1 = false_if_null(pl.col("decided_at_step") == 1)
     members = pipes.drop_nulls("trajectory").select(
         "trajectory", "kind", "p_budget", "budget_over_default", "provisional", "synthetic",
         key=pl.col("trajectory").str.to_lowercase(),
         p=pl.when(by_step1).then(0.0).otherwise(pl.coalesce("p_additional", "p_step2", 0.0)),
         unassessed=pl.col("verdict") == INCOMPLETE,
         failed=pl.col("verdict") == FAIL,
-        overloaded=pl.col("sound") & pl.col("overloaded") & ~by_step1,
+        overloaded=pl.col("inputs_valid") & pl.col("overloaded") & ~by_step1,
     )  # fmt: skip
     # A pipe whose kind cannot be read may belong to either budget.
     kinds = members.select("key", "kind").drop_nulls().unique().sort("key", "kind")
-    of_either = members.filter(~given("kind")).drop("kind").join(kinds, on="key", how="left", maintain_order="left")
-    members = pl.concat([members.filter(given("kind")), of_either.fill_null(CROSSING)], how="diagonal")
+    of_either = members.filter(~is_filled("kind")).drop("kind").join(kinds, on="key", how="left", maintain_order="left")
+    members = pl.concat([members.filter(is_filled("kind")), of_either.fill_null(CROSSING)], how="diagonal")
     members = members.with_columns(group=pl.struct("key", "kind").rank("dense") - 1)
     groups = members.group_by("group").agg(
         pl.col("trajectory", "kind").min(),
@@ -41,19 +47,18 @@ def compute(pipes: pl.DataFrame) -> pl.DataFrame:
     verdict = (
         pl.when(unassessed)
         .then(pl.lit(INCOMPLETE))
-        .when(pl.col("overloaded") | exceeds(pl.col("p_additional")))
+        .when(pl.col("overloaded") | exceeds_requirement(pl.col("p_additional")))
         .then(pl.lit(FAIL))
         .otherwise(pl.lit(PASS))
     )
     looser = pl.col("budget_over_default")
-    notes: list[Part] = [
-        (unassessed, worded(words.TRAJECTORY_INCOMPLETE, count=pl.col("unassessed"), total=pl.col("crossings"))),
-        (unassessed & exceeds(pl.col("p_assessed")), words.TRAJECTORY_EXCEEDED),
-        (pl.col("overloaded"), words.TRAJECTORY_OVERLOADED),
-        (pl.col("failed") > 0, worded(words.TRAJECTORY_FAILED, count=pl.col("failed"))),
-        (looser > 1, worded(words.TRAJECTORY_LOOSER, factor=shown(looser))),
-        (pl.col("p_lenient") > pl.col("p_required"), words.TRAJECTORY_BUDGETS_DIFFER),
+    notes = [
+        say(unassessed, "notes.trajectory.incomplete", count=pl.col("unassessed"), total=pl.col("crossings")),
+        say(unassessed & exceeds_requirement(pl.col("p_assessed")), "notes.trajectory.exceeded"),
+        say(pl.col("overloaded"), "notes.trajectory.overloaded"),
+        say(pl.col("failed") > 0, "notes.trajectory.failed", count=pl.col("failed")),
+        say(looser > 1, "notes.trajectory.looser", factor=as_digits(looser)),
+        say(pl.col("p_lenient") > pl.col("p_required"), "notes.trajectory.budgets_differ"),
     ]
-    return groups.with_columns(
-        verdict=verdict, provisional=pl.col("provisional") & (verdict == PASS), note=joined(notes)
-    )
+    provisional = pl.col("provisional") & (verdict == PASS)
+    return groups.with_columns(verdict=verdict, provisional=provisional, note=writer.write(groups, notes))

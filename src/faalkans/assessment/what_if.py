@@ -10,11 +10,12 @@ from typing import Any, Self
 import polars as pl
 
 from faalkans import reading
-from faalkans.assessment import mending
 from faalkans.assessment.engine import Workings, work_out
+from faalkans.assessment.register import problems
 from faalkans.assessment.register.loading import nearest_id, standard_crossings
 from faalkans.core.findings import Refused, did_you_mean, refusal
 from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading.recipe import Recipe
 from faalkans.settings import Method, method_of
 from faalkans.tables.assessments import PASS
@@ -35,7 +36,7 @@ class Case:
 
     @classmethod
     def of(cls, release: Tables, crossing_id: str) -> Self:
-        """The crossing with the release's own frequencies and settings. Refuses an id that it does not have."""
+        """Take the crossing with the release's own frequencies and settings. Refuses an id that it does not have."""
         crossing = release.table("crossings").filter(pl.col("crossing_id").str.to_lowercase() == crossing_id.lower())
         if crossing.is_empty():
             raise _no_such_crossing(release, crossing_id)
@@ -51,42 +52,36 @@ class Case:
     def workings(self) -> Workings:
         return work_out(self.crossing, self.paths, self.frequencies, self.sources, self.method)
 
-    def with_cells(self, cells: Mapping[str, str]) -> Self:
-        """The case as if these texts had been typed into its row. Refuses what the register could not read."""
+    def with_values(self, values: Mapping[str, str]) -> Self:
+        """Change the case as if these texts were typed into its row. Refuses what the register could not read."""
         names = [column.name for column in INPUTS]
-        for name in cells:
+        for name in values:
             if name not in names:
-                remedy = did_you_mean(name, names).strip() or f"The columns are: {', '.join(names)}."
-                raise refusal("unknown_column", f"There is no column '{name}' to set.", remedy, file=_OPTION.name)
+                remedy = did_you_mean(name, names) or Message("register.columns_are", columns=names)
+                raise refusal(
+                    "unknown_column", Message("register.no_such_column", name=name), remedy, file=_OPTION.name
+                )
         columns = (
-            replace(column, required=column.required and column.name in cells) for column in REGISTER_FILE.columns
+            replace(column, required=column.required and column.name in values) for column in REGISTER_FILE.columns
         )
         text = pl.DataFrame(
-            {name: [cell.strip() or None] for name, cell in cells.items()}, dict.fromkeys(cells, pl.String)
+            {name: [value.strip() or None] for name, value in values.items()}, dict.fromkeys(values, pl.String)
         )
-        typed = reading.TextTable(_OPTION, text.with_columns(row=pl.lit(1, pl.Int64)), list(cells), separator=";")
+        typed = reading.TextTable(_OPTION, text.with_columns(row=pl.lit(1, pl.Int64)), list(values), separator=";")
         read = standard_crossings(typed, replace(REGISTER_FILE, columns=tuple(columns)), Recipe(), {})
-        if problems := read.problem_findings("error"):
-            raise Refused(*(replace(problem, row=None) for problem in problems))
-        problem = pl.lit(mending.without(self.crossing["problem"].item(), list(cells)), pl.String)
-        changed = read.frame.select([*cells, "own_material"] if "material" in cells else list(cells))
+        if faults := read.problem_findings("error"):
+            raise Refused(*(replace(problem, row=None) for problem in faults))
+        problem = pl.lit(problems.without(self.crossing["problem"].item(), list(values)), pl.String)
+        changed = read.frame.select([*values, "own_material"] if "material" in values else list(values))
         return replace(self, crossing=self.crossing.with_columns(*changed, problem=problem))
 
 
 def _no_such_crossing(release: Tables, wanted: str) -> Refused:
     if wanted.lower() in release.table("tanks")["tank_id"].str.to_lowercase():
-        return refusal(
-            "not_a_crossing",
-            f"'{wanted}' is a tank, and 'explain' is for crossings.",
-            "Its inputs and total are in the table tanks, and its scenarios in tank_risks: "
-            "'faalkans sql \"select * from tank_risks\"' lists them.",
-        )
-    listing = "'faalkans sql \"select crossing_id, verdict from assessments\"' lists the ids."
-    return refusal(
-        "unknown_crossing",
-        f"Release {release.number} has no crossing '{wanted}'.",
-        nearest_id(wanted, release.table("crossings")["crossing_id"]) + listing,
-    )
+        return refusal("not_a_crossing", Message("register.is_a_tank", id=wanted))
+    nearest = nearest_id(wanted, release.table("crossings")["crossing_id"])
+    message = Message("register.not_in_release", release=release.number, id=wanted, nearest=nearest)
+    return refusal("unknown_crossing", message)
 
 
 @dataclass(frozen=True)
@@ -101,8 +96,8 @@ class Remedy:
 
 
 def smallest_remedies(case: Case) -> list[Remedy]:
-    """Every smallest set of further measures with which the crossing passes, the lowest probability first."""
-    pipe = case.workings.pipes.row(0, named=True)
+    """Find every smallest set of further measures with which the crossing passes, the lowest probability first."""
+    pipe = case.workings.pipes.first()
     measures, works = _measures(pipe, case.method), _works(pipe, case.method)
     options = [*measures, *works]
     sets = [chosen for size in range(1, len(options) + 1) for chosen in combinations(options, size)]
@@ -114,9 +109,10 @@ def smallest_remedies(case: Case) -> list[Remedy]:
     crossings = [row | changes | {"crossing_id": each} for each, changes in zip(ids, trials, strict=True)]
     paths = case.paths.drop("crossing_id").join(pl.DataFrame({"crossing_id": ids}), how="cross")
     results = replace(case, crossing=pl.DataFrame(crossings, case.crossing.schema), paths=paths).workings.pipes
+    outcomes = results.take("verdict", "decided_at_step", "p_step2", "p_additional").to_dicts()
 
     by_effort: dict[tuple[int, int], list[Remedy]] = {}
-    for chosen, changes, result in zip(sets, trials, results.iter_rows(named=True), strict=True):
+    for chosen, changes, result in zip(sets, trials, outcomes, strict=True):
         if result["verdict"] == PASS:
             built, step = sum(option in works for option in chosen), result["decided_at_step"]
             probability = {2: result["p_step2"], 3: result["p_additional"]}.get(step)
@@ -125,20 +121,20 @@ def smallest_remedies(case: Case) -> list[Remedy]:
 
 
 def _measures(pipe: dict[str, Any], method: Method) -> list[dict[str, Any]]:
-    """What can still be done for the pipe as it lies. Only gas transmission has reductions."""
+    """List what can still be done for the pipe as it lies. Only gas transmission has reductions."""
     measures: list[dict[str, Any]] = []
-    if pipe["transmission"]:
+    if pipe["rate_by_cause"]:
         flags = ("digging_ban", "condition_statement", "inline_inspection")
         measures += [{name: True} for name in flags if not pipe[name]]
         if pipe["weld_evidence"] not in ("excavated_test", "fracture_mechanics"):
             measures.append({"weld_evidence": "excavated_test"})
-    if pipe["overloaded"] or (pipe["transmission"] and not pipe["strong"]):
+    if pipe["overloaded"] or (pipe["rate_by_cause"] and not pipe["strong"]):
         measures.append({"strength_uc": method.max_unity_check})
     return measures
 
 
 def _works(pipe: dict[str, Any], method: Method) -> list[dict[str, Any]]:
-    """A sheet pile, and laying the pipe so deep that no crater reaches the crest."""
+    """List the building works: a sheet pile, and laying the pipe so deep that no crater reaches the crest."""
     works: list[dict[str, Any]] = []
     if pipe["regional"] and not pipe["sheet_pile"]:
         works.append({"sheet_pile_uc": method.max_unity_check})

@@ -13,13 +13,15 @@ ID = "crossing_id"
 
 
 def affected(release: Tables, ids: pl.DataFrame, old_values: Mapping[str, Any]) -> dict[str, pl.Series]:
-    """For each key of [method], those of the crossings whose verdict would rest on something else with that value."""
+    """Find, for each key of [method], the crossings whose verdict would rest on something else with that value."""
     crossings, paths = (release.table(name).join(ids, on=ID, how="semi") for name in ("crossings", "crossing_paths"))
     frequencies, sources = release.table("frequencies"), release.table("sources")
 
     def grounds(method: Method) -> pl.DataFrame:
         step = pl.col("decided_at_step")
-        return work_out(crossings, paths, frequencies, sources, method).pipes.select(
+        pipes = work_out(crossings, paths, frequencies, sources, method).pipes
+        results = pipes.take(ID, "verdict", "provisional", "decided_at_step", "p_required", "p_step2", "p_additional")
+        return results.select(
             ID, "verdict", "provisional", step,
             pl.when(step > 1).then("p_required"),
             p=pl.when(step == 2).then("p_step2").when(step == 3).then("p_additional"),

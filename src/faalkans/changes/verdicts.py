@@ -12,6 +12,7 @@ from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.columns import Column
 from faalkans.tables.crossings import CROSSING_PATHS, INPUTS
 from faalkans.tables.protocol import Tables
+from faalkans.tables.sentences import Writer, repeat, say
 
 ID = "crossing_id"
 COLUMNS = (ID, "old_verdict", "new_verdict", "old_p", "new_p", "why", "old_provisional", "new_provisional")
@@ -21,16 +22,16 @@ _CELL_FIGURES = ("incidents", "exposure", "frequency", "unknown_share", "mean_le
 _SETTINGS_WITHOUT_EFFECT = ("gate.", "method.tank_", "method.trend_", "method.window_years")
 _DIGITS = 9
 _LONGEST_TEXT = 30
-_NOT_TRACED = "not traced: its inputs, its frequencies, the settings and the product are the same"
 
 
-def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
-    """One row per crossing whose verdict or reservation changed, or that is new or gone; the worst news first.
+def verdict_changes(old: Tables, new: Tables, writer: Writer | None = None) -> pl.DataFrame:
+    """Give one row per crossing whose verdict or reservation changed, or that is new or gone; the worst news first.
 
     The verdict is null on the side where the crossing is absent. `old_p` and `new_p` are the probabilities that the
     verdicts rest on: null for an incomplete one, and step 2's only for a pass at that step. `why` names what changed
-    in its frequencies and inputs, and the settings with an effect on it.
+    in its frequencies and inputs, and the settings with an effect on it. The writer keeps its codes.
     """
+    writer = writer or Writer()
     changed = (
         _verdicts(old, "old")
         .join(_verdicts(new, "new"), on=ID, how="full", coalesce=True)
@@ -39,7 +40,7 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
     if changed.is_empty():
         return changed.with_columns(why=pl.lit("")).select(COLUMNS)
     ids = changed.drop_nulls(["old_verdict", "new_verdict"]).select(ID)
-    traced = changed.join(_changed_inputs(old, new, ids), on=ID, how="left").join(
+    traced = changed.join(_changed_inputs(old, new, ids, writer), on=ID, how="left").join(
         _changed_cells(old, new, ids), on=ID, how="left"
     )
     verdict = pl.col("new_verdict")
@@ -48,12 +49,14 @@ def verdict_changes(old: Tables, new: Tables) -> pl.DataFrame:
         .when("new_provisional").then(3).otherwise(4)
     )  # fmt: skip
     return (
-        traced.with_columns(why=_why(old, new, ids)).sort(urgency, pl.col("old_verdict").is_null(), ID).select(COLUMNS)
+        traced.with_columns(why=_why(traced, old, new, ids, writer))
+        .sort(urgency, pl.col("old_verdict").is_null(), ID)
+        .select(COLUMNS)
     )
 
 
 def tally(changes: Iterable[Mapping[str, Any]]) -> dict[str, int]:
-    """How many rows of `verdict_changes` are changed, new and gone. A kind without any is left out."""
+    """Count the rows of `verdict_changes` that are changed, new and gone. A kind without any is left out."""
     counts = Counter(
         "new" if row["old_verdict"] is None else "gone" if row["new_verdict"] is None else "changed" for row in changes
     )
@@ -81,12 +84,12 @@ def _differs(name: str) -> pl.Expr:
 
 
 def _listed(parts: Sequence[pl.Expr], separator: str) -> pl.Expr:
-    """The parts that are not null, joined; null if there are none."""
+    """Join the parts that are not null; null if there are none."""
     return pl.concat_str(pl.lit(None, pl.String), *parts, separator=separator, ignore_nulls=True).replace("", None)
 
 
-def _changed_inputs(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame:
-    """For each of the crossings, in `inputs` those that differ, with their old and new value."""
+def _changed_inputs(old: Tables, new: Tables, ids: pl.DataFrame, writer: Writer) -> pl.DataFrame:
+    """List in `inputs` the inputs of each crossing that differ, with their old and new value."""
 
     def inputs(release: Tables, side: str) -> pl.DataFrame:
         given = release.table("crossings").join(ids, on=ID, how="semi")
@@ -94,28 +97,31 @@ def _changed_inputs(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame
 
     paths = [release.table(CROSSING_PATHS.name).drop("row").join(ids, on=ID, how="semi") for release in (old, new)]
     other_paths = _in_one_only(*paths)[ID].implode()
+    pairs = inputs(old, "old").join(inputs(new, "new"), on=ID)
     named = [
-        pl.when(_differs(column.name)).then(
-            pl.format(f"{column.name} {{}} -> {{}}", _as_typed(column, "old"), _as_typed(column, "new"))
+        say(
+            _differs(each.name),
+            "changes.input",
+            column=each.name,
+            old=_as_typed(each, "old"),
+            new=_as_typed(each, "new"),
         )
-        for column in _INPUTS
+        for each in _INPUTS
     ]
-    named.append(pl.when(pl.col(ID).is_in(other_paths)).then(pl.lit("paths")))
-    # An optional cell that cannot be read is stored as null, just as an empty one is.
-    broken = pl.when(pl.col("old_problem").is_null() != pl.col("new_problem").is_null())
-    return (
-        inputs(old, "old")
-        .join(inputs(new, "new"), on=ID)
-        .select(
-            ID,
-            inputs=pl.coalesce(_listed(named, ", "), broken.then(pl.lit("a cell that could not be used"))),
-            chose_source=_differs("source") | _differs("medium"),
-        )
-    )
+    named.append(say(pl.col(ID).is_in(other_paths), "changes.paths"))
+    pairs = pairs.with_columns(named=writer.write(pairs, named, ", "))
+    # An optional value that cannot be read is stored as null, just as an empty one is.
+    broken = pl.col("named").is_null() & (pl.col("old_problem").is_null() != pl.col("new_problem").is_null())
+    clause = [
+        say(pl.col("named").is_not_null() | broken, "changes.inputs"),
+        repeat(pl.col("named")),
+        say(broken, "changes.unusable_value"),
+    ]
+    return pairs.select(ID, inputs=writer.write(pairs, clause), chose_source=_differs("source") | _differs("medium"))
 
 
 def _as_typed(column: Column, side: str) -> pl.Expr:
-    """An input as one would type it into the register."""
+    """Write an input as one would type it into the register."""
     value = pl.col(f"{side}_{column.name}")
     text: pl.Expr
     if column.kind == "flag":
@@ -125,7 +131,7 @@ def _as_typed(column: Column, side: str) -> pl.Expr:
     elif column.kind == "number":
         text = pl.when(value.is_infinite()).then(pl.lit("n/a")).otherwise(_digits(value))
     elif column.kind == "text":
-        # A semicolon would end the clause, which the report translates as a whole.
+        # A semicolon stands between the reasons.
         line = value.str.replace_all(r"\s+", " ").str.replace_all(";", ",", literal=True)
         text = pl.format("'{}'", line.str.replace(f"^(.{{{_LONGEST_TEXT}}}).+", "${1}..."))
     else:
@@ -138,7 +144,7 @@ def _digits(number: pl.Expr) -> pl.Expr:
 
 
 def _changed_cells(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.DataFrame:
-    """The crossings that use, in either release, a cell that is not the same in both.
+    """Find the crossings that use, in either release, a cell that is not the same in both.
 
     Comparing the cells that they use would not do: another diameter takes another cell, though no frequency changed.
     """
@@ -156,44 +162,38 @@ def _in_one_only(first: pl.DataFrame, second: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(one.join(other, on=one.columns, how="anti", nulls_equal=True) for one, other in pairs)
 
 
-def _why(old: Tables, new: Tables, ids: pl.DataFrame) -> pl.Expr:
-    frequency = (
-        pl.when(pl.col("old_source") != pl.col("new_source"), ~pl.col("chose_source"))
-        .then(pl.format("frequency: {} replaces {}", "new_source", "old_source"))
-        .otherwise(pl.format("frequency: {}", "moved_in"))
-    )
-    settings = _settings(old, new, ids)
-    with_effect = _listed([pl.when(has_effect).then(name) for name, has_effect in settings], ", ")
+def _why(traced: pl.DataFrame, old: Tables, new: Tables, ids: pl.DataFrame, writer: Writer) -> pl.Series:
+    settings, product = _settings(old, new, ids), changed_product(old, new)
     others = [pl.when(~has_effect).then(name) for name, has_effect in settings]
-    certain = _listed(
-        [frequency, pl.format("crossing input: {}", "inputs"), pl.format("setting: {}", with_effect)], "; "
+    traced = traced.with_columns(
+        replaced=((pl.col("old_source") != pl.col("new_source")) & ~pl.col("chose_source")).fill_null(value=False),
+        with_effect=_listed([pl.when(has_effect).then(name) for name, has_effect in settings], ", "),
+        others=_listed(others, ", "),
+        beside=_listed([*others, pl.lit(product and "faalkans", pl.String)], ", "),
     )
+    replaced, kept = pl.col("replaced"), pl.col("old_verdict").is_not_null() & pl.col("new_verdict").is_not_null()
     # The other settings and the product are named as a cause only if nothing else explains the change.
-    product = changed_product(old, new)
-    beside = _listed([*others, pl.lit(product and "faalkans", pl.String)], ", ")
-    possible = [
-        pl.format("setting: {}", _listed(others, ", ")),
-        pl.lit(product and "product version: {} to {}".format(*product), pl.String),
+    explained = replaced | pl.any_horizontal(pl.col("moved_in", "inputs", "with_effect").is_not_null())
+    old_version, new_version = product or (None, None)
+    clauses = [
+        say(pl.col("old_verdict").is_null(), "changes.new"),
+        say(pl.col("new_verdict").is_null(), "changes.gone"),
+        say(~_differs("verdict") & pl.col("new_provisional"), "changes.now_provisional"),
+        say(~_differs("verdict") & ~pl.col("new_provisional"), "changes.no_longer_provisional"),
+        say(kept & replaced, "changes.other_source", new=pl.col("new_source"), old=pl.col("old_source")),
+        say(kept & ~replaced, "changes.frequency", source=pl.col("moved_in")),
+        repeat(pl.col("inputs")),
+        say(kept, "changes.setting", names=pl.col("with_effect")),
+        say(kept & explained, "changes.also", names=pl.col("beside")),
+        say(kept & ~explained, "changes.setting", names=pl.col("others")),
+        say(kept & ~explained & bool(product), "changes.product", old=old_version, new=new_version),
+        say(kept & ~explained & pl.col("beside").is_null(), "changes.not_traced"),
     ]
-    causes = (
-        pl.when(certain.is_not_null())
-        .then(_listed([certain, pl.format("also changed: {}", beside)], "; "))
-        .otherwise(_listed(possible, "; "))
-    )
-    reservation = pl.when(~_differs("verdict")).then(
-        pl.when("new_provisional").then(pl.lit("now provisional")).otherwise(pl.lit("no longer provisional"))
-    )
-    return (
-        pl.when(pl.col("old_verdict").is_null())
-        .then(pl.lit("new in the register"))
-        .when(pl.col("new_verdict").is_null())
-        .then(pl.lit("no longer in the register"))
-        .otherwise(_listed([reservation, causes.fill_null(_NOT_TRACED)], "; "))
-    )
+    return writer.write(traced, clauses, "; ")
 
 
 def _settings(old: Tables, new: Tables, ids: pl.DataFrame) -> list[tuple[pl.Expr, pl.Expr]]:
-    """Each changed setting: its name, for the crossings that it can reach, and whether it has an effect on one."""
+    """Give each changed setting: its name for the crossings that it can reach, and whether it affects them."""
     changed = {
         name: before
         for name, (before, _) in changed_settings(old, new).items()

@@ -1,4 +1,4 @@
-"""Which cell of the frequencies holds a pipe. The assessment and `lookup` share this, so it needs DuckDB only."""
+"""Find the frequency cell that a pipe falls in. The assessment and `lookup` share this, so it needs DuckDB only."""
 
 import json
 from dataclasses import dataclass
@@ -9,11 +9,14 @@ import duckdb
 from faalkans import sql
 from faalkans.core.findings import did_you_mean, refusal
 from faalkans.core.text import sql_literal
-from faalkans.messages import verdict_wording as words
+from faalkans.messages import Message
 from faalkans.tables.classes import in_class_sql
 from faalkans.tables.columns import ALL, NON_EXTERNAL
+from faalkans.tables.media import rule_sql
 
 METRES_PER_KM = 1000
+FALLBACKS = ("other_decades", "other_pressures", "other_diameters", "wide_class")
+"""The flags of sql/cell_choice.sql that say that a narrower cell was wanted."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +34,14 @@ class Pipe:
 def choose(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
     """Run the choice for every row of `pipes`, on a connection that also has `frequencies` and `sources`."""
     condition = in_class_sql("amount", "low", "high", "edges")
-    connection.execute(f"create or replace temp macro holds(amount, low, high, edges) as {condition}")
+    connection.execute(f"create or replace temp macro in_class(amount, low, high, edges) as {condition}")
+    for rule in ("rate_by_cause", "cell_by_pressure", "crater_by_pressure"):
+        connection.execute(f"create or replace temp macro {rule}(medium) as {rule_sql(rule)}")
     return connection.sql(sql.read("cell_choice"))
 
 
 def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
-    """The cell that an assessment in this release would start from, with `notes`. Refuses if there is none."""
+    """Give the cell that an assessment in this release would start from, with `notes`. Refuses if there is none."""
     settings = dict(release.execute("select setting, value from settings").fetchall())
     fields = {
         "medium": (pipe.medium, "varchar"),
@@ -57,19 +62,25 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     result = choose(release)
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     if cell["obstacle"]:
-        raise refusal("no_cell", words.NO_CELL[cell["obstacle"]].format(**cell), _remedy(release, pipe, cell["source"]))
-    notes = [text.format(**cell) for code, text in words.FALLBACKS.items() if cell[code]]
-    return cell | {"notes": [*notes, words.NO_INCIDENTS] if cell["incidents"] == 0 else notes}
+        about = vars(pipe) | {name: cell[name] for name in ("source", "top_pressure")} | {"named_source": pipe.source}
+        raise refusal(
+            "no_cell", Message(f"notes.no_cell.{cell['obstacle']}", **about), _remedy(release, pipe, cell["source"])
+        )
+    notes = [
+        Message(f"notes.fallback.{code}", diameter_class=cell["diameter_class"]) for code in FALLBACKS if cell[code]
+    ]
+    return cell | {"notes": [*notes, Message("notes.remark.no_incidents")] if cell["incidents"] == 0 else notes}
 
 
-def _remedy(release: duckdb.DuckDBPyConnection, pipe: Pipe, source: str | None) -> str:
+def _remedy(release: duckdb.DuckDBPyConnection, pipe: Pipe, source: str | None) -> Message:
     if source is None:
         rows = release.execute("select source, medium from sources where exposure_unit = 'km_year'").fetchall()
-        return f"The sources of pipes are: {', '.join(f'{name} ({medium})' for name, medium in rows) or 'none'}."
+        return Message("register.lookup.sources", sources=[f"{name} ({medium})" for name, medium in rows])
     query = f"select distinct material from frequencies where source = {sql_literal(source)} order by material"
     materials = [material for (material,) in release.execute(query).fetchall() if material != ALL]
     if not materials:
-        return f"{source} is not split by material. Add such figures to it, or name another source."
+        return Message("register.lookup.no_materials", source=source)
     if pipe.material not in materials:
-        return f"{did_you_mean(pipe.material, materials)}The materials of {source} are: {', '.join(materials)}."
-    return "Check the diameter (mm) and the pressure (bar), or name another source."
+        nearest = did_you_mean(pipe.material, materials)
+        return Message("register.lookup.materials", nearest=nearest, source=source, materials=materials)
+    return Message("register.lookup.check_sizes")

@@ -37,6 +37,13 @@ class Message(str):
         return str(self) if language == ENGLISH else _render(self.code, self.parameters, language)
 
     @property
+    def sentences(self) -> list[str]:
+        """The parts of a message that is joined by spaces; else the message alone."""
+        if self.code != JOINED or self.parameters["separator"] != " ":
+            return [self]
+        return [each for part in self.parameters["parts"] for each in getattr(part, "sentences", [part])]
+
+    @property
     def remedy(self) -> "Message":
         """The `remedy` that the catalogue has beside this message's `text`; empty if it has none."""
         has_remedy = isinstance(entry(self.code, ENGLISH), dict)

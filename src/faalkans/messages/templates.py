@@ -10,7 +10,7 @@ from functools import cache
 from string import Formatter
 from typing import Any
 
-from faalkans.messages.catalogue import input_name, word
+from faalkans.messages.catalogue import entry, input_name, word
 
 _BAR_OUTSIDE_BRACES = re.compile(r"\|(?![^{]*\})")
 
@@ -19,6 +19,12 @@ _BAR_OUTSIDE_BRACES = re.compile(r"\|(?![^{]*\})")
 def parse(template: str) -> list[tuple[str, str | None, list[str]]]:
     """Split a text into pieces: literal text, then the name of a placeholder, and its form with that form's options."""
     return [(text, name, _BAR_OUTSIDE_BRACES.split(form or "")) for text, name, form, _ in Formatter().parse(template)]
+
+
+def placeholders(template: str) -> set[str]:
+    """Name the parameters that a text uses, also within the options of a placeholder."""
+    pieces = [(name, form) for _, name, form in parse(template) if name]
+    return {name for name, _ in pieces}.union(*(placeholders(option) for _, form in pieces for option in form[1:]))
 
 
 def fill_in(template: str, parameters: Mapping[str, Any], language: str) -> str:
@@ -68,7 +74,17 @@ def _placeholder(value: Any, form: list[str], parameters: Mapping[str, Any], lan
             return fill_in(filled if value else "".join(otherwise), parameters, language)
         case ["join", separator]:
             return fill_in(separator, parameters, language).join(_value(each, [""], language) for each in value)
+        case ["typed", column]:
+            return _as_typed(value, fill_in(column, parameters, language), language)
     return _value(value, form, language)
+
+
+def _as_typed(text: str, column: str, language: str) -> str:
+    """Write a value of the register in a language: a number, yes or no, a code, or text between quotes."""
+    if re.fullmatch(r"[\d.e+-]+", text):
+        return local_number(text, language)
+    kind = column if text in entry("words", language).get(column, ()) else "flag"
+    return word(kind, "not_applicable" if text == "n/a" else text, language)
 
 
 def _value(value: Any, form: list[str], language: str) -> str:

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from faalkans.core.workspace import CROSSINGS, Workspace
 from faalkans.export import contents
-from faalkans.report.language import LANGUAGES
+from faalkans.messages.catalogue import LANGUAGES
 from faalkans.report.page import Publication, render
 from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
 
@@ -12,7 +12,7 @@ __all__ = ["LANGUAGES", "Publication", "render", "report_of"]
 
 
 def report_of(workspace: Workspace, release: StoredRelease, language: str = "en") -> str:
-    """The report of a stored release, with its changes since the release before it."""
+    """Write the report of a stored release, with its changes since the release before it."""
     earlier = [number for number in release_numbers(workspace) if number < release.number]
     manifest, content = release.manifest, contents.gather(workspace, release)
     publication = Publication(

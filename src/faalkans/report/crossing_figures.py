@@ -113,7 +113,7 @@ def _shown(value: str | float, column: Column, language: Language) -> str:
     if isinstance(value, bool):
         return language.word("flag", "yes" if value else "no")
     if isinstance(value, str):
-        return language.word(column.name, value) if column.name in language.texts["words"] else value
+        return language.word(column.name, value) if language.has_words(column.name) else value
     if column.kind == "norm":
         return f"1/{language.whole(1 / value)}"
     return language.word("flag", "not_applicable") if value == float("inf") else language.exact(value)

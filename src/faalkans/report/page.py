@@ -20,8 +20,10 @@ from faalkans.report import cells, crossing_figures, searchable
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
+from faalkans.tables.messages import MESSAGES
 from faalkans.tables.protocol import Tables
 from faalkans.tables.rows import OUTCOMES
+from faalkans.tables.sentences import Phrasebook, Writer
 from faalkans.tables.tanks import SCENARIOS
 
 _ROWS_WITHOUT_SCRIPTS = 100
@@ -45,9 +47,10 @@ class Publication:
 
 
 def render(release: Tables, previous: Tables | None, publication: Publication, language_code: str = "en") -> str:
-    language, environment = Language(language_code), _environment(language_code)
+    language, writer = Language(language_code), Writer()
     register = crossing_figures.register_of(release, language)
-    changes = verdict_changes(previous, release).to_dicts() if previous else []
+    changes = verdict_changes(previous, release, writer).to_dicts() if previous else []
+    environment = _environment(language, Phrasebook(pl.concat([release.table(MESSAGES.name), writer.table()])))
     body = environment.get_template("body.html").render(
         number=release.number,
         publication=publication,
@@ -65,7 +68,7 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
     )
     html_of = vars(environment.get_template("crossing.html").module)["crossing_rows"]
     data = {
-        "separators": language.texts["numbers"]["decimal"] + language.texts["numbers"]["thousands"],
+        "separators": language.separators,
         "register": searchable.packed(register, html_of, language) if register.crossings else None,
     }
     scripts = [_read("plotly", "package_data/plotly.min.js"), _static("charts.js") + _static("register.js")]
@@ -90,10 +93,8 @@ def _small_tables(release: Tables) -> dict[str, Any]:
     return {name: frame.to_dicts() for name, frame in frames.items()}
 
 
-@cache
-def _environment(language_code: str) -> jinja2.Environment:
-    """Everything that a template prints is escaped."""
-    language = Language(language_code)
+def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environment:
+    """Set up the templates. Everything that they print is escaped."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("faalkans.report"),
         autoescape=True,
@@ -112,6 +113,8 @@ def _environment(language_code: str) -> jinja2.Environment:
     )
     environment.globals.update(
         language=language,
+        # A large register repeats its notes thousands of times.
+        sentences=cache(lambda note: language.sentences(phrasebook.message(note)) if note else []),
         t=language.text,
         word=language.word,
         status_of=crossing_figures.status_of,
@@ -131,20 +134,20 @@ def _environment(language_code: str) -> jinja2.Environment:
 
 
 def _as_json(data: dict[str, Any]) -> str:
-    """JSON that cannot end its script element, or open a comment in it."""
+    """Write JSON that cannot end its script element, or open a comment in it."""
     text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
     return text.replace("</", "<\\/").replace("<!", "\\u003c!")
 
 
 def _policy(scripts: list[str]) -> str:
-    """No request of any kind, and no script but these. Plotly sets its styles inline."""
+    """Allow no request of any kind, and no script but these. Plotly sets its styles inline."""
     hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
     allowed = " ".join(f"'sha256-{each}'" for each in hashes)
     return f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'"
 
 
 def _plotly_licence() -> str:
-    """The MIT licence asks that its text goes with every copy."""
+    """Read the MIT licence of Plotly, which must go with every copy."""
     package = distribution("plotly")
     return package.read_text("licenses/LICENSE.txt") or package.read_text("LICENSE.txt") or ""
 
@@ -154,5 +157,5 @@ def _static(name: str) -> str:
 
 
 def _read(package: str, name: str) -> str:
-    """With plain line ends, as a browser has them when it checks a script against its hash."""
+    """Read a file with plain line ends, as a browser has them when it checks a script against its hash."""
     return files(package).joinpath(name).read_text(encoding="utf-8")

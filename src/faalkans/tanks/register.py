@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from faalkans import reading
-from faalkans.assessment.register import unread_columns
+from faalkans.assessment.register import unread
 from faalkans.assessment.register.config import RegisterFiles
 from faalkans.core.findings import Finding, Refused
 from faalkans.messages import Message
@@ -31,7 +31,7 @@ def read_tanks(register: RegisterFiles) -> tuple[pl.DataFrame, list[Finding]]:
     for number, file in enumerate(register.tanks, start=1):
         try:
             table = reading.read_table(file, TANK_INPUT, register.config.tanks, register.config.codes)
-            findings += unread_columns.check(table, TANK_INPUT, register.config.tanks)
+            findings += unread.check_columns(table, TANK_INPUT, register.config.tanks)
         except Refused as refused:
             findings += refused.findings
             continue

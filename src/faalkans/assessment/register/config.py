@@ -11,6 +11,7 @@ from faalkans.core.findings import Finding
 from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.core.toml_files import Section
 from faalkans.core.workspace import SOURCE_FILE
+from faalkans.messages import Message
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
 from faalkans.tables.tanks import TANK_INPUT
@@ -35,7 +36,7 @@ class RegisterConfig(Section):
     tanks: Recipe = Recipe()
 
     def credits_for(self, ids: Collection[str]) -> list[str]:
-        """The title and every credit that is due to a register with these ids."""
+        """List the title and every credit that is due to a register with these ids."""
         due = (text for key, text in self.credit_by_id.items() if any(each.strip() in ids for each in key.split(",")))
         return [text for text in (self.title, self.credit, *due) if text]
 
@@ -62,15 +63,14 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
         patterns = [given] if isinstance(given, str) else given or [f"{role}*"]
         found[role] = tuple(reading.matching(data, patterns))
         if given and config_file and not found[role]:
-            message, remedy = "No file has such a name.", "Correct the pattern, or put the file in this folder."
-            key, value = f"{role}.files", ", ".join(patterns)
-            findings.append(Finding("error", "no_such_file", message, remedy, config_file.name, None, key, value))
+            message, key, value = Message("register.no_such_file"), f"{role}.files", ", ".join(patterns)
+            findings.append(Finding("error", "no_such_file", message, file=config_file.name, column=key, value=value))
     for file in data:
         roles = [role for role in ROLES if file in found[role]]
         if len(roles) > 1:
-            message = f"This file would be read both as {' and as '.join(roles)}."
-            remedy = f"Narrow the patterns under 'files' in {SOURCE_FILE}."
-            findings.append(Finding("error", "ambiguous_file", message, remedy, file.name))
+            findings.append(
+                Finding("error", "ambiguous_file", Message("register.two_roles", roles=roles), file=file.name)
+            )
         elif not roles and file.suffix not in (".md", ".pdf"):
             unread.append(file)
     return RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(unread), tuple(findings))

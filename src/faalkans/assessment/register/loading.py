@@ -1,28 +1,28 @@
-"""Reading the crossing register and the paths files. A bad cell spoils its own crossing only."""
+"""Reading the crossing register and the paths files. A bad value spoils its own crossing only."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import lru_cache
 
 import polars as pl
 
 from faalkans import reading
-from faalkans.assessment.expressions import worded
-from faalkans.assessment.mending import mend
-from faalkans.assessment.register import unread_columns, unread_files
+from faalkans.assessment.register import unread
 from faalkans.assessment.register.config import RegisterFiles, open_register
+from faalkans.assessment.register.problems import mend, mend_where
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, Refused, of_severity
 from faalkans.core.input_file import InputFile
-from faalkans.core.text import counted
-from faalkans.messages import verbatim
-from faalkans.messages import verdict_wording as words
+from faalkans.messages import EMPTY, Message, decode, joined
 from faalkans.reading import StandardTable, TextTable
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, problem_columns
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
 from faalkans.tables.crossings import CROSSING, CROSSING_PATHS, CROSSINGS, PATHS_FILE, REGISTER_FILE
+from faalkans.tables.messages import MESSAGES
+from faalkans.tables.sentences import Writer
 
 _MOST_FINDINGS = 10
 _MONTH = "(jan|feb|m[a]?rt?|apr|ma[iy]|mei|jun|jul|aug|sep|o[ck]t|nov|dec)"
@@ -30,13 +30,13 @@ _DATE = rf"(?i)^(\d{{4}}-\d\d-\d\d.*|\d\d?[-/]\d\d?[-/]\d{{4}}|\d\d?[- ]{_MONTH}
 
 
 def load_register(files: Sequence[InputFile]) -> Result:
-    """The tables `crossings` and `crossing_paths`, from all the files of raw_data/crossings."""
+    """Make the tables `crossings` and `crossing_paths`, from all the files of raw_data/crossings."""
     register = open_register(files)
     config = register.config
-    findings = list(register.findings)
-    crossings = _read(register.crossings, REGISTER_FILE, config.crossings, config.codes, findings)
-    paths = _read(register.paths, PATHS_FILE, config.paths, config.codes, findings)
-    findings += [unread_files.finding(file, config, crossings) for file in register.unread]
+    findings, writer = list(register.findings), Writer()
+    crossings = _read(register.crossings, REGISTER_FILE, config.crossings, config.codes, findings, writer)
+    paths = _read(register.paths, PATHS_FILE, config.paths, config.codes, findings, writer)
+    findings += [unread.check_file(file, config, crossings) for file in register.unread]
     if not of_severity(findings, "error"):
         findings += _repeated_ids(crossings, register) + _strays(paths, crossings, register)
     if of_severity(findings, "error"):
@@ -55,11 +55,11 @@ def load_register(files: Sequence[InputFile]) -> Result:
     tables = {
         table.name: frames.conform(rows, table) for table, rows in ((CROSSINGS, crossings), (CROSSING_PATHS, paths))
     }
-    return Result(tables, findings)
+    return Result(tables | {MESSAGES.name: writer.table()}, findings)
 
 
 def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
-    """A register's rows as the general reader reads them, with `own_material` and the checks that it cannot make."""
+    """Read a register's rows with the general reader. Add `own_material`, and the checks that it cannot make."""
     read = _with_own_words(_with_own_words(reading.standardise(text, table, recipe, codes), "medium"), "material")
     # The reader takes pe100 for pe, but a source may have it as a material of its own.
     header = read.headers.get("material")
@@ -72,8 +72,7 @@ def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Cod
         replace(read, frame=rows.with_columns(own_material=own_material, kind=kind)),
         "trajectory",
         pl.col("trajectory").str.contains(_DATE),
-        words.LOOKS_LIKE_A_DATE,
-        words.TYPE_AS_TEXT,
+        Message("register.looks_like_a_date"),
     )
 
 
@@ -82,8 +81,7 @@ def _standard_paths(text: TextTable, table: Table, recipe: Recipe, codes: Codes)
         reading.standardise(text, table, recipe, codes),
         "p_dike_intact",
         pl.col("p_dike_intact") > pl.col("p_dike_damaged"),
-        words.INTACT_ABOVE_DAMAGED,
-        words.SWAPPED,
+        Message("register.intact_above_damaged"),
     )
 
 
@@ -92,7 +90,7 @@ def _as_code(text: pl.Expr) -> pl.Expr:
 
 
 def _with_own_words(table: StandardTable, name: str) -> StandardTable:
-    """A word that the reader does not know may be a source's own. The assessment finds out whether it is."""
+    """Keep a word that the reader does not know. The assessment finds out whether it is a source's own."""
     unknown = (pl.col("column") == name) & pl.col("value").is_not_null()
     typed = table.problems.filter(unknown).select("row", own_word=_as_code(pl.col("value")))
     frame = table.frame.join(typed, on="row", how="left", maintain_order="left")
@@ -105,17 +103,17 @@ def _with_own_words(table: StandardTable, name: str) -> StandardTable:
     )
 
 
-def _with_problem(table: StandardTable, name: str, wrong: pl.Expr, problem: str, remedy: str) -> StandardTable:
+def _with_problem(table: StandardTable, name: str, wrong: pl.Expr, problem: Message) -> StandardTable:
     found = table.frame.filter(wrong).select(
-        "row", column=pl.lit(name), value=pl.col(name), **problem_columns(verbatim(problem), verbatim(remedy))
+        "row", column=pl.lit(name), value=pl.col(name), **problem_columns(problem, problem.remedy)
     )
     return replace(table, problems=pl.concat([table.problems, found.cast(PROBLEMS)]))
 
 
 def _read(
-    files: Sequence[InputFile], table: Table, recipe: Recipe, codes: Codes, findings: list[Finding]
+    files: Sequence[InputFile], table: Table, recipe: Recipe, codes: Codes, findings: list[Finding], writer: Writer
 ) -> pl.DataFrame:
-    """The rows of all the files, with `file` (its place in `files`), `row` and `problem`. Adds to the findings."""
+    """Read all the files, with `file` (its place in `files`), `row` and `problem`. Add to the findings."""
     is_paths = table is PATHS_FILE
     standardise = _standard_paths if is_paths else standard_crossings
     extra = {"row": pl.Int64(), "file": pl.Int64(), "problem": pl.String(), "own_material": pl.String()}
@@ -123,26 +121,32 @@ def _read(
     for number, file in enumerate(files):
         try:
             standard = standardise(reading.read_text(file, table, recipe), table, recipe, codes)
-            findings += unread_columns.check(standard, table, recipe)
+            findings += unread.check_columns(standard, table, recipe)
         except Refused as refused:
             findings += refused.findings
             continue
-        findings += standard.findings + standard.problem_findings("warning", consequence="The crossing is incomplete.")
-        column = worded(words.PATHS_COLUMN) if is_paths else pl.col("column")
-        notes = standard.problems.with_columns(
-            problem=mend(column, pl.col("value"), pl.format("{} {}", "problem", "remedy"))
-        )
+        consequence = Message("register.crossing_incomplete")
+        findings += standard.findings + standard.problem_findings("warning", consequence=consequence)
+        unreadable = standard.problems.select("row", "column", "value", "coded_problem", "coded_remedy").rows()
+        sentences = [
+            mend(f"paths.{column}" if is_paths else column, row, value, _reason(problem, remedy))
+            for row, column, value, problem, remedy in unreadable
+        ]
+        writer.keep(sentences)
+        notes = standard.problems.with_columns(problem=pl.Series(sentences, dtype=pl.String))
         rows = standard.frame.join(_problems_by(notes, "row"), on="row", how="left", maintain_order="left")
         parts.append(rows.with_columns(file=pl.lit(number)))
     rows = pl.concat(parts, how="diagonal_relaxed")
-    return _with_repeated_paths(rows) if is_paths else rows
+    if not is_paths:
+        return rows
+    repeated = ~pl.struct(CROSSING_PATHS.key).is_first_distinct() & pl.col("problem").is_null()
+    faults = [mend_where(repeated, "mechanism", Message("notes.mend.path_repeated"), shown_as="paths.mechanism")]
+    return rows.with_columns(problem=pl.coalesce("problem", writer.write(rows, faults)))
 
 
-def _with_repeated_paths(paths: pl.DataFrame) -> pl.DataFrame:
-    column = pl.lit(words.PATHS_COLUMN.format(column="mechanism"))
-    note = mend(column, pl.col("mechanism"), pl.lit(words.PATH_REPEATED))
-    repeated = ~pl.struct(CROSSING_PATHS.key).is_first_distinct()
-    return paths.with_columns(problem=pl.coalesce("problem", pl.when(repeated).then(note)))
+@lru_cache(maxsize=256)
+def _reason(coded_problem: str, coded_remedy: str) -> Message:
+    return joined([decode(coded_problem), decode(coded_remedy)])
 
 
 def _problems_by(rows: pl.DataFrame, key: str) -> pl.DataFrame:
@@ -156,9 +160,8 @@ def _repeated_ids(crossings: pl.DataFrame, register: RegisterFiles) -> list[Find
     findings = [
         Finding(
             "error", "repeated_id",
-            f"This id is also in row {row['row_first']} of {register.crossings[row['file_first']].basename}.",
-            "Give each crossing its own id, or remove the row or file that is a copy.",
-            register.crossings[row["file"]].name, row["row"], "id", row["id"],
+            Message("register.repeated_id", row=row["row_first"], file=register.crossings[row["file_first"]].basename),
+            file=register.crossings[row["file"]].name, row=row["row"], column="id", value=row["id"],
         )
         for row in repeats.head(_MOST_FINDINGS).iter_rows(named=True)
     ]  # fmt: skip
@@ -166,14 +169,14 @@ def _repeated_ids(crossings: pl.DataFrame, register: RegisterFiles) -> list[Find
 
 
 def _strays(paths: pl.DataFrame, crossings: pl.DataFrame, register: RegisterFiles) -> list[Finding]:
-    """Paths of no known crossing. The crossing that they were meant for would be assessed without them."""
+    """Refuse paths of no known crossing: the one that they were meant for would be assessed without them."""
     strays = paths.join(crossings, left_on="crossing_id", right_on="id", how="anti", maintain_order="left")
     strays = strays.unique("crossing_id", keep="first", maintain_order=True)
     findings = [
         Finding(
-            "error", "unknown_crossing", "The register has no crossing with this id.",
-            f"{nearest_id(stray or '', crossings['id'])}Correct the id, or remove the path.",
-            register.paths[file].name, row, "crossing_id", stray or "",
+            "error", "unknown_crossing",
+            Message("register.stray_path", nearest=nearest_id(stray or "", crossings["id"])),
+            file=register.paths[file].name, row=row, column="crossing_id", value=stray or "",
         )
         for stray, file, row in strays.head(_MOST_FINDINGS).select("crossing_id", "file", "row").rows()
     ]  # fmt: skip
@@ -183,12 +186,12 @@ def _strays(paths: pl.DataFrame, crossings: pl.DataFrame, register: RegisterFile
 def _the_rest(shown: list[Finding], total: int) -> list[Finding]:
     if total == len(shown):
         return []
-    message = f"The same holds for {counted(total - len(shown), 'more id')}."
-    return [Finding("error", shown[-1].code, message, "Mend them likewise.", shown[-1].file)]
+    message = Message("register.more_ids", count=total - len(shown))
+    return [Finding("error", shown[-1].code, message, file=shown[-1].file)]
 
 
-def nearest_id(wanted: str, ids: pl.Series) -> str:
-    """A question that names the nearest id, with a space after it; empty if none is near."""
+def nearest_id(wanted: str, ids: pl.Series) -> Message:
+    """Ask whether the nearest id was meant, with a space after the question; empty if none is near."""
     spelt = {each.lower(): each for each in ids.drop_nulls()}
     near = get_close_matches(wanted.lower(), spelt, n=1, cutoff=0.7)
-    return f"Did you mean '{spelt[near[0]]}'? " if near else ""
+    return Message("general.did_you_mean", word=spelt[near[0]]) if near else EMPTY

@@ -1,18 +1,27 @@
-"""The columns of a crossings, paths or tanks file that are not read. One of them may be meant to count."""
+"""Report the columns and files in raw_data/crossings that are not read. One of them may be meant to count.
+
+Without its paths a crossing gets another tree, and without some crossings a trajectory's sum is too low.
+"""
 
 import re
+from contextlib import suppress
 from functools import cache
 
+import polars as pl
+
 from faalkans import reading
+from faalkans.assessment.register.config import ROLES, RegisterConfig
 from faalkans.core.findings import Finding, Refused
-from faalkans.core.text import counted
-from faalkans.core.workspace import SOURCE_FILE
+from faalkans.core.input_file import InputFile
+from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
 from faalkans.reading.cell_text import quoted, tokens
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import ROW
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column, Table
+from faalkans.tables.crossings import PATHS_FILE
 
 Words = frozenset[str]
 
@@ -23,8 +32,8 @@ _ANOTHER_THING = frozenset(("diameter",))
 """inner_diameter is not the inner zone."""
 
 
-def check(standard: StandardTable, table: Table, recipe: Recipe) -> list[Finding]:
-    """One warning that lists the unread columns. Refuses a header that is nearly a known one."""
+def check_columns(standard: StandardTable, table: Table, recipe: Recipe) -> list[Finding]:
+    """Warn once about the unread columns. Refuse a header that is nearly a known one."""
     reading.refuse_near_headers(standard, table, recipe)
     unread = [header for header in dict.fromkeys(standard.unused_headers) if header]
     open_ = [column for column in table.columns if headers.named(recipe, column) is None]
@@ -38,9 +47,8 @@ def check(standard: StandardTable, table: Table, recipe: Recipe) -> list[Finding
         raise Refused(*near)
     if not unread:
         return []
-    message = f"The results do not use {counted(len(unread), 'column')}: {', '.join(repr(h[:60]) for h in unread)}."
-    remedy = f"If one of them should count, give it its standard header, or name it under 'columns' in {SOURCE_FILE}."
-    return [Finding("warning", "unread_columns", message, remedy, standard.file.name)]
+    message = Message("register.unread_columns", count=len(unread), headers=[repr(each[:60]) for each in unread])
+    return [Finding("warning", "unread_columns", message, file=standard.file.name)]
 
 
 def _words(header: str) -> Words:
@@ -58,7 +66,7 @@ def _spellings(table: Table, column: Column) -> list[Words]:
 
 
 def _meant(words: Words, table: Table, open_: list[Column], empty: list[Column]) -> Column | None:
-    """The column whose words these are in another order, else the empty column whose words they add to."""
+    """Find the column whose words these are in another order, else the empty column whose words they add to."""
     for column in open_:
         if words in _spellings(table, column):
             return column
@@ -79,9 +87,34 @@ def _still_means(column: Column, known: Words, added: Words) -> bool:
 
 def _near_header(standard: StandardTable, header: str, column: Column, *, is_empty: bool) -> Finding:
     own = "[]" if is_empty else quoted(standard.headers[column.name])
-    message = f"This header is not known, but it is nearly that of the column {column.name}."
-    remedy = (
-        f"Did you mean '{column.name}'? Put its values under that header. If it is something else, give it another "
-        f"name, or say so in {SOURCE_FILE}: columns = {{ {column.key} = {own} }}."
-    )
-    return Finding("error", "near_header", message, remedy, standard.file.name, column=header)
+    message = Message("register.near_header", column=column.name, key=column.key, header=own)
+    return Finding("error", "near_header", message, file=standard.file.name, column=header)
+
+
+def check_file(file: InputFile, config: RegisterConfig, crossings: pl.DataFrame) -> Finding:
+    """Hold the refresh if the file may bear on a verdict, and else warn."""
+    unused = Message("register.unused_file")
+    if sign := _role(file, config) or _mention(file, crossings):
+        message, key = Message("register.unused_table", sign=sign), f"unused_file:{file.name}:{file.sha256}"
+        return Finding("hold", "unused_file", message, unused.remedy, file.name, key=key)
+    return Finding("warning", "unused_file", unused, file=file.name)
+
+
+def _role(file: InputFile, config: RegisterConfig) -> Message | None:
+    for role, table in ROLES.items():
+        with suppress(Refused):
+            if reading.read_text(file, table, getattr(config, role)).frame.height:
+                return Message("register.file_has", role=role)
+    return None
+
+
+def _mention(file: InputFile, crossings: pl.DataFrame) -> Message | None:
+    """Look for the name of a registered crossing or trajectory, under any header."""
+    with suppress(Refused):
+        columns = reading.read_every_column(file, PATHS_FILE).frame.drop(ROW)
+        for name, kind in (("id", "crossing"), ("trajectory", "trajectory")):
+            known = crossings[name].drop_nulls().str.to_lowercase().implode()
+            for cells in columns:
+                if len(named := cells.filter(cells.str.strip_chars().str.to_lowercase().is_in(known))):
+                    return Message(f"register.file_names.{kind}", name=named[0].strip())
+    return None

@@ -1,0 +1,204 @@
+"""The rate: how often a metre of the pipe fails in a year. It is Σ frequency × diameter scale × reduction.
+
+Pipes with the same cell, scale and measures share a `profile`, and the sum is made once for each profile.
+"""
+
+import numpy as np
+import polars as pl
+
+from faalkans.assessment import reductions
+from faalkans.assessment.expressions import false_if_null, is_filled, round_for_comparison, sum_by
+from faalkans.assessment.mechanisms import ground_movement_per_m
+from faalkans.assessment.steps import step
+from faalkans.frequencies import cell_choice
+from faalkans.frequencies.cell_choice import FALLBACKS, METRES_PER_KM
+from faalkans.settings import Method
+from faalkans.tables import frames
+from faalkans.tables.classes import MM_PER_INCH
+from faalkans.tables.columns import ALL, UNKNOWN
+from faalkans.tables.frequencies import CELL_KEY
+from faalkans.tables.vocabulary import GROUND_MOVEMENT, MECHANICAL_DEFECT
+
+_PROFILE = ("cell", "scale_step2", "scale_step3", "by_class", *reductions.FACTS)
+_PARTS = {
+    "step2": "the rate of step 2",
+    "deep": "the part of step 3's rate that also reaches a pipe deep under the crest",
+    "shallow": "the rest of step 3's rate",
+}
+_SUMS = {
+    "rate": "Per metre and year: {}.",
+    "mean": "For the bounds of {}: Σ weight × incidents.",
+    "variance": "For the bounds of {}: Σ weight² × incidents.",
+    "weight": "For the bounds of {}: the most that one incident adds.",
+}
+
+
+@step(
+    takes="inputs_valid medium material diameter_mm pressure_bar source install_year use_install_year "
+    "cell_by_pressure crater_by_pressure rate_by_cause",
+    gives={
+        "cell": "The number of the frequency cell that the pipe falls in; null if it has none.",
+        "chosen": "That cell's key and figures.",
+        "obstacle": "Why it has no cell, as a code of notes.no_cell.",
+        "source_used": "The source that the row names, or else the one that serves its medium.",
+        "synthetic_source": "That source is made-up data.",
+        "top_pressure": "The upper edge of that source's pressure classes.",
+        "diameter_class": "The cell's diameter class.",
+        "unknown_share": "The share of incidents that the cell's split could not place.",
+        "no_incidents": "The cell has no incidents, so it counts at its upper bound.",
+        "hides_diameter": "The cell is for a decade and for all diameters.",
+        **dict.fromkeys(FALLBACKS, "A narrower cell was wanted, and is not there."),
+    },
+)
+def choose_cell(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """Find the frequency cell of each pipe. sql/cell_choice.sql has the order of preference."""
+    distinct, positions = frames.distinct_rows(
+        pipes.select(
+            "material",
+            "diameter_mm",
+            "source",
+            medium=pl.when("inputs_valid").then("medium"),
+            pressure_bar=pl.when("cell_by_pressure").then("pressure_bar"),
+            install_year=pl.when("use_install_year").then("install_year"),
+        )
+    )
+    asked = distinct.with_row_index("pipe").with_columns(cause=pl.lit(ALL), min_length_km=float(method.min_length_km))
+    spans = frequencies.filter(period_kind="span")
+    with frames.engine({"pipes": asked, "frequencies": spans, "sources": sources}) as connection:
+        chosen = cell_choice.choose(connection).pl()
+    answers = chosen.with_columns(
+        chosen=pl.struct(*CELL_KEY, "medium", "incidents", "exposure", "frequency", "frequency_used", "unknown_share"),
+        source_used="source",
+        synthetic_source=false_if_null(pl.col("synthetic")),
+        no_incidents=false_if_null(pl.col("incidents") == 0),
+        hides_diameter=false_if_null((pl.col("install_period") != ALL) & (pl.col("diameter_class") == ALL)),
+    ).select(list(choose_cell.gives))
+    # Without these the pipe would get the rate of all pressures or all decades, which may be lower than its own.
+    lacking = (
+        pl.when(pl.col("crater_by_pressure") & ~is_filled("pressure_bar"), _NO_YEAR)
+        .then(pl.lit("needs_pressure_and_year"))
+        .when(pl.col("crater_by_pressure") & ~is_filled("pressure_bar"))
+        .then(pl.lit("needs_pressure"))
+        .when(_NO_YEAR)
+        .then(pl.lit("needs_year"))
+    )
+    return pipes.hstack(answers[positions]).with_columns(
+        cell=pl.when(lacking.is_null()).then("cell"), obstacle=pl.coalesce(lacking, "obstacle")
+    )
+
+
+_NO_YEAR = pl.col("use_install_year") & ~is_filled("install_year") & ~pl.col("rate_by_cause")
+
+
+@step(
+    takes=f"cell obstacle diameter_mm {' '.join(reductions.FACTS)}",
+    gives={
+        "scaled": "The terms are for all diameters, so they get a diameter scale.",
+        "scale_step2": "The diameter scale in step 2.",
+        "scale_step3": "The diameter scale in step 3; null if the source has no class for it.",
+        "by_class": "That scale is the rate of the pipe's own class over the sum of the terms.",
+        "cell_counts": "The figures of the chosen cell play a part in the rate.",
+        "obstacle": "As before, or 'no_causes' if the source has none of the causes that count.",
+        "profile": "The number of the pipe's combination of cell, scale and measures; null without a rate.",
+    },
+)
+def scale(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """Scale a rate for all diameters to the pipe's own diameter."""
+    of_cells = cell_terms.select("cell", "scaled", "class_scale", has_terms=True).unique("cell")
+    pipes = pipes.join(of_cells, on="cell", how="left", maintain_order="left")
+    inch = round_for_comparison(pl.col("diameter_mm") / MM_PER_INCH)
+    large, scaled, has_terms = inch >= method.large_from_inch, false_if_null(pl.col("scaled")), is_filled("has_terms")
+    by_size = (
+        pl.when(large)
+        .then(float(method.large_diameter_scale))
+        .when(inch < method.small_below_inch)
+        .then(float(method.small_diameter_scale))
+        .otherwise(float(method.middle_diameter_scale))
+    )
+    pipes = pipes.with_columns(
+        scale_step2=pl.when(scaled).then(by_size).otherwise(1.0),
+        scale_step3=pl.when(~scaled).then(1.0).when(large).then(by_size).otherwise("class_scale"),
+        by_class=scaled & ~large,
+        cell_counts=has_terms & ~(scaled & large),
+        obstacle=pl.when(is_filled("cell") & ~has_terms).then(pl.lit("no_causes")).otherwise("obstacle"),
+    )
+    _, profiles = frames.distinct_rows(pipes.select(_PROFILE))
+    return pipes.with_columns(profile=pl.when(has_terms).then(profiles))
+
+
+@step(
+    takes=f"profile {' '.join(_PROFILE)}",
+    gives={
+        "profile": "The profile that this term belongs to.",
+        **dict.fromkeys(CELL_KEY, "The key of the term's cell."),
+        "role": "'rate' for a term of the sum; 'scale' for the cell that sets the diameter scale.",
+        **dict.fromkeys(("incidents", "exposure", "frequency", "unknown_share"), "The figures of the term's cell."),
+        "weight": "What one incident adds to that frequency.",
+        "reduction_step2": "The factor that the pipe's measures earn in step 2.",
+        "reduction_step3": "The factor that they earn in step 3.",
+        "evidence": "The measure that earns it.",
+        "factor_step2": "The diameter scale times the reduction, in step 2.",
+        "factor_step3": "The diameter scale times the reduction, in step 3.",
+    },
+)
+def reduce_terms(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """Give one row per profile and term, with the factors on that term."""
+    is_rate = pl.col("role") == "rate"
+    step2, step3 = reductions.step2_rules(method), reductions.step3_rules(method)
+    return (
+        pipes.drop_nulls("profile")
+        .unique("profile")
+        .join(cell_terms, on="cell")
+        .filter(is_rate | pl.col("by_class"))
+        .sort("profile", *CELL_KEY, nulls_last=True)
+        .with_columns(reduction_step2=reductions.factor(step2), reduction_step3=reductions.factor(step3))
+        .with_columns(
+            evidence=reductions.evidence(step3),
+            factor_step2=pl.when(is_rate).then(pl.col("scale_step2") * pl.col("reduction_step2")),
+            factor_step3=pl.when(is_rate).then(pl.col("scale_step3") * pl.col("reduction_step3")),
+        )
+    )
+
+
+@step(
+    takes="profile scale_step2 rate_by_cause weld_checked",
+    gives={
+        "frequency": "Failures per km and year, scaled for diameter, before reductions.",
+        **{f"{part}_{name}": text.format(what) for part, what in _PARTS.items() for name, text in _SUMS.items()},
+        "fixed_rate": "Per metre and year: the part of step 3's rate that does not come from the source.",
+        "unknown_size_share": "The share of defects of unknown size, which weld evidence takes out of the sum.",
+    },
+)
+def sum_terms(pipes: pl.DataFrame, terms: pl.DataFrame, method: Method) -> pl.DataFrame:
+    """Add up the terms of each pipe."""
+    terms = terms.filter(role="rate").join(pipes.unique("profile"), on="profile", maintain_order="left")
+    profiles = pipes.select(pl.col("profile").max().fill_null(0) + 1).item()
+
+    def total(value: pl.Expr) -> pl.Series:
+        return sum_by(terms["profile"], terms.select(value).to_series(), profiles).fill_nan(None)
+
+    def highest(value: pl.Expr) -> pl.Series:
+        result = np.zeros(profiles)
+        np.maximum.at(result, terms["profile"].to_numpy(), terms.select(value.fill_null(0)).to_series().to_numpy())
+        return pl.Series(result)
+
+    ground = pl.col("cause") == GROUND_MOVEMENT
+    # An incident of unknown cause may have been ground movement.
+    deep = ~pl.col("rate_by_cause") | ground | (pl.col("cause") == UNKNOWN)
+    defect_by_size = (pl.col("cause") == MECHANICAL_DEFECT) & (pl.col("leak_size") != ALL)
+    step3 = pl.col("factor_step3")
+    sums = {
+        "frequency": total(pl.col("frequency") * pl.col("scale_step2")),
+        "unknown_size_share": highest(pl.when("weld_checked", defect_by_size).then("unknown_share")),
+        "ground_rate": total(pl.col("frequency") * step3 * ground / METRES_PER_KM),
+    }
+    for part, factor in {"step2": pl.col("factor_step2"), "deep": step3 * deep, "shallow": step3 * ~deep}.items():
+        weight = pl.col("weight") * factor / METRES_PER_KM
+        sums[f"{part}_rate"] = total(pl.col("frequency") * factor / METRES_PER_KM)
+        sums[f"{part}_mean"] = total(weight * pl.col("incidents"))
+        sums[f"{part}_variance"] = total(weight * weight * pl.col("incidents"))
+        sums[f"{part}_weight"] = highest(weight)
+    # The fixed rate replaces the source's ground movement for a strong pipe. It is also the least that any other
+    # pipe gets: else leaving out the strength check would help, with a source that saw no ground movement.
+    fixed_rate = (ground_movement_per_m(method) - pl.col("ground_rate")).clip(lower_bound=0) * pipes["rate_by_cause"]
+    return pl.DataFrame(sums).select(pl.all().gather(pipes["profile"])).with_columns(fixed_rate=fixed_rate)
