@@ -192,9 +192,7 @@ def test_an_empty_release_says_so():
 
 def test_a_row_that_could_not_be_read_at_all_is_listed_as_incomplete():
     release = release_with({"blank": {"problem": "Mend medium (row 2, empty): It is required."}}, shown=[])
-    assert "blank synthetisch Mend medium (row 2, empty)" in text_of(
-        section(html_of(release, None, "nl"), "attention")
-    )
+    assert "blank synthetisch Mend medium (row 2, empty)" in text_of(section(html_of(release, None, "nl"), "attention"))
 
 
 def test_no_private_table_is_read():
