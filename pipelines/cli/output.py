@@ -50,7 +50,8 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
-def cell(value: Any) -> str:
+def as_text(value: Any) -> str:
+    """Write any value of a table on one line, safe for the terminal."""
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -81,7 +82,7 @@ def _print_aligned(headers: Sequence[str], rows: list[Sequence[Any]]) -> None:
         for n in range(len(headers))
     ]
     alignment = ["right" if right else "left" for right in numeric] if rows else None
-    texts = [[cell(value) for value in row] for row in rows]
+    texts = [[as_text(value) for value in row] for row in rows]
     say(tabulate(texts, [plain(header) for header in headers], disable_numparse=True, colalign=alignment))
 
 
@@ -107,7 +108,7 @@ def print_findings(findings: Iterable[Finding], *, err: bool = False) -> None:
     """Print each finding with its place and remedy, the gravest first."""
     for finding in sorted(findings, key=lambda each: SEVERITIES.index(each.severity)):
         click.secho(finding.severity.upper(), fg=_COLOURS[finding.severity], bold=True, nl=False, err=err)
-        say(f"  {cell(finding.place)}".rstrip(), err=err)
+        say(f"  {as_text(finding.place)}".rstrip(), err=err)
         paragraph(finding.message, indent="  ", hang="", err=err)
         if finding.remedy:
             paragraph(f"Remedy: {finding.remedy}", indent="  ", err=err)

@@ -75,4 +75,4 @@ def command(
     width = max(map(len, row))
     for name, value in row.items():
         if value is not None:
-            output.say(f"{name:{width}}  {output.cell(value)}")
+            output.say(f"{name:{width}}  {output.as_text(value)}")

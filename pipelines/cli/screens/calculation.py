@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from faalkans.assessment.engine import Workings
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.step1 import STABILITY_FACTORS
-from faalkans.pipelines.cli.output import cell, number, paragraph, print_table, say
+from faalkans.pipelines.cli.output import as_text, number, paragraph, print_table, say
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.columns import ALL
@@ -116,11 +116,11 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     print_table(table.columns, table.rows())
     if pipe["scaled"]:
         own = "".join(
-            f" (class {each['diameter_class']}: {cell(each['incidents']) or 'no count of'} incidents, "
+            f" (class {each['diameter_class']}: {as_text(each['incidents']) or 'no count of'} incidents, "
             f"{number(each['frequency'])}, over the sum above)"
             for each in workings.terms.filter(role="scale").iter_rows(named=True)
         )
-        step3 = cell(pipe["scale_step3"]) or "unknown"
+        step3 = as_text(pipe["scale_step3"]) or "unknown"
         paragraph(f"Diameter scale: {number(pipe['scale_step2'])} in step 2, {step3} in step 3{own}.")
     if pipe["fixed_rate"]:
         how = "fixed at" if pipe["strong"] else "at least"

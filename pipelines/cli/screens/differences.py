@@ -113,7 +113,7 @@ def _figure(value: Any) -> str:
     """Write a figure with its thousands marked, so that a count does not read as a year."""
     if isinstance(value, int | float) and value >= 1000:
         return f"{value:,.0f}"
-    return output.cell(value) or "none"
+    return output.as_text(value) or "none"
 
 
 def _print_new_years(years: pl.DataFrame, limit: int | None) -> bool:

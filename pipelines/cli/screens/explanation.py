@@ -7,7 +7,7 @@ import polars as pl
 
 from faalkans.assessment.what_if import Case, smallest_remedies
 from faalkans.core.text import counted
-from faalkans.pipelines.cli.output import cell, number, paragraph, say
+from faalkans.pipelines.cli.output import as_text, number, paragraph, say
 from faalkans.pipelines.cli.screens.calculation import Row, print_calculation
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
@@ -34,7 +34,7 @@ def print_explanation(release: Tables, crossing_id: str, values: Mapping[str, st
     pipe = case.workings.pipes.first()
     published = release.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
 
-    title = " ".join(cell(part) for part in (pipe["crossing_id"], pipe["name"]) if part)
+    title = " ".join(as_text(part) for part in (pipe["crossing_id"], pipe["name"]) if part)
     say(f"{title}: {_verdict(pipe)} (release {release.number})", bold=True, colour=_COLOURS[pipe["verdict"]])
     if values:
         tried = ", ".join(f"{name}={value}" for name, value in values.items())
@@ -52,7 +52,7 @@ def print_explanation(release: Tables, crossing_id: str, values: Mapping[str, st
     _print_settings(case.method)
     for label, name in (("Conditions: ", "conditions"), ("", "reservations"), ("Note: ", "remarks")):
         if pipe[name]:
-            paragraph(label + cell(pipe[name]))
+            paragraph(label + as_text(pipe[name]))
     if pipe["verdict"] == PASS:
         _print_margin(pipe)
     else:
@@ -79,7 +79,7 @@ def _print_trajectory(pipe: Row, release: Tables) -> None:
         # The sum of an incomplete trajectory may be too high or too low.
         total = pipes if row["verdict"] == INCOMPLETE else f"{number(row['p_additional'])} a year from {pipes}"
         paragraph(
-            f"Trajectory {cell(row['trajectory'])}, as published: {row['verdict']}"
+            f"Trajectory {as_text(row['trajectory'])}, as published: {row['verdict']}"
             f"{', provisional' if row['provisional'] else ''}; {total}, "
             f"against {number(row['p_required'])}. {row['note'] or ''}"
         )
@@ -97,7 +97,7 @@ def _print_settings(method: Method) -> None:
 
 
 def _setting(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else cell(value)
+    return f"{value:g}" if isinstance(value, float) else as_text(value)
 
 
 def _print_margin(pipe: Row) -> None:
@@ -121,7 +121,7 @@ def _print_what_it_takes(pipe: Row, case: Case) -> None:
         nor = "" if remedies else ", nor a sheet pile or a deeper pipe"
         paragraph(f"No measure on the pipe suffices{nor}{by}.", indent="  ")
     for remedy in remedies[:_MOST_REMEDIES]:
-        options = " ".join(f"--set {name}={cell(value)}" for name, value in remedy.changes.items())
+        options = " ".join(f"--set {name}={as_text(value)}" for name, value in remedy.changes.items())
         result = "" if remedy.probability is None else f" ({number(remedy.probability)})"
         measures = " and ".join(_MEASURES[name] for name in remedy.changes if name in _MEASURES)
         paragraph(f"It passes at step {remedy.step}{result} with {measures}:\n{options}", indent="  ")
