@@ -20,7 +20,7 @@ def test_each_cell_gets_its_own_problem_and_remedy(tmp_path):
             "Dit moet meer dan 0 mm zijn.",
             "Verbeter de waarde. Heeft de hele kolom een andere eenheid, stel dan 'units' in source.toml in.",
         ),
-        (error, "Open de werkmap in Excel en sla die op, zodat de formules worden berekend."),
+        (error, "Open de spreadsheet in Excel en sla die op, zodat de formules worden berekend."),
         (error, "Vul een getal in."),
         no_number,
     ]
