@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from faalkans.core import inputs
+from faalkans.messages import Message
 from faalkans.pipelines import running
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
@@ -25,8 +26,4 @@ def command(number: int, folder: Path | None) -> None:
         published = publish.roll_back(workspace, number, inputs.scan(workspace).digest())
     outcome = Outcome("published", published.release, list(filter(None, [published.pending])), previous)
     summary.print_outcome(running.announced(workspace, outcome))
-    output.paragraph(
-        "The files in raw_data are as they were. The next change to any of them publishes all of them again, "
-        "so mend what made this rollback necessary first.",
-        hang="",
-    )
+    output.paragraph(Message("screens.after_rollback"), hang="")

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from faalkans.core.findings import Refused, of_severity
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
 from faalkans.release.verification import damage, verify
@@ -29,8 +29,6 @@ def command(number: int | None, folder: Path | None) -> None:
         output.say(f"Release {release.number} does not verify.", err=True, bold=True)
         raise Refused(*result.findings)
     output.print_findings(result.findings)
-    output.paragraph(
-        f"Release {release.number} is verified: its {counted(len(release.manifest.files), 'stored file')} give the "
-        f"same {counted(sum(result.rebuilt_rows.values()), 'row')} in {counted(len(result.rebuilt_rows), 'table')}.",
-        hang="",
-    )
+    rows = result.rebuilt_rows
+    counts = {"files": len(release.manifest.files), "rows": sum(rows.values()), "tables": len(rows)}
+    output.paragraph(Message("screens.verified", release=release.number, **counts), hang="")

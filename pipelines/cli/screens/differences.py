@@ -9,7 +9,7 @@ import polars as pl
 from faalkans.changes import cells
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import tally, verdict_changes
-from faalkans.core.text import counted
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import CELL_KEY
@@ -31,9 +31,10 @@ _CELLS = {
 _IN_A_LINE = {"change", *CELL_KEY, "old_incidents", "new_incidents", "old_frequency", "new_frequency"} - {"breakdown"}
 _ONLY_COUNTED = (cells.NEW_YEAR, cells.NEW_SOURCE)
 _YEARS = {
-    cells.HIGHER: "higher than chance explains",
-    cells.LOWER: "lower than chance explains",
-    cells.WITHIN_CHANCE: "within chance",
+    cells.HIGHER: "screens.year_higher",
+    cells.LOWER: "screens.year_lower",
+    cells.WITHIN_CHANCE: "screens.year_within_chance",
+    TOO_LITTLE_DATA: "screens.year_not_compared",
 }
 _SUBJECTS = {
     "setting": ("Settings", ""),
@@ -125,22 +126,11 @@ def _print_new_years(years: pl.DataFrame, limit: int | None) -> bool:
         output.say("Incidents in new years, against the earlier years", bold=True)
     for year in shown.to_dicts():
         pipes = year["source"] if year["material"] == ALL else f"{year['source']}, {year['material']}"
-        text = f"{year['year']} of {pipes}: {counted(year['incidents'], 'incident')}"
-        if year["verdict"] == TOO_LITTLE_DATA:
-            output.paragraph(f"{text}; too few earlier years to compare with.", indent="  ")
-        else:
-            output.paragraph(
-                f"{text} where the earlier years predict {year['expected']:,.1f}: {_YEARS[year['verdict']]} "
-                f"(p = {year['p_value']:.2g}).",
-                indent="  ",
-            )
+        figures = {name: year[name] for name in ("year", "incidents", "expected", "p_value")}
+        output.paragraph(Message(_YEARS[year["verdict"]], pipes=pipes, **figures), indent="  ")
     left_out = _print_rest(telling.height, shown.height)
     if cells.LOWER in telling["verdict"]:
-        output.paragraph(
-            "Check the delivery of a year that is lower: missing incidents look the same as better pipes, "
-            "and they make the frequencies too low.",
-            indent="  ",
-        )
+        output.paragraph(Message("screens.check_lower_year"), indent="  ")
     return left_out
 
 

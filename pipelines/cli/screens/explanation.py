@@ -7,6 +7,8 @@ import polars as pl
 
 from faalkans.assessment.what_if import Case, smallest_remedies
 from faalkans.core.text import counted
+from faalkans.messages import Message
+from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.pipelines.cli.output import as_text, number, paragraph, say
 from faalkans.pipelines.cli.screens.calculation import Row, print_calculation
 from faalkans.settings import Method
@@ -15,15 +17,7 @@ from faalkans.tables.protocol import Tables
 
 _COLOURS = {PASS: "green", FAIL: "red", INCOMPLETE: "yellow"}
 _MOST_REMEDIES = 3
-_MEASURES = {
-    "digging_ban": "a digging ban",
-    "condition_statement": "a condition statement",
-    "inline_inspection": "in-line inspection",
-    "weld_evidence": "a test of an excavated weld",
-    "strength_uc": "a strength check that holds",
-    "sheet_pile_uc": "a sheet pile that holds",
-    "crater_in_crest": "a pipe so deep that no crater reaches the crest",
-}
+_MEASURES = entry("screens.measure", ENGLISH)
 
 
 def print_explanation(release: Tables, crossing_id: str, values: Mapping[str, str]) -> None:
@@ -123,5 +117,5 @@ def _print_what_it_takes(pipe: Row, case: Case) -> None:
     for remedy in remedies[:_MOST_REMEDIES]:
         options = " ".join(f"--set {name}={as_text(value)}" for name, value in remedy.changes.items())
         result = "" if remedy.probability is None else f" ({number(remedy.probability)})"
-        measures = " and ".join(_MEASURES[name] for name in remedy.changes if name in _MEASURES)
+        measures = " and ".join(Message(f"screens.measure.{name}") for name in remedy.changes if name in _MEASURES)
         paragraph(f"It passes at step {remedy.step}{result} with {measures}:\n{options}", indent="  ")

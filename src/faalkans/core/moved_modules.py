@@ -19,6 +19,7 @@ _MOVES = (
     ("drafting.", "sources.drafting", "evidence folder sections source_toml"),
     ("assessment.", "export", "template"),
     ("assessment.", "assessment.register", "register_config:config"),
+    ("report.", "report", "trend_figures:frequency_figures"),
     ("checks.", "checks", "successions:release_checks"),
     ("reading.", "reading.formats", "decoding delimited even_rows grid parquet workbook_archives workbooks"),
     ("reading.", "reading.layout", "filters headers sheets stated_totals:totals text_table totals"),

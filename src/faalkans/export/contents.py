@@ -7,6 +7,7 @@ import polars as pl
 from faalkans.assessment.register.config import RegisterConfig, open_register
 from faalkans.core.findings import Refused
 from faalkans.core.workspace import CROSSINGS, RAW_DATA, Workspace
+from faalkans.messages import Message
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.tables.catalogue import PUBLIC
 from faalkans.tables.columns import Table
@@ -36,12 +37,7 @@ class Export:
 
     @property
     def warning(self) -> str | None:
-        if not self.synthetic:
-            return None
-        return (
-            f"SYNTHETIC DATA: {', '.join(self.synthetic)}. These figures are made up, and so is every result that "
-            "rests on them. The column 'synthetic' marks them."
-        )
+        return Message("export.synthetic", names=self.synthetic) if self.synthetic else None
 
     @property
     def about(self) -> dict[str, list[str]]:

@@ -10,27 +10,7 @@ from faalkans.export.template import write_template
 from faalkans.messages import Message
 
 TEMPLATE = "register_template.xlsx"
-
-SETTINGS_TEXT = """\
-# The settings of this workspace. Every key is optional; remove the # before one to use it.
-# All keys, with their values in the current release:  faalkans sql "from settings"
-
-[registers]  # the register that serves each medium
-# water = "ustore"
-# gas_distribution = "nestor"
-# gas_transmission = "egig"
-
-[method]  # the numbers of the method
-# window_years = 5
-
-[gate]  # the thresholds of the plausibility checks
-
-[serve]
-# schedule = "0 6 * * *"
-
-[notify]
-# webhook = "http://127.0.0.1:8080/faalkans"
-"""
+SETTINGS_TEXT = Message("export.settings_file")
 
 # A checkout is a workspace too, so its raw_data may contain a user's own files. Only these ever leave it.
 _SHIPPED = {

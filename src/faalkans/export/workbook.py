@@ -14,6 +14,7 @@ from faalkans.core import output_files
 from faalkans.core.text import counted
 from faalkans.core.workspace import Workspace
 from faalkans.export.contents import Export
+from faalkans.messages import Message
 from faalkans.tables.columns import SQL_TYPES, Column, Table
 
 ROWS_PER_SHEET = 1_048_575
@@ -98,14 +99,9 @@ class _Book:
             self._fill(self._add_sheet(name), table.columns, part)
             self._contents[name] = f"{table.grain} {counted(part.height, 'row')}."
         if len(names) > 1:
-            self.remarks.append(
-                f"The table {table.name} has more rows than a sheet holds, and is spread over {len(names)} sheets. "
-                "A filter or a sum on one of them misses the rest."
-            )
+            self.remarks.append(Message("export.spread", table=table.name, sheets=len(names)))
         if cut := self._cut - cut_before:
-            self.remarks.append(
-                f"In {table.name}, the text of {counted(cut, 'cell')} is too long for Excel and ends in{_CUT}."
-            )
+            self.remarks.append(Message("export.cut_short", table=table.name, count=cut, mark=_CUT))
 
     def fill_about(self, export: Export) -> None:
         sheet = self._about

@@ -7,10 +7,9 @@ from faalkans.core.grouping import grouped
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row
-from faalkans.report.frequency_figures import Figure, figures_of
+from faalkans.report.frequency_figures import Figure, figures_of, trends_by_source
 from faalkans.report.language import Language
 from faalkans.report.lookup_tables import LookupTable, lookup_tables
-from faalkans.report.trend_figures import trends_by_source
 from faalkans.tables.protocol import Tables
 from faalkans.tables.vocabulary import FUEL_TANK
 
