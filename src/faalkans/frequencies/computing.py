@@ -1,6 +1,5 @@
 """Make the tables `sources` and `frequencies` from the cells of all sources."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import polars as pl
@@ -8,6 +7,7 @@ import polars as pl
 from faalkans import sql
 from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, did_you_mean
+from faalkans.core.grouping import grouped
 from faalkans.frequencies import poisson
 from faalkans.messages import Message
 from faalkans.settings import Settings
@@ -62,10 +62,8 @@ def _edition_order(source: Source, last_years: dict[str, int | None]) -> tuple[b
 
 
 def _group_editions(sources: Sequence[Source], last_years: dict[str, int | None]) -> Editions:
-    editions: Editions = defaultdict(list)
-    for source in sorted(sources, key=lambda each: (_edition_order(each, last_years), each.name)):
-        editions[source.register.casefold()].append(source)
-    return dict(editions)
+    ordered = sorted(sources, key=lambda each: (_edition_order(each, last_years), each.name))
+    return grouped(ordered, lambda each: each.register.casefold())
 
 
 def _describe_sources(editions: Editions, settings: Settings) -> pl.DataFrame:

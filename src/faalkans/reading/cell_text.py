@@ -64,6 +64,10 @@ def with_counts(counts: pl.DataFrame, limit: int = 12) -> Message:
     return Message("reading.counts.listed", values=listed, more=counts.height - len(rows))
 
 
+def most_frequent(counts: pl.DataFrame, limit: int) -> list[str]:
+    return counts.sort("count", "value", descending=[True, False])["value"].head(limit).to_list()
+
+
 def value_counts(cells: pl.Series) -> pl.DataFrame:
     """Count how often each text occurs: the columns `value` and `count`."""
     counts = cells.alias("value").value_counts()

@@ -1,11 +1,14 @@
-"""Work on the distinct values of a column, which are few however many rows there are."""
+"""Work on the distinct values of a column, which are few however many rows there are, or keep them as categories."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 _SAMPLE = 10_000
+Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
 
 
 def factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -58,3 +61,13 @@ def _factorise_integers(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
 
 def _places(cells: pl.Series) -> pl.Series:
     return pl.int_range(len(cells), dtype=pl.UInt32, eager=True)
+
+
+def as_categories(labels: Sequence[str | None], places: pl.Series) -> pl.Series:
+    """Give each row the label at its place, as `factorise` gives them. Categories are quicker to group and store."""
+    return pl.Series(labels, dtype=pl.Categorical).gather(places)
+
+
+def as_text(frame: Frame) -> Frame:
+    """Turn categories into text: the two do not join."""
+    return frame.with_columns(cs.categorical().cast(pl.String))

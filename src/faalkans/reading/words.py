@@ -14,6 +14,6 @@ def word_list(name: str) -> dict[str, Any]:
 
 
 @cache
-def general_words(kind: str) -> frozenset[str]:
+def general_words(*kinds: str) -> frozenset[str]:
     """Give the words for yes, no, empty, unknown or not_applicable, as `cell_text.word` spells them."""
-    return frozenset(map(word, word_list("values")["general"][kind]))
+    return frozenset(word(each) for kind in kinds for each in word_list("values")["general"][kind])

@@ -12,15 +12,8 @@ from faalkans.messages import Message
 from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_INPUT
 
-_SCHEMA = pl.Schema(
-    {
-        "row": pl.Int64(),
-        **frames.schema(TANK_INPUT),
-        "unusable": pl.String(),
-        "file": pl.String(),
-        "tank_id": pl.String(),
-    }
-)
+_ADDED = {"row": pl.Int64(), "unusable": pl.String(), "file": pl.String(), "tank_id": pl.String()}
+_SCHEMA = pl.Schema(frames.schema(TANK_INPUT) | _ADDED)
 _REPEATS_SHOWN = 10
 
 

@@ -1,11 +1,13 @@
 """Read CSV and the like. Python's `csv` reads the first rows, and any rows that `even_rows` cannot."""
 
+import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import polars as pl
@@ -15,7 +17,7 @@ from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.distinct import texts_in
-from faalkans.reading.formats import decoding, even_rows
+from faalkans.reading.formats import even_rows
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch, numbered
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
@@ -25,10 +27,20 @@ _SEPARATORS = (";", "\t", ",", "|")
 _EXCEL_SEPARATOR_LINE = re.compile(rb'"?sep=([ -~\t])"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _MARKUP = re.compile(rb'\s*(<\?xml|<!doctype|<html|<table|<head|<meta|\[?\s*\{\s*")', re.IGNORECASE)
 _HEAD_BYTES = 2 * 2**20
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_DOS_END_OF_FILE = b"\x1a"
 
 
 def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
-    data, findings = decoding.as_utf8(file, recipe.encoding)
+    data, findings = _as_utf8(file, recipe.encoding)
     if _MARKUP.match(data):
         raise refusal("unreadable_file", Message("reading.file.markup"), file=file.name)
     separator = recipe.separator
@@ -42,15 +54,11 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
     lines = data[:_HEAD_BYTES].splitlines(keepends=True)
     grids: list[Grid] = []
     likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
-    longest = _longest_cell(data)
+    grid = partial(_TextGrid, file=file, data=data, longest_cell=_longest_cell(data))
     for each in [separator] if separator else likely:
         head, ends = _first_rows(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
-        grids.append(
-            _TextGrid(
-                head=head, separator=each, longest_cell=longest, findings=[*findings], file=file, data=data, ends=ends
-            )
-        )
-    if lines and not any(grid.head for grid in grids):
+        grids.append(grid(head=head, ends=ends, separator=each, findings=[*findings]))
+    if lines and not any(each.head for each in grids):
         raise limits.long_cell(file, 1)
     return grids
 
@@ -123,7 +131,8 @@ class _TextGrid(Grid):
         try:
             for number, row in enumerate(reader, header_row + 1):
                 if any(map(str.strip, row)) and (len(row) == width or not remarks.is_remark(row)):
-                    self._check_quote_in_row(number, row, width)
+                    if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
+                        self._check_quotes(batch([row], number), width)
                     data_width = data_width or max(len(row), width)
                     # A separator at the end of every row is harmless. At the end of some, it pushed a cell out.
                     if any(map(str.strip, row[width:])) or max(len(row), width) != data_width:
@@ -138,10 +147,6 @@ class _TextGrid(Grid):
         if short:
             message = Message("reading.csv.short_rows", count=len(short), width=width)
             self.findings.append(Finding("warning", "short_rows", message, file=self.file.name, row=short[0]))
-
-    def _check_quote_in_row(self, number: int, row: list[str], width: int) -> None:
-        if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
-            self._check_quotes(batch([row], number), width)
 
     def _check_quotes(self, cells: pl.DataFrame, width: int) -> None:
         """Refuse a cell of several lines that contains a whole row's separators: a quotation mark was left open."""
@@ -163,3 +168,50 @@ class _TextGrid(Grid):
 
     def _cut_off(self, row: int) -> Refused:
         return refusal("cut_off", Message("reading.csv.cut_off"), file=self.file.name, row=row)
+
+
+def _as_utf8(file: InputFile, encoding: str | None) -> tuple[bytes, list[Finding]]:
+    """Read the file as UTF-8 without a byte-order mark. A mark in the file overrules the `encoding` setting."""
+    data = file.path.read_bytes()
+    findings = []
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark))
+    encoding = next(marked, encoding or _unmarked_utf16(data))
+    if encoding:
+        data = _recode(file, data, encoding)
+    elif not data.isascii():
+        try:
+            data.decode("utf-8")
+        except UnicodeDecodeError as error:
+            if b"\x00" not in data:
+                if _UTF8_LETTER.search(data):
+                    raise _undecodable(file, Message("reading.encoding.mixed"), error) from None
+                data = _recode(file, data, "cp1252")
+                findings.append(Finding("note", "encoding", Message("reading.encoding.windows"), file=file.name))
+    if b"\x00" in data:
+        raise refusal("unreadable_file", Message("reading.file.zero_bytes"), file=file.name)
+    while data.startswith(codecs.BOM_UTF8):
+        data = data.removeprefix(codecs.BOM_UTF8)
+    return data.removesuffix(_DOS_END_OF_FILE), findings
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Detect UTF-16 without a byte-order mark: every other byte of Western text is zero."""
+    even, odd = data[0:200:2], data[1:200:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > 0.8 * len(zeros) and 0 not in letters:
+            return encoding
+    return None
+
+
+def _recode(file: InputFile, data: bytes, encoding: str) -> bytes:
+    try:
+        return data.decode(encoding).encode("utf-8")
+    except UnicodeError as error:
+        raise _undecodable(file, Message("reading.encoding.invalid", encoding=encoding), error) from None
+    except (LookupError, ValueError):
+        raise refusal("recipe", Message("reading.encoding.unknown", encoding=encoding), file=file.name) from None
+
+
+def _undecodable(file: InputFile, message: Message, error: UnicodeError) -> Refused:
+    row = error.object.count(b"\n", 0, error.start) + 1 if isinstance(error, UnicodeDecodeError) else None
+    return refusal("encoding", message, Message("reading.encoding.save_again"), file=file.name, row=row)

@@ -30,16 +30,13 @@ class Grid(ABC):
     head: list[list[str]]
     """The first rows, from row 1, among which the header is."""
     sheet: str | None = None
+    sheet_height: int = 0
+    """The rows of a sheet, from the first that is filled to the last."""
     separator: str | None = None
     first_year: Literal[1900, 1904] = 1900
     longest_cell: float = math.inf
     """No cell has more bytes, where the format can tell that without looking at each."""
     findings: list[Finding] = field(default_factory=list)
-
-    @property
-    def sheet_height(self) -> int:
-        """Count the rows of a sheet, from the first that is filled to the last; 0 for any other grid."""
-        return 0
 
     @abstractmethod
     def body(self, request: Request) -> Iterator[pl.DataFrame]:

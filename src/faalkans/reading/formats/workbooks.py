@@ -5,10 +5,11 @@ import io
 import re
 import subprocess
 import sys
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import polars as pl
@@ -18,8 +19,7 @@ from faalkans.core.findings import Refused, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.reading import limits
-from faalkans.reading.cell_text import TYPED
-from faalkans.reading.formats import workbook_archives
+from faalkans.reading.cell_text import NO_RESULT, TYPED
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch
 
 _XLS_DATE_MODE = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.*?\x22\x00\x02\x00(.)", re.DOTALL)
@@ -29,28 +29,31 @@ book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffe
 for name in book.sheet_names:
     book.get_sheet_by_name(name)
 """
+_XLSX_BOOK, _ODS_CONTENT = "xl/workbook.xml", "content.xml"
+_FILLED_CELL = r"""<(?:\w+:)?c\s[^>]*?\br=["'][A-Za-z]+\d+["'](?:[^>]*[^/>])?>"""
+_ERROR_TYPE = re.compile(rb'(<(?:\w+:)?c\s[^>]*?\bt=")e"')
+_FORMULA_CELL = re.compile(
+    rb"<(?P<ns>(?:\w+:)?)c(?P<attributes>\s[^<>]*)>\s*<(?P=ns)f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?P=ns)f>)\s*"
+    rb"(?:<(?P=ns)v\s*/>|<(?P=ns)v>(?P<result>0?)</(?P=ns)v>)?\s*</(?P=ns)c>"
+)
+_ODS_CELL = re.compile(rb"<table:table-cell\s[^<>]*(?:table:formula=|value-type=\"error\")[^<>]*>")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
+_ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 
 
 def open_sheets(file: InputFile, *, zipped: bool) -> list[Grid]:
     data = file.path.read_bytes()
     with _refusing_damage(file):
-        data, from_1904 = workbook_archives.prepare(file, data) if zipped else (data, _try_xls(data))
+        data, from_1904 = _prepare_archive(file, data) if zipped else (data, _try_xls(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        grids: list[Grid] = []
-        for each in book.sheets_metadata:
-            if each.typ == SheetTypeEnum.WorkSheet:
-                sheet = book.get_sheet_by_name(each.name)
-                grids.append(
-                    Sheet(
-                        head=[list(map(_as_text, row)) for row in _rows(sheet, limits.HEAD_ROWS)],
-                        sheet=each.name,
-                        first_year=1904 if from_1904 else 1900,
-                        file=file,
-                        cells=sheet,
-                        xls=None if zipped else data,
-                    )
-                )
-        return grids
+        names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        grid = partial(Sheet, first_year=1904 if from_1904 else 1900, file=file, xls=None if zipped else data)
+        return [
+            grid(
+                sheet=cells.name, head=_as_texts(_rows(cells, limits.HEAD_ROWS)), sheet_height=cells.height, cells=cells
+            )
+            for cells in map(book.get_sheet_by_name, names)
+        ]
 
 
 @contextmanager
@@ -74,6 +77,10 @@ def _rows(sheet: CalamineSheet, count: int | None = None) -> list[list[Any]]:
     return sheet.to_python(skip_empty_area=False, nrows=count)
 
 
+def _as_texts(rows: list[list[Any]]) -> list[list[str]]:
+    return [list(map(_as_text, row)) for row in rows]
+
+
 @lru_cache(maxsize=2**16, typed=True)
 def _as_text(cell: Any) -> str:
     if isinstance(cell, float):
@@ -90,10 +97,6 @@ class Sheet(Grid):
     cells: CalamineSheet
     xls: bytes | None
 
-    @property
-    def sheet_height(self) -> int:
-        return self.cells.height
-
     def body(self, request: Request) -> Iterator[pl.DataFrame]:
         with _refusing_damage(self.file):
             rows = _rows(self.cells)
@@ -103,7 +106,7 @@ class Sheet(Grid):
                 for row in rows[top + 1 : bottom + 1]:
                     row[left] = rows[top][left]
         for start in range(request.header_row, len(rows), BATCH_ROWS):
-            yield batch([list(map(_as_text, row)) for row in rows[start : start + BATCH_ROWS]], start + 1)
+            yield batch(_as_texts(rows[start : start + BATCH_ROWS]), start + 1)
 
     def _mark_errors(self, rows: list[list[Any]]) -> None:
         """Mark the error cells of an xls sheet. Calamine reads them as empty, but fastexcel finds them."""
@@ -117,3 +120,93 @@ class Sheet(Grid):
             if "Error(" in error.detail:
                 row, column = error.position
                 rows[row][self.cells.start[1] + column] = "#ERROR!"
+
+
+def _prepare_archive(file: InputFile, data: bytes) -> tuple[bytes, bool]:
+    """Rewrite an xlsx or ods with errors and missing results as text. Also tell whether dates count from 1904.
+
+    Calamine hands over an error cell and a formula without a result as empty cells, and it reserves memory for the
+    whole rectangle around a sheet's cells, which ends the process if one cell lies far away.
+    """
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # Unpacking stops at the size that an entry declares, so the sum can be trusted.
+        if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
+            message = Message("reading.too_large.workbook", limit=limits.UNPACKED_BYTES)
+            raise refusal("too_large", message, file=file.name)
+        names = archive.namelist()
+        if _XLSX_BOOK in names:
+            book = archive.read(_XLSX_BOOK)
+            from_1904 = re.search(rb'date1904="(1|true)"', book) is not None
+            never_calculated = re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
+            parts = [name for name in names if re.fullmatch(r"xl/worksheets/[^/]+", name, re.IGNORECASE)]
+            changed = {name: _prepare_xlsx_sheet(file, archive.read(name), never_calculated) for name in parts}
+        elif _ODS_CONTENT in names:
+            content = archive.read(_ODS_CONTENT)
+            from_1904 = b'table:date-value="1904-01-01"' in content
+            changed = {_ODS_CONTENT: _prepare_ods_content(file, content)}
+        else:
+            raise refusal("unreadable_file", Message("reading.file.zip"), file=file.name)
+        if not any(changed.values()):
+            return data, from_1904
+        copy = io.BytesIO()
+        with zipfile.ZipFile(copy, "w") as rewritten:
+            for name in dict.fromkeys(names):
+                rewritten.writestr(name, changed.get(name) or archive.read(name))
+        return copy.getvalue(), from_1904
+
+
+def _prepare_xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> bytes | None:
+    """Give the sheet's new XML, or None if it needs no change."""
+    tags = pl.Series([xml.decode(errors="replace")]).str.extract_all(_FILLED_CELL).explode().drop_nulls()
+    if len(tags):
+        rows = tags.str.extract(r"""\br=["'][A-Za-z]+(\d+)""").cast(pl.Int64).sort()[-1]
+        letters = max(tags.str.extract(r"""\br=["']([A-Za-z]+)""").unique(), key=lambda each: (len(each), each))
+        columns = sum((ord(letter) - ord("@")) * 26**n for n, letter in enumerate(reversed(letters.upper())))
+        if rows * columns > limits.SHEET_CELLS:
+            raise _too_many_cells(file, letters, rows)
+
+    def with_result(cell: re.Match[bytes]) -> bytes:
+        # Programs that write formulas without calculating them leave out the result, or put 0.
+        if not never_calculated and (cell["result"] or b't="str"' in cell["attributes"]):
+            return cell[0]
+        attributes = re.sub(rb'\st="\w*"', b"", cell["attributes"])
+        return b'<c%b t="str"><v>%b</v></c>' % (attributes, NO_RESULT.encode())
+
+    new = _ERROR_TYPE.sub(rb'\1str"', xml) if b't="e"' in xml else xml
+    if b"<f" in xml or b":f" in xml:
+        new = _FORMULA_CELL.sub(with_result, new)
+    return None if new == xml else new
+
+
+def _prepare_ods_content(file: InputFile, xml: bytes) -> bytes | None:
+    row = column = rows = columns = 0
+    for tag in _ODS_TAG.finditer(xml):
+        kind, attributes = tag.groups()
+        repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
+        if kind == b"table":
+            row = rows = columns = 0
+        elif kind == b"table-row":
+            row, column = row + repeats, 0
+        else:
+            column += repeats
+            if b"value" in attributes or b"formula" in attributes:
+                rows, columns = row, max(columns, column)
+                if rows * columns > limits.SHEET_CELLS:
+                    raise _too_many_cells(file, columns, rows)
+
+    def with_result(cell: re.Match[bytes]) -> bytes:
+        failed = b'value-type="error"' in cell[0]
+        # A formula whose result is empty text has no type, but it does have a paragraph.
+        if not failed and (b"office:value-type" in cell[0] or xml.startswith(b"<text:p", cell.end())):
+            return cell[0]
+        text, end = b"#ERROR!" if failed else NO_RESULT.encode(), b"/>" if cell[0].endswith(b"/>") else b">"
+        kept = re.sub(rb'\s(?:office|calcext):[\w-]+="[^"]*"', b"", cell[0].removesuffix(end))
+        return b'%b office:value-type="string" office:string-value="%b"%b' % (kept, text, end)
+
+    new = _ODS_CELL.sub(with_result, xml)
+    return None if new == xml else new
+
+
+def _too_many_cells(file: InputFile, column: str | int, row: int) -> Refused:
+    message = Message("reading.too_large.sheet", column=column, row=row, limit=limits.SHEET_CELLS)
+    return refusal("too_large", message, file=file.name)

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 import polars as pl
 
@@ -11,7 +13,7 @@ from faalkans.core.workspace import SOURCE_FILE
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.cell_text import PADDING
-from faalkans.reading.distinct import per_text
+from faalkans.reading.distinct import as_text, per_text
 from faalkans.reading.formats import detection
 from faalkans.reading.formats.grid import Request
 from faalkans.reading.layout import headers, totals
@@ -63,12 +65,11 @@ def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = Non
 
 def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
     source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
-    findings = []
-    for key, question in recipe.undecided.items():
-        message = Message("reading.file.undecided", question=question)
-        findings.append(
-            Finding("error", "undecided", message, file=source_file, column=f"{table.name}.undecided.{key}")
-        )
+    fault = partial(Finding, "error", "undecided", file=source_file)
+    findings = [
+        fault(Message("reading.file.undecided", question=question), column=f"{table.name}.undecided.{key}")
+        for key, question in recipe.undecided.items()
+    ]
     if findings:
         raise Refused(*findings)
 
@@ -87,8 +88,7 @@ def _text_table(
     }
     request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
     parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
-    skipped: list[int] = []
-    stated: list[dict[str, object]] = []
+    stated: list[dict[str, Any]] = []
     foot = pl.DataFrame()
     for cells in layout.grid.body(request):
         if layout.grid.longest_cell > limits.CELL_BYTES:
@@ -96,38 +96,41 @@ def _text_table(
         cells = cells.cast({position[header]: dtype for header, dtype in repetitive.items()})
         if (suspect := _suspect_rows(cells, layout, by_position)).height:
             labelled = totals.labelled_totals(suspect, by_position)
-            skipped.extend(labelled)
             stated += suspect.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
             no_data = pl.concat([labelled, _empty_and_header_rows(suspect, layout)])
             cells = cells.filter(~pl.col(ROW).is_in(no_data.implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
-        foot = pl.concat([foot, _as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
+        foot = pl.concat([foot, as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
         parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
     frame = pl.concat(parts, how="diagonal").rechunk()
     parts.clear()
     for row in reversed(foot.rows(named=True)):
-        number = row.pop(ROW)
-        filled = [cell for cell in row.values() if cell and cell.strip(PADDING)]
+        filled = list(_filled_cells(row, {}).values())
         if len(filled) > 1 or not remarks.is_remark(filled):
             break
-        skipped.append(number)
-        stated.append({ROW: number, **row})
+        stated.append(row)
         frame = frame.head(-1)
+    skipped = [row[ROW] for row in stated]
     if totals.ends_in_sum(frame, columns, table):
         skipped.append(frame[ROW][-1])
         frame = frame.head(-1)
-    findings = layout.grid.findings
+    named = [header for header in layout.headers if header]
+    text = TextTable(file, frame, named, layout.grid.findings, layout.grid.separator, layout.grid.first_year)
     if skipped:
         message = Message("reading.total.skipped", count=len(skipped), rows=first_few(sorted(skipped)))
-        findings.append(Finding("note", "totals_row", message, file=file.name))
+        text.findings.append(Finding("note", "totals_row", message, file=file.name))
     if stated:
         header_at = {name: header for header, name in position.items()}
-        said = [totals.SkippedRow.of(row, header_at) for row in stated]
+        said = {row[ROW]: _filled_cells(row, header_at) for row in stated}
         summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
-        findings += totals.compare_with_rows(file, frame, said, table, columns, summable)
-    named = [header for header in layout.headers if header]
-    return TextTable(file, frame, named, findings, layout.grid.separator, layout.grid.first_year)
+        text.findings.extend(totals.compare_with_rows(text, said, table, columns, summable))
+    return text
+
+
+def _filled_cells(row: Mapping[str, object], header_at: Mapping[str, str]) -> totals.Cells:
+    texts = {name: cell.strip(PADDING) for name, cell in row.items() if isinstance(cell, str)}
+    return {header_at.get(name, f"#{name}"): text for name, text in texts.items() if text}
 
 
 def _numeric_columns(foot: pl.DataFrame, columns: Mapping[str, Column]) -> list[str]:
@@ -144,10 +147,6 @@ def _is_id(column: Column | None) -> bool:
     return column is not None and column.name.endswith("id")
 
 
-def _as_text(cells: pl.DataFrame) -> pl.DataFrame:
-    return cells.with_columns(pl.exclude(ROW).cast(pl.String))
-
-
 def _check_cell_length(file: InputFile, cells: pl.DataFrame) -> None:
     lengths = pl.col(pl.String).str.len_bytes(), pl.col(pl.Categorical).cat.len_bytes()
     for column in cells.select(lengths):
@@ -159,11 +158,11 @@ def _suspect_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Col
     """Select the rows that may be empty, a header or a total. For speed, look at one descriptive column only."""
     descriptive = [name for kind in ("date", "year", "code") for name, column in columns.items() if column.kind == kind]
     if not descriptive:
-        return _as_text(cells)
+        return as_text(cells)
     name = descriptive[0]
     header = pl.col(name).str.strip_chars(PADDING).is_in([layout.headers[int(name)], ""])
     suspect = totals.describes_nothing({name: columns[name]}) | header
-    return _as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(suspect).to_series())))
+    return as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(suspect).to_series())))
 
 
 def _empty_and_header_rows(cells: pl.DataFrame, layout: Layout) -> pl.Series:

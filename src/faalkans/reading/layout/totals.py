@@ -4,18 +4,21 @@ A total that is counted as a length would halve every frequency. A total that di
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import polars as pl
 
 from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
-from faalkans.reading.cell_text import PADDING, quoted, toml_key
+from faalkans.reading.cell_text import quoted, toml_key
 from faalkans.reading.remarks import LABEL, PLAIN_LABEL
-from faalkans.reading.results import ROW
+from faalkans.reading.results import ROW, TextTable
 from faalkans.tables.columns import ALL, Column, Table
+
+Cells = dict[str, str]
+"""The filled cells of a row, by header; under their position where the column is not read."""
 
 _NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
 _YEAR_OR_DATE = r"^\s*(?:(?:1[6-9]|2[01])\d\d(?:[.,]0+)?\s*$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})"
@@ -125,78 +128,55 @@ def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str,
             raise refusal("totals_row", message, file=file.name, row=row, column=header, value=value)
 
 
-@dataclass(frozen=True)
-class SkippedRow:
-    row: int
-    cells: dict[str, str]
-    """The filled cells, by header; under their position where the column is not read."""
-
-    @classmethod
-    def of(cls, cells: Mapping[str, object], headers: Mapping[str, str]) -> "SkippedRow":
-        """Take a row of a batch, given the header of each position that is read."""
-        texts = {name: cell.strip(PADDING) for name, cell in cells.items() if isinstance(cell, str)}
-        return cls(int(str(cells[ROW])), {headers.get(name, f"#{name}"): text for name, text in texts.items() if text})
-
-
 def compare_with_rows(
-    file: InputFile,
-    frame: pl.DataFrame,
-    skipped: Sequence[SkippedRow],
-    table: Table,
-    columns: Mapping[str, Column],
-    summable: set[str],
+    text: TextTable, totals: Mapping[int, Cells], table: Table, columns: Mapping[str, Column], summable: set[str]
 ) -> Iterator[Finding]:
     """Report totals that differ from the rows read. In `summable` columns a total may be a sum, such as of costs."""
-    ordered = sorted(skipped, key=lambda each: each.row)[-_MOST_TOTALS:]
-    edges = [0, *(each.row for each in ordered)]
-    for start, total in zip(edges, ordered, strict=False):
+    frame, file = text.frame, text.file.name
+    for start, row in pairwise([0, *sorted(totals)[-_MOST_TOTALS:]]):
         # A total covers the whole file, or in a file that was pasted together, the rows above it or its own part.
-        first, last = (int(frame[ROW].search_sorted(row)) for row in (start, total.row))
+        first, last = (int(frame[ROW].search_sorted(edge)) for edge in (start, row))
         parts = [frame, *(part for part in (frame[:last], frame[first:last]) if part.height)]
-        if not has_amounts(table):
-            yield from _wrong_count(file, total, [part.height for part in parts], table, columns, summable)
-        elif "length_km" in table.names and any(map(_LENGTH_LABEL.fullmatch, total.cells.values())):
-            yield from _wrong_sums(file, total, parts, columns)
+        if has_amounts(table):
+            if "length_km" in table.names and any(map(_LENGTH_LABEL.fullmatch, totals[row].values())):
+                yield from _wrong_sums(file, row, totals[row], parts, columns)
+        elif (stated := _stated_count(totals[row], columns, summable)) is not None:
+            yield from _wrong_count(file, row, stated, [part.height for part in parts], table)
 
 
-def _wrong_count(
-    file: InputFile,
-    total: SkippedRow,
-    counts: list[int],
-    table: Table,
-    columns: Mapping[str, Column],
-    summable: set[str],
-) -> Iterator[Finding]:
-    stated = [match[1] or match[2] for text in total.cells.values() if (match := _COUNT_IN_LABEL.fullmatch(text[:200]))]
-    if any(_COUNT_LABEL.fullmatch(text[:60]) for text in total.cells.values()):
+def _stated_count(total: Cells, columns: Mapping[str, Column], summable: set[str]) -> int | None:
+    """Find the number of rows that a total states. Give None if it states none, or several."""
+    stated = [match[1] or match[2] for text in total.values() if (match := _COUNT_IN_LABEL.fullmatch(text[:200]))]
+    if any(_COUNT_LABEL.fullmatch(text[:60]) for text in total.values()):
         years = {header for header, column in columns.items() if column.kind == "year"}
         stated += [
             text
-            for header, text in total.cells.items()
+            for header, text in total.items()
             if header not in summable and re.fullmatch(_COUNT, text) and not (header in years and len(text) == 4)
         ]
-    numbers = [int(re.sub(r"\D", "", text)[:18]) for text in stated]
-    if len(set(numbers)) != 1 or numbers[0] in counts:
-        return
-    said = numbers[0]
-    read = min(counts, key=lambda count: abs(count - said))
-    if said > read and table.name == "incidents":
-        message = Message("reading.total.missing_incidents", stated=said, read=read)
-        key = f"total_contradicts:{file.name}:{said}:{read}"
-        yield Finding("hold", "total_contradicts", message, file=file.name, row=total.row, key=key)
-    else:
-        message = Message("reading.total.wrong_count", stated=said, read=read)
-        yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row)
+    numbers = {int(re.sub(r"\D", "", text)[:18]) for text in stated}
+    return numbers.pop() if len(numbers) == 1 else None
+
+
+def _wrong_count(file: str, row: int, stated: int, counts: list[int], table: Table) -> Iterator[Finding]:
+    read = min(counts, key=lambda count: abs(count - stated))
+    if stated > read and table.name == "incidents":
+        message = Message("reading.total.missing_incidents", stated=stated, read=read)
+        key = f"total_contradicts:{file}:{stated}:{read}"
+        yield Finding("hold", "total_contradicts", message, file=file, row=row, key=key)
+    elif stated != read:
+        message = Message("reading.total.wrong_count", stated=stated, read=read)
+        yield Finding("warning", "total_contradicts", message, file=file, row=row)
 
 
 def _wrong_sums(
-    file: InputFile, total: SkippedRow, parts: list[pl.DataFrame], columns: Mapping[str, Column]
+    file: str, row: int, total: Cells, parts: list[pl.DataFrame], columns: Mapping[str, Column]
 ) -> Iterator[Finding]:
     # Subtotals that `drop` will leave out are still among the rows, but so may be an operator named Total.
     is_subtotal = pl.any_horizontal(pl.exclude(ROW).str.contains(LABEL)).fill_null(False)
     parts = [*parts, *(part.filter(~is_subtotal) for part in parts)]
     for header, column in columns.items():
-        text = total.cells.get(header)
+        text = total.get(header)
         if text is None or is_descriptive(column) or column.name == "completeness":
             continue
         cells = pl.concat([pl.Series([text]), parts[0][header]])
@@ -210,5 +190,5 @@ def _wrong_sums(
         rounding = 0.5 if text.isdigit() else 0
         if readings and all(abs(said - read) > max(_SUM_TOLERANCE * read, rounding) for said, read in readings):
             message = Message("reading.total.wrong_sum", stated=readings[0][0], read=readings[0][1])
-            yield Finding("warning", "total_contradicts", message, file=file.name, row=total.row, column=header)
+            yield Finding("warning", "total_contradicts", message, file=file, row=row, column=header)
             return

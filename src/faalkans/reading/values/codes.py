@@ -6,9 +6,10 @@ from difflib import get_close_matches
 import polars as pl
 
 from faalkans.core.findings import Finding, did_you_mean, refusal
+from faalkans.core.grouping import grouped
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message, joined
-from faalkans.reading.cell_text import quoted, toml_key, with_counts, word
+from faalkans.reading.cell_text import most_frequent, quoted, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
 from faalkans.reading.words import general_words, word_list
@@ -24,16 +25,16 @@ class Vocabulary:
 
     def __init__(self, column: Column, codes: Codes, file: InputFile) -> None:
         self.column = column
+        self.file = file
         lists = word_list("values")
         own = codes.get(column.name, {})
-        self.own = _own_words(column, own, file)
         self.words: dict[str, str] = {
             word(spelling): value
             for value, spellings in (*lists.get(column.name, {}).items(), *lists["any"].items())
             if value in column.choices
             for spelling in spellings
         }
-        self.words |= {word(value): value for value in (*column.choices, *own)} | self.own
+        self.words |= {word(value): value for value in (*column.choices, *own)} | _own_words(column, own, file)
         self.patterns: dict[str, str] = lists["patterns"].get(column.name, {})
         self.doubts = {word(text): values for text, values in lists["doubtful"].get(column.name, {}).items()}
 
@@ -52,7 +53,7 @@ class Vocabulary:
                 return name
         if word(text) in general_words("unknown") and UNKNOWN in self.column.choices:
             return UNKNOWN
-        if any(word(text) in general_words(kind) for kind in ("unknown", "empty", "not_applicable")):
+        if word(text) in general_words("unknown", "empty", "not_applicable"):
             return None
         raise Unreadable(UNMAPPED)
 
@@ -67,9 +68,7 @@ class Vocabulary:
 
     def lines_to_add(self, texts: list[str]) -> list[str]:
         """Write lines for [codes.<column>]. Words without a likely value go under a placeholder."""
-        by_value: dict[str, list[str]] = {}
-        for text in texts:
-            by_value.setdefault(next(iter(self.suggestions(text)), "<value>"), []).append(text)
+        by_value = grouped(texts, lambda text: next(iter(self.suggestions(text)), "<value>"))
         return [f"{value} = [{', '.join(map(quoted, each))}]" for value, each in sorted(by_value.items(), reverse=True)]
 
     def doubts_about(self, texts: list[str]) -> Message:
@@ -79,9 +78,9 @@ class Vocabulary:
             if len(options := self.suggestions(text)) > 1
         )
 
-    def unmapped_finding(self, file: InputFile, header: str, counts: pl.DataFrame) -> Finding:
+    def unmapped_finding(self, header: str, counts: pl.DataFrame) -> Finding:
         """Report the words that are not known, with their counts and the lines that would map them."""
-        texts = counts.sort("count", "value", descending=[True, False])["value"].head(30).to_list()
+        texts = most_frequent(counts, 30)
         message = Message(
             "reading.codes.unmapped",
             column=self.column.name,
@@ -92,7 +91,7 @@ class Vocabulary:
             extensible=self.column.extensible,
             lines="\n".join(self.lines_to_add(texts)),
         )
-        return Finding("warning", "unmapped_codes", message, file=file.name, column=header)
+        return Finding("warning", "unmapped_codes", message, file=self.file.name, column=header)
 
 
 def _own_words(column: Column, own: dict[str, list[str | int]], file: InputFile) -> dict[str, str]:
@@ -119,8 +118,8 @@ def _own_words(column: Column, own: dict[str, list[str | int]], file: InputFile)
 
 def parse_flag(text: str) -> bool | None:
     key = word(text)
-    if key in general_words("yes") or key in general_words("no"):
+    if key in general_words("yes", "no"):
         return key in general_words("yes")
-    if any(key in general_words(kind) for kind in ("unknown", "empty", "not_applicable")):
+    if key in general_words("unknown", "empty", "not_applicable"):
         return None
     raise Unreadable(_NOT_YES_OR_NO)

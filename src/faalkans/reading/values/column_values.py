@@ -9,18 +9,27 @@ import polars as pl
 
 from faalkans.core.findings import Finding, refusal
 from faalkans.messages import Message, decode, encode
-from faalkans.reading import cell_text, units
+from faalkans.reading import units
+from faalkans.reading.cell_text import ERROR_PROBLEM, EXCEL_ERROR, NO_RESULT, PADDING, shown, trimmed, value_counts
 from faalkans.reading.distinct import factorise, texts_in
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, ROW, TextTable, problem_columns
-from faalkans.reading.values import codes, dates, norms, numbers, texts
+from faalkans.reading.values import codes, dates, norms, numbers
 from faalkans.reading.values.parsed import Ambiguous, Parsed, one_by_one
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column
 from faalkans.tables.frames import DTYPES
 
 _EMPTY = Message("reading.cell.empty")
+_FREE_TEXT = ("name", "pending", "note", "reference")
+_ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+\d+$"
+_MONTH = "(?:jan|feb|mar|mrt|apr|may|mei|jun|jul|aug|sep|oct|okt|nov|dec)"
+_SHOWN_DATE = rf"(?i)^(?:\d\d?-{_MONTH}|{_MONTH}-\d\d)$"
+_DATE_CELL = r"^\d{4}-\d\d-\d\d(?: 00:00:00)?$"
+
+_PLAIN_ID = r"^(?:[A-Za-z0-9_]*[0-9]|[A-Za-z0-9_][A-Za-z0-9_/-]*[0-9]{3})$"
+"""Ids that need no cleaning. Telling so is much quicker than cleaning millions of them."""
 
 
 @dataclass
@@ -68,7 +77,7 @@ class ColumnReader:
             ) from None  # fmt: skip
         values = parsed.values.cast(DTYPES[column.kind])
         if column.not_applicable:
-            said = cell_text.trimmed(distinct).str.to_lowercase().is_in(_spellings("not_applicable"))
+            said = trimmed(distinct).str.to_lowercase().is_in(_spellings("not_applicable"))
             values = values.set(said.fill_null(False), math.inf)
         return Parsed(values, _explain_errors(cleaned, parsed.problems))
 
@@ -77,31 +86,31 @@ class ColumnReader:
         *first, last = (self.frame[header] for header in binding.headers)
         for cells in reversed(first):
             distinct, index = factorise(cells)
-            empty = self._is_missing(cell_text.trimmed(distinct), "empty", "not_applicable")
+            empty = self._is_missing(trimmed(distinct), "empty", "not_applicable")
             last = last.zip_with(empty.gather(index), cells)
         return last
 
-    def _is_missing(self, trimmed: pl.Series, *kinds: str) -> pl.Series:
-        """Tell whether a cell is empty, has a word that the recipe gives for that, or one of these kinds of word."""
+    def _is_missing(self, cells: pl.Series, *kinds: str) -> pl.Series:
+        """Tell whether a trimmed cell is empty, or has a word of the recipe's `missing` or of these kinds."""
         spellings = ["", *(each.strip().lower() for each in self.recipe.missing), *_spellings(*kinds)]
-        return trimmed.str.to_lowercase().is_in(spellings).fill_null(True)
+        return cells.str.to_lowercase().is_in(spellings).fill_null(True)
 
     def _cleaned(self, distinct: pl.Series, column: Column) -> pl.Series:
         """Trim the texts, and make words for 'empty' null. A coded column has its own words for that."""
-        trimmed = cell_text.trimmed(distinct)
+        cells = trimmed(distinct)
         if column.kind == "code":
-            trimmed = cell_text.shown(trimmed)
+            cells = shown(cells)
         words = () if column.kind == "code" else ("empty", "unknown", "not_applicable")
-        return trimmed.set(self._is_missing(trimmed, *words), None)
+        return cells.set(self._is_missing(cells, *words), None)
 
     def _read_text(self, cells: pl.Series, column: Column) -> Parsed:
-        plain = cells.str.contains(texts.PLAIN).fill_null(True) & (not self.recipe.missing)
+        plain = cells.str.contains(_PLAIN_ID).fill_null(True) & (not self.recipe.missing)
         problems = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
         if plain.all():
             return Parsed(cells, problems)
         rest = cells.filter(~plain)
-        filled = rest.set(self._is_missing(cell_text.trimmed(rest)), None)
-        parsed = texts.parse(filled, column, typed_file=self.text.separator is None)
+        filled = rest.set(self._is_missing(trimmed(rest)), None)
+        parsed = _parse_texts(filled, column, typed_file=self.text.separator is None)
         if parsed.values.equals(rest):
             return Parsed(cells, problems)
         among_rest = ((~plain).cum_sum().cast(pl.Int64) - 1).set(plain, None)
@@ -116,33 +125,21 @@ class ColumnReader:
         if column.kind == "norm":
             return one_by_one(cleaned, norms.parse, pl.Float64())
         if column.kind in ("number", "integer"):
-            return numbers.parse(
-                cleaned,
-                column,
-                binding.unit,
-                decimal=self.recipe.decimal,
-                separator=self.text.separator,
-                marks_elsewhere=self._marks_in_file,
-            )
-        if column.kind == "year" and (short := next(filter(dates.has_short_year, cleaned.drop_nulls()), None)):
-            message, file = Message("reading.date.short_years"), self.text.file.name
-            self.findings.append(
-                Finding("warning", "short_years", message, file=file, column=binding.headers[0], value=short)
-            )
-        return dates.parse(
-            cleaned,
-            as_year=column.kind == "year",
-            order=self.recipe.date_order,
-            first_year=self.text.first_year,
-            orders_elsewhere=self._orders_in_file,
-        )
+            notation = numbers.Notation(self.recipe.decimal, self.text.separator, self._marks_in_file)
+            return numbers.parse(cleaned, column, binding.unit, notation)
+        as_year = column.kind == "year"
+        if as_year and (short := next(filter(dates.has_short_year, cleaned.drop_nulls()), None)):
+            message, file, header = Message("reading.date.short_years"), self.text.file.name, binding.headers[0]
+            self.findings.append(Finding("warning", "short_years", message, file=file, column=header, value=short))
+        order, first_year = self.recipe.date_order, self.text.first_year
+        return dates.parse(cleaned, order, first_year, self._orders_in_file, as_year=as_year)
 
     def _vocabulary(self, column: Column) -> codes.Vocabulary:
         return codes.Vocabulary(column, self.own_codes, self.text.file)
 
     def _texts_of(self, *kinds: str) -> list[pl.Series]:
         return [
-            cell_text.trimmed(_without_time(texts_in(self.text.frame[header]), binding.column).unique().drop_nulls())
+            trimmed(_without_time(texts_in(self.text.frame[header]), binding.column).unique().drop_nulls())
             for binding in self.bindings.values()
             if binding.column.kind in kinds
             for header in binding.headers
@@ -158,20 +155,13 @@ class ColumnReader:
 
     def _list_problems(self, binding: Binding, cells: pl.Series, faulty: pl.Series, why: pl.Series) -> pl.DataFrame:
         column = binding.column
-        values = cell_text.shown(cells.filter(faulty).cast(pl.String))
+        values = shown(cells.filter(faulty).cast(pl.String))
         if len(unmapped := values.filter(why == encode(codes.UNMAPPED))):
-            counts = cell_text.value_counts(unmapped)
-            self.findings.append(
-                self._vocabulary(column).unmapped_finding(self.text.file, " or ".join(binding.headers), counts)
-            )
+            header = " or ".join(binding.headers)
+            self.findings.append(self._vocabulary(column).unmapped_finding(header, value_counts(unmapped)))
         # Many cells share few kinds of problem, so each kind is put into words once.
-        kinds = pl.DataFrame({"why": why.fill_null(encode(_EMPTY)), "formula": values.eq_missing(cell_text.NO_RESULT)})
-        explained = []
-        for kind in kinds.unique().iter_slices(1):
-            problem = decode(kind["why"].item())
-            explained.append(
-                kind.with_columns(**problem_columns(problem, _remedy(problem, column, kind["formula"].item())))
-            )
+        kinds = pl.DataFrame({"why": why.fill_null(encode(_EMPTY)), "formula": values.eq_missing(NO_RESULT)})
+        explained = [kind.with_columns(**_explain(column, *kind.row(0))) for kind in kinds.unique().iter_slices(1)]
         problems = kinds.with_columns(self.frame[ROW].filter(faulty), column=pl.lit(column.name), value=values)
         return problems.join(pl.concat(explained), on=kinds.columns, maintain_order="left").select(*PROBLEMS)
 
@@ -182,7 +172,7 @@ def _without_time(cells: pl.Series, column: Column) -> pl.Series:
         return cells
     if cells.str.contains(r"^\d{4}[-/]\d\d[-/]\d\d(?:$|[ T](?:[01]\d|2[0-3]):[0-5]\d[\d:.+Z-]*$)").all():
         return cells.str.head(10)
-    return cells.str.strip_chars(cell_text.PADDING).str.replace(dates.TIME, "")
+    return cells.str.strip_chars(PADDING).str.replace(dates.TIME, "")
 
 
 def _spellings(*kinds: str) -> list[str]:
@@ -192,8 +182,8 @@ def _spellings(*kinds: str) -> list[str]:
 def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
     if problems.null_count() == len(problems):
         return problems
-    errors = cleaned.str.contains(cell_text.EXCEL_ERROR).fill_null(False) & problems.is_not_null()
-    return problems.set(errors, encode(cell_text.ERROR_PROBLEM))
+    errors = cleaned.str.contains(EXCEL_ERROR).fill_null(False) & problems.is_not_null()
+    return problems.set(errors, encode(ERROR_PROBLEM))
 
 
 def _check_limits(parsed: Parsed, column: Column) -> Parsed:
@@ -206,15 +196,42 @@ def _check_limits(parsed: Parsed, column: Column) -> Parsed:
     return Parsed(values, problems)
 
 
-def _remedy(problem: Message, column: Column, is_formula: bool) -> Message:
+def _explain(column: Column, coded_problem: str, is_formula: bool) -> dict[str, pl.Expr]:
+    """Put a problem into words, with the remedy that fits its column."""
+    problem = decode(coded_problem)
     if problem.code == _EMPTY.code:
-        return problem.remedy
-    if problem.code.startswith("reading.limit."):
-        if units.PERCENT in units.factors(column):
-            return Message("reading.correct.percent", key=column.key)
-        return Message("reading.correct.unit" if column.unit else "reading.correct.value")
-    if is_formula:
-        return Message("reading.correct.formula")
-    if column.kind == "code":
-        return Message("reading.cell.write_code", choices=column.choices, column=column.name)
-    return Message(f"reading.cell.write_{column.kind}")
+        remedy = problem.remedy
+    elif problem.code.startswith("reading.limit.") and units.PERCENT in units.factors(column):
+        remedy = Message("reading.correct.percent", key=column.key)
+    elif problem.code.startswith("reading.limit."):
+        remedy = Message("reading.correct.unit" if column.unit else "reading.correct.value")
+    elif is_formula:
+        remedy = Message("reading.correct.formula")
+    elif column.kind == "code":
+        remedy = Message("reading.cell.write_code", choices=column.choices, column=column.name)
+    else:
+        remedy = Message(f"reading.cell.write_{column.kind}")
+    return problem_columns(problem, remedy)
+
+
+def _parse_texts(cells: pl.Series, column: Column, *, typed_file: bool) -> Parsed:
+    """Clean texts, and find those that Excel has changed.
+
+    A word for 'empty' becomes null: as an id, it would make all its rows count as one.
+    """
+    empty = [*_spellings("empty", "not_applicable"), ""]
+    text = pl.col("text")
+    faults = [(text.str.contains(EXCEL_ERROR), ERROR_PROBLEM)]
+    if column.name not in _FREE_TEXT:
+        changed = text.str.contains(_SHOWN_DATE) | (text.str.contains(_DATE_CELL) & typed_file)
+        faults += [
+            (text.str.contains(_ROUNDED), Message("reading.cell.rounded")),
+            (changed, Message("reading.cell.text_became_date")),
+        ]
+    problem = pl.coalesce(pl.when(faulty).then(pl.lit(encode(why))) for faulty, why in faults)
+    if column.name.endswith("id") or column.name == "operator":
+        empty += _spellings("unknown")
+    cleaned = shown(trimmed(cells)).str.replace(r"^(\d+)[.,]0+$", "${1}").str.replace_all(r"\s+", " ")
+    frame = pl.DataFrame({"text": cleaned.str.normalize("NFC")}).with_columns(problem=problem)
+    usable = pl.col("problem").is_null() & ~text.str.to_lowercase().is_in(empty)
+    return Parsed(frame.select(pl.when(usable).then(text)).to_series(), frame["problem"])

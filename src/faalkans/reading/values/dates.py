@@ -29,6 +29,7 @@ _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:t?\d{4}|t?\d{6}z?|\.0)?", re.ASCII
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
 _SET_ORDER = Message("reading.date.set_order")
 
+OrderFinder = Callable[[], frozenset[str]]
 Readings = dict[str, date]
 """The date that a text means under each order that makes it one."""
 
@@ -98,12 +99,7 @@ def possible_orders(texts: Iterable[str]) -> frozenset[str]:
 
 
 def parse(
-    texts: pl.Series,
-    *,
-    as_year: bool,
-    order: str | None,
-    first_year: int,
-    orders_elsewhere: Callable[[], frozenset[str]],
+    texts: pl.Series, order: str | None, first_year: int, orders_elsewhere: OrderFinder, *, as_year: bool
 ) -> Parsed:
     """Parse dates, or their years. A bare year counts as its first day."""
     filled = texts.drop_nulls().to_list()
@@ -138,7 +134,7 @@ def _is_serial(number: int, as_year: bool) -> bool:
     return number in _SERIALS and number >= (_YEARS.stop if as_year else 10_000)
 
 
-def _choose_order(texts: list[str], as_year: bool, orders_elsewhere: Callable[[], frozenset[str]]) -> str:
+def _choose_order(texts: list[str], as_year: bool, orders_elsewhere: OrderFinder) -> str:
     dated = {text: readings for text in texts if (readings := _dates_by_order(text))}
 
     def first_ambiguous(orders: frozenset[str]) -> str | None:

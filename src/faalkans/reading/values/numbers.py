@@ -1,7 +1,9 @@
 """Parse numbers as people write them: with either decimal mark, thousands separators, and a unit in the cell."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import polars as pl
 
@@ -20,6 +22,15 @@ _FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "−": "-"}
 _AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _DATE = r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"
 _DIGITS = pl.col("digits")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What the recipe and the rest of the file tell of the decimal mark."""
+
+    decimal: str | None
+    separator: str | None
+    marks_elsewhere: Callable[[], set[str]]
 
 
 def _number_pattern(mark: str) -> str:
@@ -53,25 +64,17 @@ def proven_marks(parts: pl.DataFrame, typed_file: bool) -> set[str]:
     return {mark for mark, shown in ((".", only_point), (",", only_comma)) if shown.any()}
 
 
-def parse(
-    texts: pl.Series,
-    column: Column,
-    unit: str | None,
-    *,
-    decimal: str | None,
-    separator: str | None,
-    marks_elsewhere: Callable[[], set[str]],
-) -> Parsed:
+def parse(texts: pl.Series, column: Column, unit: str | None, notation: Notation) -> Parsed:
     """Parse numbers and convert them to the column's unit. `unit` is that of the cells which name none."""
     unit = unit or column.unit or ""
-    if decimal != "," and _are_plain(texts):
+    if notation.decimal != "," and _are_plain(texts):
         numbers = pl.DataFrame({"number": texts.cast(pl.Float64)}).with_columns(unit=pl.lit(unit))
     else:
-        numbers = _read(split(texts), column, unit, decimal, separator, marks_elsewhere)
+        numbers = _read(split(texts), column, unit, notation)
     values = _convert(numbers, column)
     problems = pl.repeat(None, len(texts), dtype=pl.String, eager=True)
     if (unread := texts.is_not_null() & ~values.is_finite().fill_null(False)).any():
-        problems = problems.set(unread, encode(Message("reading.cell.no_number", decimal=decimal)))
+        problems = problems.set(unread, encode(Message("reading.cell.no_number", decimal=notation.decimal)))
         dates = texts.str.contains(_DATE).fill_null(False)
         problems = problems.set(dates, encode(Message("reading.cell.number_became_date")))
     if column.kind == "integer":
@@ -88,22 +91,14 @@ def _are_plain(texts: pl.Series) -> bool:
     return not either.any() or (texts.str.contains(r"\.[0-9]+$") & ~either).any()
 
 
-def _read(
-    parts: pl.DataFrame,
-    column: Column,
-    unit: str,
-    decimal: str | None,
-    separator: str | None,
-    marks_elsewhere: Callable[[], set[str]],
-) -> pl.DataFrame:
+def _read(parts: pl.DataFrame, column: Column, unit: str, notation: Notation) -> pl.DataFrame:
     """Add the `number` and the `unit` of each text."""
     point, comma = pl.col("point"), pl.col("comma")
-    mark = decimal
-    if decimal:
-        own = pl.col("typed") if separator is None else pl.lit(False)
+    if mark := notation.decimal:
+        own = pl.col("typed") if notation.separator is None else pl.lit(False)
         readable = (point if mark == "." else comma) | (own & point)
     else:
-        mark = _choose_mark(parts, column, separator, marks_elsewhere)
+        mark = _choose_mark(parts, column, notation)
         readable = point | comma
     with_point = point & (~comma | (mark == "."))
     either = _DIGITS.str.contains(_AMBIGUOUS) & pl.lit(mark is None)
@@ -121,23 +116,21 @@ def _read(
     return parts.with_columns(number=pl.when(fraction.is_null()).then(number).otherwise(in_inches))
 
 
-def _choose_mark(
-    parts: pl.DataFrame, column: Column, separator: str | None, marks_elsewhere: Callable[[], set[str]]
-) -> str | None:
+def _choose_mark(parts: pl.DataFrame, column: Column, notation: Notation) -> str | None:
     """Choose the decimal mark of numbers such as 1.250. Give None if there are none, or if it must group thousands."""
     doubtful = parts.filter(_DIGITS.str.contains(_AMBIGUOUS))
     if doubtful.is_empty():
         return None
-    marks = proven_marks(parts, separator is None)
+    marks = proven_marks(parts, notation.separator is None)
     if not marks:
-        marks = marks_elsewhere()
+        marks = notation.marks_elsewhere()
         grouped = any(not doubtful["digits"].str.contains(mark, literal=True).all() for mark in marks)
         if grouped and parts["digits"].str.contains(r"^[0-9]{4,}$").any():
             # A column that has 1250 does not write thousands as 1.250, whatever other columns do.
             marks = {".", ","}
     if len(marks) == 1:
         return marks.pop()
-    if not marks and separator == "," and not doubtful["digits"].str.contains(",").any():
+    if not marks and notation.separator == "," and not doubtful["digits"].str.contains(",").any():
         return "."
     if column.kind == "integer" and not doubtful["digits"].str.ends_with("000").all():
         return None
@@ -164,9 +157,8 @@ def _cell_unit(column: Column, unit: str) -> pl.Expr:
 
 def _convert(parts: pl.DataFrame, column: Column) -> pl.Series:
     factors = {"": Fraction(1), **units.factors(column)}
-    top, bottom = (
-        parts["unit"].replace_strict(dict(zip(factors, side, strict=True)), default=None, return_dtype=pl.Float64)
-        for side in zip(*(map(float, each.as_integer_ratio()) for each in factors.values()), strict=True)
-    )
+    per_unit = partial(parts["unit"].replace_strict, default=None, return_dtype=pl.Float64)
+    top = per_unit({unit: float(factor.numerator) for unit, factor in factors.items()})
+    bottom = per_unit({unit: float(factor.denominator) for unit, factor in factors.items()})
     # NumPy really divides, where Polars may multiply by the reciprocal: 200 mbar must be 0.2 bar exactly.
     return pl.Series((parts["number"] * top).to_numpy() / bottom.to_numpy()).fill_nan(None)

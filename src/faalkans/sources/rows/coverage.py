@@ -1,4 +1,4 @@
-"""Find which incidents have exposure, and which exposure has incidents."""
+"""Set incidents against exposure for each operator and year: what has no counterpart, and the tables for the gate."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,13 +8,18 @@ import polars as pl
 from faalkans.core.findings import Finding, Refused, did_you_mean
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
-from faalkans.sources.config import Source
+from faalkans.sources.config import Role, Source
 from faalkans.sources.rows.operators import NOBODY
 from faalkans.sources.rows.outcomes import Files
+from faalkans.tables.columns import Table
+from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
 
 ON = ("operator", "year")
 
 _LISTED = 10
+_DETAILS = {"material": "material", "diameter": "band", "pressure": "pressure_class"}
+_PIPES = tuple(_DETAILS.values())
+_WITH_YEARS: dict[Role, str] = {"incidents": "tallies", "lengths": "lengths"}
 
 
 @dataclass(frozen=True)
@@ -133,3 +138,76 @@ def _format_years(years: pl.Series) -> str:
     runs = ordered.group_by((pl.col("year") - pl.int_range(pl.len())).alias("run"), maintain_order=True)
     edges = runs.agg(first=pl.col("year").first(), last=pl.col("year").last()).select("first", "last").rows()
     return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in edges)
+
+
+def operator_details(
+    covered: Coverage, tallies: pl.DataFrame, files: dict[Role, Files], shares: pl.DataFrame, bands: pl.DataFrame
+) -> dict[Table, pl.DataFrame]:
+    """Make the tables that the gate needs of each operator-year beside its totals: kinds of pipe, months and files."""
+    exposed = covered.exposed()
+    kinds, days = (
+        covered.assign_operator(tallies).select(*ON, name).explode(name).unnest(name) for name in ("kinds", "days")
+    )
+    months = days.drop_nulls("date").group_by(*ON, month=pl.col("date").dt.month()).agg(pl.col("incidents").sum())
+    lengths = covered.assign_operator(pl.concat(stage.table("lengths") for _, stage in files["lengths"]))
+    made = {
+        OPERATOR_GROUPS: _groups(kinds, _exposures(lengths, exposed.join(kinds, "operator", "semi"), shares), bands),
+        OPERATOR_MONTHS: months,
+        OPERATOR_FILES: _files(covered, files),
+    }
+    return {table: covered.with_names(frame.join(exposed, on=ON, how="semi")) for table, frame in made.items()}
+
+
+def _exposures(lengths: pl.DataFrame, exposed: pl.DataFrame, shares: pl.DataFrame) -> pl.DataFrame:
+    """Divide each operator-year's exposure over its kinds of pipe by their length. Near enough for the gate."""
+    km = pl.col("length_km").sum()
+    summed = lengths.group_by(*ON, "laid", *_PIPES).agg(km)
+    inventory = summed.filter(pl.col("year").is_null()).drop("year").join(exposed.select(ON), on="operator")
+    yearly = pl.concat([summed, inventory.filter(pl.col("laid").fill_null(0) <= pl.col("year"))], how="diagonal")
+    share = pl.col("length_km").cast(pl.Float64) / km.over(ON).cast(pl.Float64)
+    return (
+        yearly.join(exposed.select(*ON, "exposure"), on=ON)
+        .group_by(*ON, *_PIPES, "exposure")
+        .agg(km)
+        .filter(pl.col("length_km") > 0)
+        .with_columns(pl.col("exposure") * share, undivided=pl.col("band").is_null())
+        .join(shares.with_columns(undivided=True), on=("material", "undivided"), how="left", suffix="_shared")
+        .with_columns(
+            # Decimals add up alike in any order.
+            (pl.col("exposure") * pl.col("share").fill_null(1)).cast(pl.Decimal(38, 9)),
+            band=pl.coalesce("band", "band_shared"),
+        )
+    )
+
+
+def _groups(counts: pl.DataFrame, lengths: pl.DataFrame, bands: pl.DataFrame) -> pl.DataFrame:
+    """Set incidents beside exposure for each material, diameter class and pressure class."""
+    classes = bands.select("band", "diameter_class").unique()
+    parts = []
+    for detail, column in _DETAILS.items():
+        unknown = counts.filter(pl.col(column).is_null()).group_by(ON).agg(unknown=pl.col("incidents").sum())
+        incidents, exposures = (
+            (frame.join(classes, on="band", how="left") if column == "band" else frame)
+            .group_by(*ON, value="diameter_class" if column == "band" else column)
+            .agg(pl.col(amount).sum())
+            for frame, amount in ((counts, "incidents"), (lengths, "exposure"))
+        )
+        parts.append(
+            exposures.filter(pl.col("exposure") > 0)
+            .join(incidents, on=("operator", "value"), how="semi")
+            .join(incidents, on=(*ON, "value"), how="left")
+            .join(unknown, on=ON, how="left")
+            .with_columns(pl.col("incidents", "unknown").fill_null(0), detail=pl.lit(detail))
+        )
+    return pl.concat(parts)
+
+
+def _files(covered: Coverage, files: dict[Role, Files]) -> pl.DataFrame:
+    return pl.concat(
+        covered.assign_operator(pl.read_parquet(stage.path(table), columns=list(ON), glob=False))
+        .unique()
+        .drop_nulls("year")
+        .with_columns(role=pl.lit(role), file=pl.lit(file.name))
+        for role, table in _WITH_YEARS.items()
+        for file, stage in files[role]
+    )

@@ -5,7 +5,7 @@ are compared in full, so the result is exact and an unchanged file is hardly rea
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -15,8 +15,8 @@ from faalkans import sql
 from faalkans.core.cache import Stage
 from faalkans.core.findings import Finding
 from faalkans.messages import Message
+from faalkans.reading.distinct import as_text
 from faalkans.sources.rows.incident_file import YEAR_BITS
-from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables import frames
 
@@ -33,20 +33,15 @@ _SCHEMA = pl.Schema(
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Duplicates:
-    rows: pl.DataFrame
-    """`file` (its place, from 0) and `row` of each incident that another row replaces."""
-    findings: list[Finding]
-
-
-def find(files: Files) -> Duplicates:
+def find(files: Files) -> tuple[pl.DataFrame, list[Finding]]:
+    """Give the `file` (its place, from 0) and `row` of each incident that another row replaces."""
+    names = [file.name for file, _ in files]
     last_copy = {file.sha256: place for place, (file, _) in enumerate(files)}
     distinct = {place: files[place][1] for place in sorted(last_copy.values())}
     findings, replaced = [], []
     for place, (file, stage) in enumerate(files):
         if place not in distinct and stage.rows["incidents"]:
-            message = Message("sources.incidents_twice", file=files[last_copy[file.sha256]][0].name)
+            message = Message("sources.incidents_twice", file=names[last_copy[file.sha256]])
             findings.append(Finding("warning", "incidents_twice", message, file=file.name))
             replaced.append(_scan(stage, place).select("file", "row").collect())
 
@@ -57,12 +52,12 @@ def find(files: Files) -> Duplicates:
         compared.append(frames.query(sql.read("duplicate_incidents"), {"candidates": candidates}).cast(_SCHEMA))
     rows = pl.concat(compared).sort("file", "row")
     findings += [
-        *_conflicts(files, rows.filter("replaced")),
-        *_shared_ids(files, rows.filter(~pl.col("replaced"))),
-        *_ids_in_several_years(files, distinct, reused),
-        *_overlaps_without_ids(files, distinct),
+        *_conflicts(names, rows.filter("replaced")),
+        *_shared_ids(names, rows.filter(~pl.col("replaced"))),
+        *_ids_in_several_years(names, distinct, reused),
+        *_overlaps_without_ids(names, distinct),
     ]
-    return Duplicates(pl.concat([*replaced, rows.filter("replaced").select("file", "row")]), findings)
+    return pl.concat([*replaced, rows.filter("replaced").select("file", "row")]), findings
 
 
 def _scan(stage: Stage, place: int) -> pl.LazyFrame:
@@ -99,47 +94,44 @@ def _sorted_keys(stages: Sequence[Stage]) -> Keys:
     return keys[:filled]
 
 
-def _conflicts(files: Files, replaced: pl.DataFrame) -> Iterator[Finding]:
+def _conflicts(names: list[str], replaced: pl.DataFrame) -> Iterator[Finding]:
     for (place,), rows in replaced.group_by("file", maintain_order=True):
-        file = files[place][0]
+        warning = partial(Finding, "warning", "conflicting_incident", file=names[place])
         conflicts = rows.filter(pl.col("differs_in") != "")
         for each in conflicts.head(_EXAMPLES).iter_rows(named=True):
             details = [Message(f"sources.detail.{name}") for name in each["differs_in"].split(",")]
-            later = files[each["by_file"]][0].name
+            later = names[each["by_file"]]
             message = Message("sources.conflicting_incident", row=each["by_row"], file=later, details=details)
-            yield Finding("warning", "conflicting_incident", message, file=file.name, row=each["row"], value=each["id"])
+            yield warning(message, row=each["row"], value=each["id"])
         if conflicts.height > _EXAMPLES:
-            message = Message("sources.all_conflicts", incidents=conflicts.height)
-            yield Finding("warning", "conflicting_incident", message, file=file.name)
+            yield warning(Message("sources.all_conflicts", incidents=conflicts.height))
         # Corrections change a few dates of an overlap. Numbering that starts again changes most.
         others = rows.filter("other_incident", pl.col("other_incident").mean().over("by_file") > 1 / 2)
         if others.height >= _BEYOND_CORRECTIONS:
-            message = Message("sources.ids_reused", incidents=others.height, file=files[others["by_file"][0]][0].name)
-            key = f"ids_reused:{file.name}:{others.height}"
-            yield Finding("hold", "ids_reused", message, file=file.name, row=others["row"][0], key=key)
+            message = Message("sources.ids_reused", incidents=others.height, file=names[others["by_file"][0]])
+            key = f"ids_reused:{names[place]}:{others.height}"
+            yield Finding("hold", "ids_reused", message, file=names[place], row=others["row"][0], key=key)
 
 
-def _shared_ids(files: Files, kept: pl.DataFrame) -> Iterator[Finding]:
+def _shared_ids(names: list[str], kept: pl.DataFrame) -> Iterator[Finding]:
     for (place,), rows in kept.group_by("file", maintain_order=True):
-        message, file = Message("sources.shared_id", rows=rows.height), files[place][0].name
+        message, file = Message("sources.shared_id", rows=rows.height), names[place]
         yield Finding("warning", "shared_id", message, file=file, row=rows["row"][0], value=rows["id"][0])
 
 
-def _ids_in_several_years(files: Files, stages: dict[int, Stage], keys: Keys) -> Iterator[Finding]:
+def _ids_in_several_years(names: list[str], stages: dict[int, Stage], keys: Keys) -> Iterator[Finding]:
     if not len(keys):
         return
     rows = _read_rows_with_keys(stages, keys).filter(pl.col("year").n_unique().over("operator", "id") > 1)
     if rows.height:
-        first, *_, last = (
-            rows.sort("operator", "id", "year", "file", "row").partition_by("operator", "id")[0].to_dicts()
-        )
-        earlier = {"other_year": first["year"], "row": first["row"], "file": files[first["file"]][0].name}
-        message = Message("sources.id_in_several_years", year=last["year"], **earlier)
-        name = files[last["file"]][0].name
-        yield Finding("warning", "id_in_several_years", message, file=name, row=last["row"], value=last["id"])
+        of_one_id = rows.sort("operator", "id", "year", "file", "row").partition_by("operator", "id")[0]
+        first, *_, last = of_one_id.to_dicts()
+        earlier = {"other_year": first["year"], "row": first["row"], "file": names[first["file"]]}
+        message, file = Message("sources.id_in_several_years", year=last["year"], **earlier), names[last["file"]]
+        yield Finding("warning", "id_in_several_years", message, file=file, row=last["row"], value=last["id"])
 
 
-def _overlaps_without_ids(files: Files, stages: dict[int, Stage]) -> Iterator[Finding]:
+def _overlaps_without_ids(names: list[str], stages: dict[int, Stage]) -> Iterator[Finding]:
     tallies = pl.concat(stage.table("tallies").with_columns(file=place) for place, stage in stages.items())
     pairs = tallies.join(tallies, on=["operator", "year"], suffix="_later").filter(
         pl.col("file") < pl.col("file_later"),
@@ -149,5 +141,5 @@ def _overlaps_without_ids(files: Files, stages: dict[int, Stage]) -> Iterator[Fi
     )
     first_pairs = pairs.sort("file_later", "file", "year").unique("file_later", keep="first", maintain_order=True)
     for earlier, later, year in first_pairs.select("file", "file_later", "year").rows():
-        message = Message("sources.overlap_without_ids", file=files[earlier][0].name, year=year)
-        yield Finding("warning", "overlap_without_ids", message, file=files[later][0].name)
+        message = Message("sources.overlap_without_ids", file=names[earlier], year=year)
+        yield Finding("warning", "overlap_without_ids", message, file=names[later])

@@ -12,10 +12,9 @@ from faalkans.core.findings import Finding, refusal
 from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.reading.cell_text import value_counts, with_counts
-from faalkans.reading.distinct import per_text
+from faalkans.reading.distinct import as_text, per_text
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes
-from faalkans.sources.rows.labels import as_text
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
 from faalkans.tables.columns import UNKNOWN
 from faalkans.tables.extracts import INCIDENTS
@@ -45,18 +44,10 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         raise refusal("missing_column", message, file=file.name)
     reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
     rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
-    undated = pl.col("year").is_null()
-    problem = Message("sources.incident_undated")
-    problems = outcomes.with_empty_values(standard, rows.filter(undated), dated_by[0], problem)
-    screened = outcomes.screen(
-        replace(standard, problems=problems),
-        rows,
-        config,
-        vital=dated_by,
-        unreadable=undated,
-        outside=outcomes.outside_years(config),
-    )
-    kept, findings = _clear_replacement_pipes(screened.kept, standard)
+    standard = outcomes.require_year(replace(standard, frame=rows), dated_by[0], Message("sources.incident_undated"))
+    undated, outside = pl.col("year").is_null(), outcomes.outside_years(config)
+    kept, result = outcomes.screen(standard, config, vital=dated_by, unreadable=undated, outside=outside)
+    kept, findings = _clear_replacement_pipes(kept, standard)
     incidents = with_groups(kept, config).select(
         "row",
         "operator",
@@ -69,7 +60,7 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
     )
     tables = {"incidents": _with_key(incidents), "counts": count(incidents), "tallies": tally(incidents)}
-    return Result(screened.result.tables | tables, [*screened.result.findings, *findings, *_unread_counts(standard)])
+    return Result(result.tables | tables, [*result.findings, *findings, *_unread_counts(standard)])
 
 
 def key_version() -> int:

@@ -47,17 +47,16 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
     bad_completeness = standard.problems.filter(pl.col("column") == "completeness")["row"]
     unreadable = pl.col("length_km").is_null() | pl.col("row").is_in(bad_completeness.implode())
     if "year" in standard.present:
-        undated, problem = pl.col("year").is_null(), Message("sources.length_undated")
-        problems = outcomes.with_empty_values(standard, standard.frame.filter(undated), "year", problem)
-        standard = replace(standard, problems=problems)
-        unreadable, outside = unreadable | undated, outcomes.outside_years(config)
+        standard = outcomes.require_year(standard, "year", Message("sources.length_undated"))
+        unreadable, outside = unreadable | pl.col("year").is_null(), outcomes.outside_years(config)
+    elif config.years:
+        outside = pl.col("install_year") > config.years[1]
     else:
-        outside = pl.col("install_year") > _years_of_inventory(file, config)[1]
+        raise refusal("inventory_without_years", Message("sources.inventory_without_years"), file=file.name)
     spread_headers = set(standard.problems["column"].unique()) - set(LENGTHS.names)
     vital = ["length_km", "year", "completeness", *spread_headers]
-    screened = outcomes.screen(standard, standard.frame, config, vital=vital, unreadable=unreadable, outside=outside)
+    kept, result = outcomes.screen(standard, config, vital=vital, unreadable=unreadable, outside=outside)
 
-    kept, result = screened.kept, screened.result
     pipes = kept.filter(pl.col("length_km") > 0).select("row", *repeated_lengths.PIPE, "length_km")
     result.tables["pipes"] = pipes
     result.tables["lengths"] = frames.query(
@@ -86,12 +85,6 @@ def _year_in_name(file: InputFile) -> int:
     if len(years) != 1:
         raise refusal("no_year_in_name", Message("sources.no_year_in_name", years=len(years)), file=file.name)
     return int(years.pop())
-
-
-def _years_of_inventory(file: InputFile, config: SourceConfig) -> tuple[int, int]:
-    if config.years is None:
-        raise refusal("inventory_without_years", Message("sources.inventory_without_years"), file=file.name)
-    return config.years
 
 
 def _check_inventory(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[Finding]:

@@ -19,7 +19,6 @@ from faalkans.sources.rows import (
     duplicates,
     incident_file,
     length_file,
-    operator_details,
     operators,
     pipe_groups,
     repeated_lengths,
@@ -77,10 +76,10 @@ def _make_tables(
     diameter_shares = shares.combine(files["diameter_shares"])
     operator_lengths, exposures = _compute_exposure(source, method, lengths, diameter_shares)
     covered = coverage.Coverage(operator_lengths, matched, names)
-    repeats = duplicates.find(incidents)
-    findings += [*remarks, *repeats.findings, *coverage.years_without_length(source, exposures["year"].unique())]
+    replaced, of_duplicates = duplicates.find(incidents)
+    findings += [*remarks, *of_duplicates, *coverage.years_without_length(source, exposures["year"].unique())]
 
-    counts, tallies, dropped = _count_incidents(incidents, repeats.rows, covered, findings)
+    counts, tallies, dropped = _count_incidents(incidents, replaced, covered, findings)
     operator_years = covered.operator_years(tallies)
     findings += coverage.without_incidents(operator_years)
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
@@ -93,7 +92,7 @@ def _make_tables(
         INCIDENT_COUNTS: _sum_by_class(counts, INCIDENT_COUNTS, finest, dimensions, source),
         EXPOSURES: _sum_by_class(exposures, EXPOSURES, finest, dimensions, source),
         OPERATOR_YEARS: operator_years,
-        **operator_details.tables(covered, tallies, files, diameter_shares, finest.bands),
+        **coverage.operator_details(covered, tallies, files, diameter_shares, finest.bands),
         ROW_ACCOUNTS: accounts,
         FILE_ACCOUNTS: accounts,
     }

@@ -7,9 +7,8 @@ import polars as pl
 from faalkans.core.cache import Stage
 from faalkans.core.findings import Finding, did_you_mean
 from faalkans.messages import Message
-from faalkans.reading.distinct import factorise
+from faalkans.reading.distinct import as_categories, factorise
 from faalkans.sources.config import Operators, Source
-from faalkans.sources.rows.labels import as_categories
 
 NOBODY = ""
 """The key of a row that names no operator. It is not null, so that it joins like any other."""

@@ -1,7 +1,7 @@
 """Decide for each row of one file whether it is kept, filtered or rejected."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import polars as pl
 
@@ -19,28 +19,15 @@ Files = Sequence[tuple[InputFile, Stage]]
 """The files of one role, in order, each with its stage."""
 
 
-@dataclass(frozen=True)
-class Screened:
-    kept: pl.DataFrame
-    result: Result
-    """The findings, and the tables `account`, `columns` and `operators` that every file's stage has."""
-
-
 def screen(
-    standard: StandardTable,
-    rows: pl.DataFrame,
-    config: SourceConfig,
-    *,
-    vital: Sequence[str],
-    unreadable: pl.Expr,
-    outside: pl.Expr,
-) -> Screened:
-    """Sort the rows into their outcomes.
+    standard: StandardTable, config: SourceConfig, *, vital: Sequence[str], unreadable: pl.Expr, outside: pl.Expr
+) -> tuple[pl.DataFrame, Result]:
+    """Give the rows that are kept, and a result with the tables `account`, `columns` and `operators`.
 
     A row is filtered when it is `outside` the source's years or its operator is left out, and else rejected when
     it is `unreadable`. Problems in the `vital` columns explain that; any other problem makes a detail unknown.
     """
-    rows, spellings = operators.with_keys(rows, config.operators)
+    rows, spellings = operators.with_keys(standard.frame, config.operators)
     filtered = operators.is_left_out(config.operators) | outside.fill_null(False)
     marked = rows.with_columns(filtered=filtered, rejected=~filtered & unreadable)
     kept = marked.filter(~pl.col("filtered"), ~pl.col("rejected")).drop("filtered", "rejected")
@@ -76,19 +63,20 @@ def screen(
         "columns": pl.DataFrame({"name": sorted(standard.present)}, {"name": pl.String}),
         "operators": spellings,
     }
-    return Screened(kept, Result(tables, findings))
+    return kept, Result(tables, findings)
 
 
 def outside_years(config: SourceConfig) -> pl.Expr:
     return ~pl.col("year").is_between(*config.years) if config.years else pl.lit(False)
 
 
-def with_empty_values(standard: StandardTable, rows: pl.DataFrame, column: str, problem: Message) -> pl.DataFrame:
-    """Add to the file's problems one for each of these rows that has none yet in the column."""
+def require_year(standard: StandardTable, column: str, problem: Message) -> StandardTable:
+    """Add a problem for each row without a year, unless it has one already in the column that gives the year."""
     known = standard.problems.filter(pl.col("column") == column)
-    empty = rows.select("row").unique().join(known, on="row", how="anti")
+    empty = standard.frame.filter(pl.col("year").is_null()).select("row").unique().join(known, on="row", how="anti")
     added = empty.with_columns(column=pl.lit(column), **problem_columns(problem, problem.remedy))
-    return pl.concat([standard.problems, added], how="diagonal_relaxed").sort("row", maintain_order=True)
+    problems = pl.concat([standard.problems, added], how="diagonal_relaxed")
+    return replace(standard, problems=problems.sort("row", maintain_order=True))
 
 
 def _left_out_notes(file: str, rows: pl.DataFrame, config: SourceConfig, outside: pl.Expr) -> Iterator[Finding]:

@@ -9,11 +9,10 @@ from collections.abc import Iterable, Sequence
 import polars as pl
 
 from faalkans.messages import Message
-from faalkans.reading.distinct import factorise
+from faalkans.reading.distinct import as_categories, factorise
 from faalkans.sources.config import SourceConfig
-from faalkans.sources.rows.labels import as_categories
 from faalkans.tables import frames
-from faalkans.tables.classes import Class, in_class_sql
+from faalkans.tables.classes import Class, diameter_classes, in_class_sql
 from faalkans.tables.columns import UNKNOWN
 
 GROUP = ("material", "band", "pressure_class", "install_period")
@@ -51,14 +50,15 @@ def with_groups(rows: pl.DataFrame, config: SourceConfig) -> pl.DataFrame:
     )
 
 
-def bands_of_classes(classes: Sequence[Class], config: SourceConfig) -> dict[str, str]:
+def bands_of_classes(labels: list[str], config: SourceConfig) -> dict[str, str]:
     """Give the band of each class. A set takes part only if all classes fit into it; raise ValueError if none does."""
+    classes = diameter_classes(labels)
     parts = [[containing(each, members) for each in classes] for members in config.diameter_sets.values()]
     if not any(map(all, parts)):
         sets = [[each.label for each in members] for members in config.diameter_sets.values()]
         raise ValueError(Message("sources.diameters_do_not_fit", sets=sets))
     return {
-        each.label: _SEPARATOR.join((labels[place] or "") if all(labels) else "" for labels in parts)
+        each.label: _SEPARATOR.join((part[place] or "") if all(part) else "" for part in parts)
         for place, each in enumerate(classes)
     }
 

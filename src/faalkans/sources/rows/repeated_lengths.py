@@ -106,20 +106,12 @@ def _warn_of_corrections(file: InputFile, rows: pl.DataFrame) -> list[Finding]:
 
 def between_files(stages: Files, config: SourceConfig) -> Iterator[Finding]:
     """Report each file that repeats an earlier one."""
-    reported: set[int] = set()
+    refused: set[int] = set()
     for earlier, later in _overlapping_pairs(stages, config):
-        (first, first_stage), (second, second_stage) = stages[earlier], stages[later]
-        if later in reported:
-            continue
-        if first.sha256 == second.sha256:
-            message = Message("sources.file_twice", file=first.name)
-            finding: Finding | None = Finding("error", "lengths_twice", message, file=second.name)
-        else:
-            finding = None if config.lengths.allow_repeats else _check_overlap(first, first_stage, second, second_stage)
-        if finding:
-            if finding.severity == "error":
-                reported.add(later)
+        if later not in refused and (finding := _check_overlap(*stages[earlier], *stages[later], config)):
             yield finding
+            if finding.severity == "error":
+                refused.add(later)
 
 
 def _overlapping_pairs(stages: Files, config: SourceConfig) -> list[tuple[int, int]]:
@@ -132,7 +124,13 @@ def _overlapping_pairs(stages: Files, config: SourceConfig) -> list[tuple[int, i
     return sorted({pair for sharing in places.values() for pair in combinations(sharing, 2)})
 
 
-def _check_overlap(first: InputFile, first_stage: Stage, second: InputFile, second_stage: Stage) -> Finding | None:
+def _check_overlap(
+    first: InputFile, first_stage: Stage, second: InputFile, second_stage: Stage, config: SourceConfig
+) -> Finding | None:
+    if first.sha256 == second.sha256:
+        return Finding("error", "lengths_twice", Message("sources.file_twice", file=first.name), file=second.name)
+    if config.lengths.allow_repeats:
+        return None
     # Files are compared on what both say: a table per material repeats one per material and diameter.
     columns = [set(stage.table("columns")["name"]) for stage in (first_stage, second_stage)]
     common = columns[0] & columns[1]

@@ -1,6 +1,6 @@
 """Read the shares of diameters per material, by which to divide lengths that have no diameter."""
 
-from collections.abc import Iterator
+from functools import partial
 
 import polars as pl
 
@@ -12,7 +12,6 @@ from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
 from faalkans.sources.rows.pipe_groups import bands_of_classes
-from faalkans.tables import classes
 from faalkans.tables.extracts import DIAMETER_SHARES
 
 SCHEMA = pl.Schema({"material": pl.String, "band": pl.String, "share": pl.Float64})
@@ -31,13 +30,16 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     rows = standard.frame.with_columns(label.str.replace_many({"–": "-", "≤": "<=", "≥": ">="}))
     shares = [pl.DataFrame(schema=SCHEMA)]
     for (material,), group in rows.group_by("material", maintain_order=True):
-        faults = list(_check_material(group, standard, config))
-        findings += faults
-        if not faults:
-            bands = _bands(group, config)
-            band = pl.col("diameter_class").replace_strict(bands).alias("band")
-            share = pl.col("share") / group["share"].sort().sum()
-            shares.append(group.select(pl.lit(material).alias("material"), band, share))
+        fault = partial(Finding, "error", file=file.name, row=group["row"][0])
+        try:
+            band = pl.col("diameter_class").replace_strict(bands_of_classes(group["diameter_class"].to_list(), config))
+            shares.append(group.select("material", band=band, share=pl.col("share") / group["share"].sort().sum()))
+        except ValueError as error:
+            message = Message("sources.share_classes", material=material, reason=error.args[0])
+            findings.append(fault("share_classes", message, column=standard.headers["diameter_class"]))
+        if abs((total := float(group["share"].sum())) - 1) > _ROUNDING:
+            message = Message("sources.shares_sum", material=material, total=total)
+            findings.append(fault("shares_sum", message, column=standard.headers["share"]))
     account = pl.DataFrame({"rows_read": standard.rows_read, "filtered": standard.filtered, "rejected": 0})
     return Result({"shares": pl.concat(shares), "account": account}, findings)
 
@@ -51,19 +53,3 @@ def combine(stages: Files) -> pl.DataFrame:
                 message = Message("sources.shares_twice", material=material, file=first.name)
                 raise refusal("shares_twice", message, file=file.name)
     return pl.concat([pl.DataFrame(schema=SCHEMA), *(stage.table("shares") for _, stage in stages)])
-
-
-def _bands(group: pl.DataFrame, config: SourceConfig) -> dict[str, str]:
-    return bands_of_classes(classes.diameter_classes(group["diameter_class"].to_list()), config)
-
-
-def _check_material(group: pl.DataFrame, standard: reading.StandardTable, config: SourceConfig) -> Iterator[Finding]:
-    material, row, name = group["material"][0], group["row"][0], standard.file.name
-    try:
-        _bands(group, config)
-    except ValueError as error:
-        message = Message("sources.share_classes", material=material, reason=error.args[0])
-        yield Finding("error", "share_classes", message, file=name, row=row, column=standard.headers["diameter_class"])
-    if abs((total := float(group["share"].sum())) - 1) > _ROUNDING:
-        message = Message("sources.shares_sum", material=material, total=total)
-        yield Finding("error", "shares_sum", message, file=name, row=row, column=standard.headers["share"])

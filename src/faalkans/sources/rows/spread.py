@@ -39,7 +39,12 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
     if not matches:
         message = Message("sources.spread_no_header", pattern=spread.header, headers=text.headers[:12])
         raise refusal("spread_recipe", message, file=file.name)
-    meanings = _read_headers(file, config, spread, [match.groupdict() for match in matches.values()])
+    try:
+        meanings = _read_headers(config, spread, [match.groupdict() for match in matches.values()])
+    except ValueError as error:
+        raise refusal(
+            "spread_recipe", Message("sources.spread_meaning", reason=error.args[0]), file=file.name
+        ) from None
 
     wide, filter_findings = filters.apply(text, config.lengths)
     entries = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
@@ -51,6 +56,7 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
 
     rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[entries[_PLACE]])
     unread = rows.with_columns(header=pl.Series(list(matches))[entries[_PLACE]]).filter(pl.col("length_km").is_null())
+    findings = [*standard.findings, *filter_findings, *_warn_of_unlisted_words(file, spread, standard.unused_headers)]
     return replace(
         standard,
         frame=rows,
@@ -58,11 +64,7 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
         problems=_with_headers(standard.problems, unread),
         rows_read=text.frame.height,
         filtered=text.frame.height - wide.height,
-        findings=[
-            *standard.findings,
-            *filter_findings,
-            *_warn_of_unlisted_words(file, spread, standard.unused_headers),
-        ],
+        findings=findings,
     )
 
 
@@ -91,25 +93,13 @@ def _not_skipped(headers: list[str], spread: Spread) -> list[str]:
     return [each for each in headers if not any(fnmatchcase(each.lower(), skip.lower()) for skip in spread.skip)]
 
 
-def _read_headers(file: InputFile, config: SourceConfig, spread: Spread, words: list[dict[str, str]]) -> pl.DataFrame:
-    """Make one row per column of lengths, with what its header says of the pipes."""
-    values = {}
+def _read_headers(config: SourceConfig, spread: Spread, words: list[dict[str, str]]) -> pl.DataFrame:
+    """Make one row per column of lengths, with what its header says of the pipes, or raise ValueError."""
+    columns, values = frames.empty(LENGTHS).clear(len(words)), {}
     for name in words[0]:
         meaning = {word.lower(): value for word, value in getattr(spread, name, {}).items()}
-        given = [meaning.get(each[name].lower(), each[name]) for each in words]
-        values[name] = [None if value == UNKNOWN else value for value in given]
-    try:
-        return _parse_meanings(values, len(words), config, spread)
-    except ValueError as error:
-        message = Message("sources.spread_meaning", reason=error.args[0])
-        raise refusal("spread_recipe", message, file=file.name) from None
-
-
-def _parse_meanings(
-    values: dict[str, list[str | float | None]], count: int, config: SourceConfig, spread: Spread
-) -> pl.DataFrame:
-    columns = frames.empty(LENGTHS).clear(count)
-    for name, given in values.items():
+        meant = [meaning.get(each[name].lower(), each[name]) for each in words]
+        given = values[name] = [None if value == UNKNOWN else value for value in meant]
         if name == "material":
             _check_materials(given, config)
             series = pl.Series(given, dtype=pl.String)
@@ -120,10 +110,11 @@ def _parse_meanings(
         columns = columns.with_columns(series.alias(_COLUMNS[name]))
     columns = pipe_groups.with_groups(columns, config)
     from_header = [_COLUMNS[name] for name in values] + ["install_period"] * ("install_year" in values)
-    for name, group, classes_of in (("diameter", "band", _bands), ("pressure", "pressure_class", _pressure_classes)):
+    for name, group in (("diameter", "band"), ("pressure", "pressure_class")):
         if name in values:
             labels = {each for each in getattr(spread, name).values() if isinstance(each, str)} - {UNKNOWN}
-            known = classes_of(sorted(labels), config) if labels else {}
+            classify = pipe_groups.bands_of_classes if name == "diameter" else _pressure_classes
+            known = classify(sorted(labels), config) if labels else {}
             by_label = pl.Series([known.get(str(each)) for each in values[name]], dtype=pl.String)
             columns = columns.with_columns(pl.coalesce(by_label.cast(pl.Categorical), group).alias(group))
             from_header.append(group)
@@ -136,10 +127,6 @@ def _check_materials(given: list[str | float | None], config: SourceConfig) -> N
         if material is not None and material not in known:
             hint = did_you_mean(str(material), known)
             raise ValueError(Message("sources.no_material", material=material, hint=hint))
-
-
-def _bands(labels: list[str], config: SourceConfig) -> Mapping[str, str | None]:
-    return pipe_groups.bands_of_classes(classes.diameter_classes(labels), config)
 
 
 def _pressure_classes(labels: list[str], config: SourceConfig) -> Mapping[str, str | None]:

@@ -1,4 +1,4 @@
-"""Read the files of a published table into figures, and check each row on its own."""
+"""Read the files of a published table into figures, each with the exposure of its own row or of the same pipes."""
 
 import math
 import re
@@ -25,6 +25,7 @@ _DATE = re.compile(r"\d{5}(\.0)?|0\d-\d+|\d+[-/]\d+[-/]\d+.*|\d+[-/]?[a-z]{3,9}\
 _POPULATION_FACTORS = ("population_years", "reported_share", "contaminating_share")
 _ROUNDING = 0.01
 """How far two given exposures of the same pipes may differ. Beyond it one is a slip, whatever [gate] allows."""
+REPORTED = "reported"
 
 
 @dataclass
@@ -48,7 +49,7 @@ def read_files(files: tuple[InputFile, ...], config: SourceConfig) -> Content:
     return content
 
 
-def same_exposure(first: float, second: float) -> bool:
+def _same_exposure(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=_ROUNDING)
 
 
@@ -162,14 +163,14 @@ def _read_exposure(at: Figure, row: Row, config: SourceConfig) -> float | None:
             message = Message("sources.column_unused", size=size)
             raise Refused(at.error("summary_exposure", message, column, row[column]))
     given: float | None = row["exposure"]
-    if row[size] is None or row["basis"] == "reported":
+    if row[size] is None or row["basis"] == REPORTED:
         return given
     years = row["population_years"] or at.cell.years
     if years is None:
         raise Refused(at.error("summary_exposure", Message("sources.years_unknown"), size, row[size]))
     product: float = row[size] * years * (row["reported_share"] or 1) * (row["contaminating_share"] or 1)
     # Incomplete years make an exposure smaller than length times years, but nothing makes it larger.
-    if given and given > product and not same_exposure(given, product):
+    if given and given > product and not _same_exposure(given, product):
         message = Message("sources.exposure_too_large", size=size, exposure=product, years=years)
         raise Refused(at.error("summary_exposure", message, "exposure", given))
     return given or product
@@ -181,3 +182,58 @@ def _read_craters(figure: Figure, with_crater: int | None) -> int:
     if with_crater is None or not figure.incidents or with_crater > figure.incidents:
         raise Refused(figure.error("summary_craters", Message("sources.crater_counts"), "with_crater", with_crater))
     return with_crater
+
+
+def with_exposure(content: Content, exposure_unit: str) -> tuple[list[Figure], list[Finding]]:
+    """Give each figure its basis, and an exposure unless it is a printed rate."""
+    # The exposure of tanks holds the shares that were reported and contaminated, and so differs by cause.
+    in_km = exposure_unit == "km_year"
+    exposure_rows: dict[Cell, Figure] = {}
+    findings = []
+    for figure in (*content.lengths, *(content.figures if in_km else ())):
+        if figure.exposure is None:
+            continue
+        first = exposure_rows.setdefault(figure.cell.pipes, figure)
+        if first.exposure and not _same_exposure(first.exposure, figure.exposure):
+            message = Message("sources.exposures_differ", exposure=first.exposure, place=first.place)
+            findings.append(figure.error("summary_exposure", message, "exposure", figure.exposure))
+    figures = [_fill_exposure(figure, exposure_rows.get(figure.cell.pipes), in_km) for figure in content.figures]
+    findings += filter(None, map(_check_usable, figures))
+    return figures, [*findings, *_unused_lengths(content)]
+
+
+def _fill_exposure(figure: Figure, same_pipes: Figure | None, in_km: bool) -> Figure:
+    exposure_row = same_pipes if same_pipes and figure.exposure is None else figure
+    length, years = figure.mean_length_km or exposure_row.mean_length_km, figure.cell.years
+    if length is None and in_km and exposure_row.exposure and years:
+        length = exposure_row.exposure / years
+    if figure.incidents is None or exposure_row.exposure is None or figure.basis == REPORTED:
+        # A length is not inferred from count over rate: a rate of one printed digit would not make it known.
+        return replace(figure, exposure=None, mean_length_km=length, basis=REPORTED)
+    other_basis = same_pipes.basis if same_pipes and same_pipes.basis != REPORTED else None
+    basis = figure.basis or other_basis or "observed"
+    return replace(figure, exposure=exposure_row.exposure, mean_length_km=length, basis=basis)
+
+
+def _check_usable(figure: Figure) -> Finding | None:
+    count, rate = figure.incidents, figure.printed_frequency
+    if figure.exposure is not None or (figure.cell.of_unknown_pipes and count is not None):
+        return None
+    if count is None and rate is None:
+        return figure.error("summary_no_figure", Message("sources.no_figure"), "incidents")
+    if rate is None:
+        return figure.error("summary_no_exposure", Message("sources.count_without_exposure"), "incidents", count)
+    if rate == 0:
+        return figure.error("summary_zero_rate", Message("sources.zero_rate"), "frequency", 0)
+    if count == 0:
+        return figure.error("summary_zero_count", Message("sources.zero_count"), "incidents", 0)
+    return None
+
+
+def _unused_lengths(content: Content) -> Iterator[Finding]:
+    with_incidents = {figure.cell.pipes for figure in content.figures}
+    for length in content.lengths:
+        if length.exposure is None:
+            yield length.error("summary_no_figure", Message("sources.row_without_exposure"))
+        elif length.cell.pipes not in with_incidents:
+            yield replace(length.error("summary_idle_length", Message("sources.unused_length")), severity="warning")

@@ -13,9 +13,8 @@ from faalkans.core.grouping import grouped
 from faalkans.messages import Message
 from faalkans.sources.config import Source
 from faalkans.sources.summary import breakdowns, sums
-from faalkans.sources.summary.exposure import with_exposure
 from faalkans.sources.summary.figure import Figure, Period
-from faalkans.sources.summary.files import read_files
+from faalkans.sources.summary.files import read_files, with_exposure
 from faalkans.tables import classes, frames
 from faalkans.tables.columns import ALL, Table
 from faalkans.tables.frequencies import CELL_DIMENSIONS, CELLS
