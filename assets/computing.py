@@ -6,8 +6,7 @@ import dagster as dg
 
 from faalkans.assets.loading import source_key
 from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, data_version, materialized
-from faalkans.checks.gate import SOURCE_CHECKS
-from faalkans.checks.tables import CHECKS
+from faalkans.checks.gate import CHECKS, SOURCE_CHECKS
 from faalkans.core.cache import Stage
 from faalkans.messages import Message
 from faalkans.release.build import Build

@@ -6,7 +6,7 @@ import dagster as dg
 
 from faalkans.assets.results import check_results, check_specs, describe
 from faalkans.checks.gate import RELEASE_CHECKS
-from faalkans.core.findings import of_severity
+from faalkans.core import of_severity
 from faalkans.messages import Message
 from faalkans.release.refresh import Refresh
 

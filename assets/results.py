@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import dagster as dg
 import polars as pl
 
-from faalkans.core import digests
+from faalkans.core import Finding, digests
 from faalkans.core.cache import Stage
-from faalkans.core.findings import Finding
 
 ROWS_VALID = {"rows_valid": "Every file can be read, and every row meets its column definitions (pandera)."}
 

@@ -7,9 +7,7 @@ from dataclasses import asdict, dataclass
 import dagster as dg
 
 from faalkans.assets.computing import FREQUENCIES_VERSION
-from faalkans.core import inputs
-from faalkans.core.findings import Finding, Refused
-from faalkans.core.workspace import Workspace
+from faalkans.core import Finding, Refused, Workspace, inputs
 from faalkans.messages import Message
 from faalkans.pipelines.job import JOB_NAME
 from faalkans.pipelines.resource import FILES_TAG, OUTCOME_TAG

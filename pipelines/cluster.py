@@ -18,12 +18,9 @@ from typing import Any
 
 import dagster as dg
 
-from faalkans.core import digests
+from faalkans.core import SETTINGS_FILE, Finding, InputFile, Refused, Unavailable, digests
 from faalkans.core.cache import Cache
-from faalkans.core.findings import Finding, Refused, Unavailable
-from faalkans.core.input_file import InputFile
 from faalkans.core.inputs import Inputs
-from faalkans.core.workspace import SETTINGS_FILE
 from faalkans.messages import Message
 from faalkans.pipelines.job import NO_TELEMETRY, QUIET
 from faalkans.release.build import Build

@@ -6,10 +6,7 @@ from contextlib import suppress
 import dagster as dg
 
 from faalkans import settings
-from faalkans.core import inputs
-from faalkans.core.findings import Refused, refusal
-from faalkans.core.input_file import InputFile
-from faalkans.core.workspace import SETTINGS_FILE, Workspace
+from faalkans.core import SETTINGS_FILE, InputFile, Refused, Workspace, inputs, refusal
 from faalkans.messages import Message
 from faalkans.pipelines import automation, job
 from faalkans.pipelines.resource import RefreshResource

@@ -5,8 +5,7 @@ from contextlib import contextmanager, suppress
 
 import dagster as dg
 
-from faalkans.core import inputs
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace, inputs
 from faalkans.pipelines import running
 from faalkans.pipelines.server import journal_file
 from faalkans.release.outcome import Outcome, stopped_by

@@ -10,8 +10,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from faalkans.checks import suites
-from faalkans.core import inputs
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace, inputs
 from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.warehouse import input_store, lock, swap
 from faalkans.warehouse.stored import latest_release

@@ -16,9 +16,7 @@ import dagster as dg
 import psutil
 from filelock import FileLock, Timeout
 
-from faalkans.core import inputs
-from faalkans.core.findings import refusal
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace, inputs, refusal
 from faalkans.messages import Message
 
 HOST = "127.0.0.1"

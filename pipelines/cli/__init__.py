@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from faalkans import __version__
-from faalkans.core.findings import Finding, Refused
+from faalkans.core import Finding, Refused
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import workspace_option

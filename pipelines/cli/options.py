@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace
 
 workspace_option = click.option(
     "--workspace",

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from faalkans.core import moved_modules
-from faalkans.core.findings import Refused
+from faalkans.core import Refused, moved_modules
 
 if TYPE_CHECKING:
     import os

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from support.summary import SHIPPED, WATER, computed, edited, shipped, times, typed
 
-from faalkans.checks import tables
+from faalkans.checks.gate import CHECKS, within_tables
 from faalkans.settings import Settings
 from faalkans.settings.gate import Gate
 
@@ -13,8 +13,8 @@ CUTS = ("summary_by_cause.csv", "summary_by_diameter.csv")
 
 def check(*sources, gate=None, settings=None):
     result = computed(*sources, settings=settings).tables
-    findings = tables.run(result["frequencies"], result["sources"], gate or Gate(), result["summary_figures"])
-    assert {each.code for each in findings} <= set(tables.CHECKS)
+    findings = within_tables(result["frequencies"], result["sources"], gate or Gate(), result["summary_figures"])
+    assert {each.code for each in findings} <= set(CHECKS)
     return findings
 
 

@@ -8,8 +8,7 @@ from support.assessment import GAS_MAIN, WATER_MAIN, as_csv
 from support.report import html_of, release_with, section, text_of
 
 import faalkans
-from faalkans.checks.gate import RELEASE_CHECKS, SOURCE_CHECKS
-from faalkans.checks.tables import CHECKS
+from faalkans.checks.gate import CHECKS, RELEASE_CHECKS, SOURCE_CHECKS
 from faalkans.messages.catalogue import entry
 from faalkans.report.language import Language
 from faalkans.tables import vocabulary

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from faalkans.checks import gate, tables
+from faalkans.checks import gate
 from faalkans.core.cache import Cache
 from faalkans.frequencies import computing
 from faalkans.settings import Settings
@@ -61,7 +61,7 @@ def judged(source, loaded, number):
     made = loaded.tables | computing.compute([source], loaded.tables["cells"], settings).tables
     return InMemory(number, made), [
         *loaded.findings,
-        *tables.run(made["frequencies"], made["sources"], settings.gate),
+        *gate.within_tables(made["frequencies"], made["sources"], settings.gate),
         *gate.within_sources(made.__getitem__, settings.gate),
     ]
 

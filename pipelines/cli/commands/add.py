@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.core.text import counted
-from faalkans.core.workspace import SOURCE_FILE
+from faalkans.core import SOURCE_FILE, counted
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
 from faalkans.sources.drafting.folder import add_source

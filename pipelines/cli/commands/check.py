@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from faalkans.checks import suites
-from faalkans.core import inputs
-from faalkans.core.findings import Finding, Refused, of_severity
+from faalkans.core import Finding, Refused, inputs, of_severity
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens import summary

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.core.text import counted
+from faalkans.core import counted
 from faalkans.export import contents
 from faalkans.export.package import DESCRIPTOR, Format, write_package
 from faalkans.export.workbook import write_workbook

@@ -7,8 +7,7 @@ from pathlib import Path
 import click
 import duckdb
 
-from faalkans.core.findings import refusal
-from faalkans.core.text import decode_notepad
+from faalkans.core import decode_notepad, refusal
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.core.findings import Refused, of_severity
+from faalkans.core import Refused, of_severity
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option

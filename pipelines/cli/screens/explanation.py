@@ -6,7 +6,7 @@ from typing import Any
 import polars as pl
 
 from faalkans.assessment.what_if import Case, smallest_remedies
-from faalkans.core.text import counted
+from faalkans.core import counted
 from faalkans.messages import Message
 from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.pipelines.cli.output import as_text, number, paragraph, say

@@ -5,31 +5,15 @@ from typing import Any
 
 import duckdb
 
-from faalkans.core.findings import SEVERITIES, Finding, of_severity
-from faalkans.core.text import counted
+from faalkans import sql
+from faalkans.core import SEVERITIES, Finding, counted, of_severity
 from faalkans.pipelines.cli import output
 from faalkans.release.outcome import Outcome
 from faalkans.tables.rows import OUTCOMES
 from faalkans.warehouse.stored import StoredRelease
 
-_MOST_CROSSINGS = 12
 _MOST_WARNINGS = 5
-_MOST_FILES = 8
-
-_CROSSINGS = """
-    select crossing_id,
-        case
-            when provisional then verdict || ' (provisional)'
-            when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
-            when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
-            else verdict
-        end,
-        decided_at_step, if(decided_at_step = 2, p_step2, p_additional) as probability,
-        if(decided_at_step = 2, null, p_additional_lower), if(decided_at_step = 2, null, p_additional_upper), p_required
-    from {assessments}
-    order by verdict <> 'fail', verdict <> 'incomplete', if({many}, probability / p_required, 0) desc, crossing_id
-    limit {limit}
-"""
+_TABLES = {"sources", "frequencies", "file_accounts", "assessments", "trajectories"}
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -41,9 +25,12 @@ def print_outcome(outcome: Outcome) -> None:
     if was_accepted(outcome):
         output.paragraph(f"Accepted despite the holds: {release.manifest.accepted_reason}")
     with duckdb.connect() as connection:
-        _print_sources(connection, release)
+        for name in _TABLES & release.manifest.tables.keys():
+            connection.execute(f"create view {name} as from {release.scan_sql(name)}")
+        _print_sources(connection)
         if outcome.status == "published" and "file_accounts" in release.manifest.tables:
-            print_row_accounts(_accounts(connection, release))
+            rows = connection.execute(sql.read("screen_accounts")).fetchall()
+            print_row_accounts([dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows])
         first = _print_crossings(connection, release)
     if outcome.previous:
         from faalkans.pipelines.cli.screens.differences import print_changes  # loads Polars and scipy
@@ -93,17 +80,8 @@ def _print_stop(outcome: Outcome) -> None:
     output.say("\n" + advice[outcome.status].format(tally(stopping), stays), err=True, bold=True)
 
 
-def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> None:
-    rows = connection.execute(
-        f"""
-        select source || if(synthetic, ' (synthetic)', ''), medium, coalesce(first_year || '-' || last_year, ''),
-            incidents, coalesce(cells, 0), if(serves_medium, 'yes', '')
-        from {release.scan_sql("sources")}
-        left join (select source, count(*) as cells from {release.scan_sql("frequencies")} group by source)
-            using (source)
-        order by not serves_medium, medium, source
-        """
-    ).fetchall()
+def _print_sources(connection: duckdb.DuckDBPyConnection) -> None:
+    rows = connection.execute(sql.read("screen_sources")).fetchall()
     output.say()
     if rows:
         output.print_table(["Source", "Medium", "Years", "Incidents", "Cells", "Serves crossings"], rows)
@@ -111,47 +89,28 @@ def _print_sources(connection: duckdb.DuckDBPyConnection, release: StoredRelease
         output.say("There are no sources yet: 'faalkans add NAME FILE...' makes one.")
 
 
-def _accounts(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> list[dict[str, Any]]:
-    """Sum the rows per file, or per source and role where the files would fill the screen."""
-    sums = ", ".join(f"sum({name})" for name in OUTCOMES)
-    files = release.scan_sql("file_accounts")
-    rows = connection.execute(
-        f"""
-        select if(count(*) = 1, min(file), source || ': ' || count(*) || ' files of ' || role) as name, {sums}
-        from {files}
-        group by source, role, if((select count(*) from {files}) <= {_MOST_FILES}, file, '')
-        order by source, role, name
-        """
-    ).fetchall()
-    return [dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows]
-
-
 def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> str | None:
     """Print the crossings that most need attention, and return the id of the first."""
-    assessments = release.scan_sql("assessments")
     ((total, passed, provisional, failed),) = connection.execute(
         "select count(*), countif(verdict = 'pass'), countif(verdict = 'pass' and provisional), "
-        f"countif(verdict = 'fail') from {assessments}"
+        "countif(verdict = 'fail') from assessments"
     ).fetchall()
     output.say()
     if not total:
         output.say("No crossings are registered yet.")
         return None
-    many = total > _MOST_CROSSINGS
-    rows = connection.execute(_CROSSINGS.format(assessments=assessments, many=many, limit=_MOST_CROSSINGS)).fetchall()
+    rows = connection.execute(sql.read("screen_crossings")).fetchall()
     confidence = release.settings["method"]["confidence"]
     output.print_table(
         ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
         [(*result, _bounds(lower, upper), required) for *result, lower, upper, required in rows],
     )
-    selection = f" The {len(rows)} that most need attention are shown." if many else ""
+    selection = f" The {len(rows)} that most need attention are shown." if total > len(rows) else ""
     output.say(
         f"{counted(total, 'crossing')}: {passed:,} pass ({provisional or 0:,} provisionally), {failed:,} fail, "
         f"{total - passed - failed:,} incomplete.{selection}"
     )
-    trajectories = connection.execute(
-        f"select verdict, count(*) from {release.scan_sql('trajectories')} group by all order by all"
-    ).fetchall()
+    trajectories = connection.execute("select verdict, count(*) from trajectories group by all order by all").fetchall()
     if trajectories:
         output.say("Trajectories: " + ", ".join(f"{count:,} {verdict}" for verdict, count in trajectories) + ".")
     return str(rows[0][0])

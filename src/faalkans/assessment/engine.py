@@ -18,9 +18,8 @@ from faalkans.assessment import (
     verdict,
 )
 from faalkans.assessment.steps import Pipes
+from faalkans.core import CROSSINGS, RAW_DATA, Finding
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding
-from faalkans.core.workspace import CROSSINGS, RAW_DATA
 from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.tables import frames

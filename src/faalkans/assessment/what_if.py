@@ -13,8 +13,7 @@ from faalkans import reading
 from faalkans.assessment.engine import Workings, work_out
 from faalkans.assessment.register import problems
 from faalkans.assessment.register.loading import nearest_id, standard_crossings
-from faalkans.core.findings import Refused, did_you_mean, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, Refused, did_you_mean, refusal
 from faalkans.messages import Message
 from faalkans.reading.recipe import Recipe
 from faalkans.settings import Method, method_of

@@ -8,8 +8,7 @@ import polars as pl
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import cell_name, groups, pick
-from faalkans.core.findings import Finding
-from faalkans.core.text import amount
+from faalkans.core import Finding, amount
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 from faalkans.tables.columns import ALL

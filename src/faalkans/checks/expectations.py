@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.checks import suites
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 
 Limits = tuple[float | None, float | None]
 """The lowest and highest value that is expected, both allowed."""

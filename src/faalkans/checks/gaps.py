@@ -8,7 +8,7 @@ from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.operators import DATED_SHARE, OPERATOR, operator_hold
 from faalkans.checks.wording import groups, listing, operator_name, pick
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 

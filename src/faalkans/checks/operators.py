@@ -9,7 +9,7 @@ import polars as pl
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import IN_METRES, Case, groups, operator_name, pick, years
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import IN_METRES, Case, cell_name, groups, pick
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.frequencies import poisson
 from faalkans.messages import Message, joined
 from faalkans.settings.gate import Gate, Plausible

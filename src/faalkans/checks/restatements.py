@@ -7,7 +7,7 @@ import polars as pl
 
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import Case, cell_in_period, groups, listing, pick, release_key
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
 from faalkans.tables.columns import ALL, UNKNOWN

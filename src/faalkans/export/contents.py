@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from faalkans.assessment.register.config import RegisterConfig, open_register
-from faalkans.core.findings import Refused
-from faalkans.core.workspace import CROSSINGS, RAW_DATA, Workspace
+from faalkans.core import CROSSINGS, RAW_DATA, Refused, Workspace
 from faalkans.messages import Message
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.tables.catalogue import PUBLIC

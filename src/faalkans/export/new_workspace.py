@@ -4,8 +4,7 @@ import shutil
 from pathlib import Path
 
 from faalkans import sql
-from faalkans.core.findings import refusal
-from faalkans.core.workspace import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace
+from faalkans.core import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace, refusal
 from faalkans.export.template import write_template
 from faalkans.messages import Message
 

@@ -6,9 +6,7 @@ from typing import Any, Literal
 
 import polars as pl
 
-from faalkans.core import digests, output_files
-from faalkans.core.text import escape_formula
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace, digests, escape_formula, output_files
 from faalkans.export.contents import Export
 from faalkans.tables.columns import Column, Kind, Table
 

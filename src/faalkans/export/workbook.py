@@ -10,9 +10,7 @@ import polars as pl
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from faalkans.core import output_files
-from faalkans.core.text import counted
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace, counted, output_files
 from faalkans.export.contents import Export
 from faalkans.messages import Message
 from faalkans.tables.columns import SQL_TYPES, Column, Table

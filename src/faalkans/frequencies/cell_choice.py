@@ -7,8 +7,7 @@ from typing import Any
 import duckdb
 
 from faalkans import sql
-from faalkans.core.findings import did_you_mean, refusal
-from faalkans.core.text import sql_literal
+from faalkans.core import did_you_mean, refusal, sql_literal
 from faalkans.messages import Message
 from faalkans.tables.classes import in_class_sql
 from faalkans.tables.columns import ALL, NON_EXTERNAL

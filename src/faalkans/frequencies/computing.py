@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from faalkans import sql
+from faalkans.core import Finding, did_you_mean, grouped
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, did_you_mean
-from faalkans.core.grouping import grouped
 from faalkans.frequencies import poisson
 from faalkans.messages import Message
 from faalkans.settings import Settings

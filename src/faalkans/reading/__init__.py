@@ -1,6 +1,6 @@
 """Read every table that the product takes: from file to text table, and from that to typed columns."""
 
-from faalkans.core.input_file import InputFile, is_ignored
+from faalkans.core import InputFile, is_ignored
 from faalkans.reading.file_names import matching
 from faalkans.reading.layout.headers import refuse_near_headers
 from faalkans.reading.layout.text_table import read_every_column, read_text

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
-from faalkans.core.input_file import InputFile, is_ignored
+from faalkans.core import InputFile, is_ignored
 
 
 def matching(files: Iterable[InputFile], patterns: str | Sequence[str]) -> list[InputFile]:

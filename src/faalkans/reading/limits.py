@@ -1,7 +1,6 @@
 """The sizes beyond which a file is refused before it can exhaust the machine."""
 
-from faalkans.core.findings import Refused, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, Refused, refusal
 from faalkans.messages import Message
 
 FILE_BYTES = 4 * 10**9

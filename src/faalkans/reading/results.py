@@ -7,8 +7,7 @@ from typing import Literal
 
 import polars as pl
 
-from faalkans.core.findings import Finding, Severity
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Severity
 from faalkans.messages import Message, decode, encode, joined
 
 ROW = "row"

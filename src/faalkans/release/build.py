@@ -12,12 +12,9 @@ import polars as pl
 from faalkans import assessment
 from faalkans.assessment.register.loading import load_register
 from faalkans.checks import gate
-from faalkans.checks import tables as table_checks
+from faalkans.core import CROSSINGS, Finding, InputFile, Refused
 from faalkans.core.cache import Cache, Result, Stage
-from faalkans.core.findings import Finding, Refused
-from faalkans.core.input_file import InputFile
 from faalkans.core.inputs import Inputs
-from faalkans.core.workspace import CROSSINGS
 from faalkans.frequencies import computing, trends
 from faalkans.messages import Message
 from faalkans.settings import Settings
@@ -81,7 +78,7 @@ class Build:
             limits, figures = self.settings.gate, self._gather("summary_figures")
             return Result(
                 findings=[
-                    *table_checks.run(cells.table("frequencies"), cells.table("sources"), limits, figures),
+                    *gate.within_tables(cells.table("frequencies"), cells.table("sources"), limits, figures),
                     *gate.within_sources(self._gather, limits),
                 ]
             )

@@ -11,9 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from faalkans.core.findings import Finding
-from faalkans.core.text import decode_notepad
-from faalkans.core.workspace import SETTINGS_FILE, Workspace
+from faalkans.core import SETTINGS_FILE, Finding, Workspace, decode_notepad
 from faalkans.messages import Message
 from faalkans.release.outcome import Outcome
 from faalkans.settings.operation import Notify

@@ -5,10 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Literal
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, Refused, Unavailable
+from faalkans.core import Finding, Refused, Unavailable, Workspace, digests
 from faalkans.core.inputs import Inputs
-from faalkans.core.workspace import Workspace
 from faalkans.messages import Message
 from faalkans.warehouse import swap
 from faalkans.warehouse.stored import StoredRelease, latest_release

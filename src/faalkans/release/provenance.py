@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.core.inputs import Inputs
 from faalkans.settings import Settings
 from faalkans.tables import frames

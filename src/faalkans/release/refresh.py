@@ -7,11 +7,9 @@ from functools import cached_property
 
 from faalkans import __version__, settings
 from faalkans.checks import gate
-from faalkans.core import digests
+from faalkans.core import Finding, Refused, Workspace, digests, of_severity
 from faalkans.core.cache import Cache
-from faalkans.core.findings import Finding, Refused, of_severity
 from faalkans.core.inputs import Inputs
-from faalkans.core.workspace import Workspace
 from faalkans.release import provenance
 from faalkans.release.build import Build
 from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged

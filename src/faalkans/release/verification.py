@@ -10,19 +10,15 @@ import duckdb
 import polars as pl
 
 from faalkans import __version__
-from faalkans.core import digests
+from faalkans.core import Finding, InputFile, Refused, Workspace, digests
 from faalkans.core.cache import Cache
-from faalkans.core.findings import Finding, Refused
-from faalkans.core.input_file import InputFile
-from faalkans.core.workspace import Workspace
 from faalkans.messages import Message
 from faalkans.release.build import Build
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, TABLES
 from faalkans.warehouse import connection, input_store
-from faalkans.warehouse.layout import rows_sql
 from faalkans.warehouse.manifest import RESTORE
-from faalkans.warehouse.stored import StoredRelease
+from faalkans.warehouse.stored import StoredRelease, rows_sql
 
 RELATIVE_TOLERANCE = 1e-9
 """Another processor or library version may round the last digits differently."""

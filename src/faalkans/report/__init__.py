@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from faalkans.core.workspace import CROSSINGS, Workspace
+from faalkans.core import CROSSINGS, Workspace
 from faalkans.export import contents
 from faalkans.messages.catalogue import LANGUAGES
 from faalkans.report.page import Publication, render

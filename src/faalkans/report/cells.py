@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
 from faalkans.tables.columns import ALL, NON_EXTERNAL

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.report.cells import name_of
 from faalkans.report.charts import Chart, Row
 from faalkans.report.language import Language

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.frequencies.trends import UNSPLIT_BUT_MATERIAL
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import (

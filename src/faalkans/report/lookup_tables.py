@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.frequencies.cell_choice import METRES_PER_KM
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in

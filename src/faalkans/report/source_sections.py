@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.core.grouping import grouped
+from faalkans.core import grouped
 from faalkans.report.charts import Chart, Dot, Row, dot_panels
 from faalkans.report.language import Language
 from faalkans.tables.tanks import SCENARIOS

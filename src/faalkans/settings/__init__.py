@@ -2,15 +2,13 @@
 
 from pydantic import ConfigDict, Field
 
-from faalkans.core import toml_files
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, toml_files
 from faalkans.core.toml_files import Section
 from faalkans.settings.crossing import CrossingMethod
-from faalkans.settings.frequency import FrequencyMethod
+from faalkans.settings.frequency import FrequencyMethod, TrendMethod
 from faalkans.settings.gate import Gate
 from faalkans.settings.operation import Cluster, Notify, Serve
 from faalkans.settings.tank import TankMethod
-from faalkans.settings.trend import TrendMethod
 from faalkans.tables.protocol import Tables
 from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 

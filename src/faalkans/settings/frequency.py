@@ -1,4 +1,4 @@
-"""The numbers of the frequencies, under [method]."""
+"""The numbers of the frequencies and their trends, under [method]."""
 
 from pydantic import Field
 
@@ -18,3 +18,12 @@ class FrequencyMethod(Section):
     """A cell with less mean length has low reliability, and no assessment uses it."""
     first_year_share: float = Field(0.5, ge=0, le=1)
     """The share of the year it was laid for which a pipe of an inventory counts."""
+
+
+class TrendMethod(Section):
+    trend_min_years: int = Field(5, ge=3)
+    """A series with fewer years has too little data for a trend."""
+    trend_min_incidents: int = Field(10, ge=1)
+    """A series with fewer incidents has too little data for a trend."""
+    trend_min_earlier_years: int = Field(3, ge=2)
+    """`diff` compares a new year with the earlier ones only when there are this many."""

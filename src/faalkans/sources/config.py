@@ -6,8 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from faalkans.core.findings import did_you_mean
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, did_you_mean
 from faalkans.core.toml_files import Section
 from faalkans.messages import Message
 from faalkans.reading.recipe import Codes, Recipe

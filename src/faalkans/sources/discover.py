@@ -3,10 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from faalkans import reading
-from faalkans.core import toml_files
-from faalkans.core.findings import Finding, Refused, did_you_mean, of_severity, refusal
-from faalkans.core.input_file import InputFile
-from faalkans.core.workspace import RAW_DATA, SOURCE_FILE
+from faalkans.core import (
+    RAW_DATA,
+    SOURCE_FILE,
+    Finding,
+    InputFile,
+    Refused,
+    did_you_mean,
+    of_severity,
+    refusal,
+    toml_files,
+)
 from faalkans.messages import Message
 from faalkans.sources.config import CODED, ROLES, Role, Source, SourceConfig
 from faalkans.tables.extracts import INCIDENTS

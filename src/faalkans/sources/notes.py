@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 
 

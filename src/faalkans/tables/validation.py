@@ -4,8 +4,8 @@ from typing import Any
 
 import polars as pl
 
+from faalkans.core import Finding, of_severity
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, of_severity
 from faalkans.messages import Message
 from faalkans.tables import frames
 from faalkans.tables.catalogue import TABLES

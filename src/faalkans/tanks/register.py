@@ -7,7 +7,7 @@ import polars as pl
 from faalkans import reading
 from faalkans.assessment.register import unread
 from faalkans.assessment.register.config import RegisterFiles
-from faalkans.core.findings import Finding, Refused
+from faalkans.core import Finding, Refused
 from faalkans.messages import Message
 from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_INPUT

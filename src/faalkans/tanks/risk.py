@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.assessment.register.config import open_register
+from faalkans.core import Finding, InputFile, of_severity
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, of_severity
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.tables import frames

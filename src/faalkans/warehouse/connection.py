@@ -5,9 +5,7 @@ from pathlib import Path
 import duckdb
 
 from faalkans import sql
-from faalkans.core.findings import Finding, Unavailable, refusal
-from faalkans.core.text import sql_literal
-from faalkans.core.workspace import Workspace
+from faalkans.core import Finding, Unavailable, Workspace, refusal, sql_literal
 from faalkans.messages import Message
 from faalkans.warehouse.manifest import require_known_format
 
@@ -82,8 +80,7 @@ def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyC
 def _show_release(connection: duckdb.DuckDBPyConnection, workspace: Workspace, number: int) -> None:
     """Put temporary views in front of the published tables, so that every name means that release."""
     from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEWS
-    from faalkans.warehouse.layout import rows_sql
-    from faalkans.warehouse.stored import read_release
+    from faalkans.warehouse.stored import read_release, rows_sql
 
     release = read_release(workspace, number)
     for table in PUBLIC:

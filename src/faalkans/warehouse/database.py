@@ -10,14 +10,13 @@ import duckdb
 import polars as pl
 
 from faalkans import sql
-from faalkans.core.text import sql_literal, sql_name
+from faalkans.core import sql_literal, sql_name
 from faalkans.frequencies import poisson
 from faalkans.tables import frames
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEW_COLUMNS, VIEWS
 from faalkans.tables.columns import Column, Table
 from faalkans.tables.releases import RELEASE, RELEASES
-from faalkans.warehouse.layout import rows_sql
-from faalkans.warehouse.stored import StoredRelease
+from faalkans.warehouse.stored import StoredRelease, rows_sql
 
 # The oldest storage format, so that the clients that users already have can open the file.
 _STORAGE = "storage_version 'v1.0.0'"

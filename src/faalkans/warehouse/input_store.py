@@ -3,11 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, Unavailable
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Unavailable, Workspace, digests
 from faalkans.core.inputs import Inputs
-from faalkans.core.workspace import Workspace
 from faalkans.messages import Message
 from faalkans.warehouse import disk, swap
 from faalkans.warehouse.stored import StoredRelease, all_releases

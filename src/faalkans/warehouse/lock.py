@@ -5,7 +5,7 @@ from contextlib import contextmanager, suppress
 
 from filelock import FileLock, Timeout
 
-from faalkans.core.workspace import Workspace
+from faalkans.core import Workspace
 from faalkans.warehouse import disk, swap
 
 

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, Self
 
-from faalkans.core.findings import refusal
+from faalkans.core import refusal
 from faalkans.messages import Message
 
 FORMAT_VERSION = 1

@@ -8,9 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.workspace import Workspace
+from faalkans.core import Finding, Workspace, digests, refusal
 from faalkans.messages import Message
 from faalkans.warehouse import database, disk, swap
 from faalkans.warehouse.manifest import FILE_NAME, Manifest

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import glob
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.text import sql_literal
-from faalkans.core.workspace import Workspace
+from faalkans.core import Finding, Workspace, digests, refusal, sql_literal, sql_name
 from faalkans.messages import Message
+from faalkans.tables.columns import SQL_TYPES, Table
+from faalkans.tables.releases import RELEASE
 from faalkans.warehouse.manifest import RESTORE, Manifest
 
 if TYPE_CHECKING:
@@ -105,3 +105,16 @@ def _empty(name: str) -> pl.DataFrame:
     from faalkans.tables.catalogue import TABLES
 
     return frames.empty(TABLES[name])
+
+
+def rows_sql(table: Table, releases: Sequence[StoredRelease]) -> str:
+    """Write a query for the table's rows in these releases. A column that a release does not have reads as null."""
+    columns = (RELEASE, *table.columns)
+    typed_nulls = ", ".join(f"null::{SQL_TYPES[column.kind]} as {sql_name(column.name)}" for column in columns)
+    parts = [f"select {typed_nulls} where false"] + [
+        f"select {release.number} as release, * from {release.scan_sql(table.name)}"
+        for release in releases
+        if table.name in release.manifest.tables
+    ]
+    names = ", ".join(sql_name(column.name) for column in columns)
+    return f"select {names} from ({' union all by name '.join(parts)})"

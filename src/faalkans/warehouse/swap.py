@@ -4,9 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.workspace import Workspace
+from faalkans.core import Finding, Workspace, digests, refusal
 from faalkans.messages import Message
 from faalkans.warehouse import disk
 from faalkans.warehouse.manifest import FORMAT_VERSION, RESTORE, require_known_format

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from pydantic import Field
 
 from faalkans import reading
-from faalkans.core import toml_files
-from faalkans.core.findings import Finding
-from faalkans.core.input_file import InputFile, is_ignored
+from faalkans.core import SOURCE_FILE, Finding, InputFile, is_ignored, toml_files
 from faalkans.core.toml_files import Section
-from faalkans.core.workspace import SOURCE_FILE
 from faalkans.messages import Message
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE

@@ -11,9 +11,8 @@ from faalkans import reading
 from faalkans.assessment.register import unread
 from faalkans.assessment.register.config import RegisterFiles, open_register
 from faalkans.assessment.register.problems import mend, mend_where
+from faalkans.core import Finding, InputFile, Refused, of_severity
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, Refused, of_severity
-from faalkans.core.input_file import InputFile
 from faalkans.messages import EMPTY, Message, decode, joined
 from faalkans.reading import StandardTable, TextTable
 from faalkans.reading.recipe import Codes, Recipe

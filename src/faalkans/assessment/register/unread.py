@@ -11,8 +11,7 @@ import polars as pl
 
 from faalkans import reading
 from faalkans.assessment.register.config import ROLES, RegisterConfig
-from faalkans.core.findings import Finding, Refused
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused
 from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
 from faalkans.reading.cell_text import quoted, tokens

@@ -12,8 +12,7 @@ from itertools import islice
 
 import polars as pl
 
-from faalkans.core.findings import Finding, Refused, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.distinct import texts_in

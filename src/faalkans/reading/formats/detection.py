@@ -1,7 +1,6 @@
 """Detect a file's format from its content, since a suffix is often wrong."""
 
-from faalkans.core.findings import refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.formats.grid import Grid

@@ -8,7 +8,7 @@ from typing import Literal
 
 import polars as pl
 
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.reading.results import ROW
 
 BATCH_ROWS = 100_000

@@ -8,8 +8,7 @@ import polars as pl
 import pyarrow as pa
 from pyarrow import parquet
 
-from faalkans.core.findings import refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import TYPED

@@ -15,8 +15,7 @@ from typing import Any
 import polars as pl
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
-from faalkans.core.findings import Refused, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import InputFile, Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import NO_RESULT, TYPED

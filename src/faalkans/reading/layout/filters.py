@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.reading.cell_text import shown, trimmed, value_counts, with_counts, word
 from faalkans.reading.distinct import factorise

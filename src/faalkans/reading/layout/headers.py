@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
-from faalkans.core.findings import Finding, Refused, did_you_mean
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused, did_you_mean
 from faalkans.messages import EMPTY, Message, joined
 from faalkans.reading import units
 from faalkans.reading.cell_text import quoted, tokens, word

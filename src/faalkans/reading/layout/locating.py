@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.cell_text import PADDING, quoted, word

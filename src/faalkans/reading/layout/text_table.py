@@ -7,9 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from faalkans.core.findings import Finding, Refused, refusal
-from faalkans.core.input_file import InputFile
-from faalkans.core.workspace import SOURCE_FILE
+from faalkans.core import SOURCE_FILE, Finding, InputFile, Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
 from faalkans.reading.cell_text import PADDING

@@ -9,8 +9,7 @@ from itertools import pairwise
 
 import polars as pl
 
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading.cell_text import quoted, toml_key
 from faalkans.reading.remarks import LABEL, PLAIN_LABEL

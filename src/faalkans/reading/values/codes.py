@@ -5,9 +5,7 @@ from difflib import get_close_matches
 
 import polars as pl
 
-from faalkans.core.findings import Finding, did_you_mean, refusal
-from faalkans.core.grouping import grouped
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, did_you_mean, grouped, refusal
 from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import most_frequent, quoted, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes

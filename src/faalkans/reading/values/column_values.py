@@ -7,7 +7,7 @@ from operator import gt, le, lt
 
 import polars as pl
 
-from faalkans.core.findings import Finding, refusal
+from faalkans.core import Finding, refusal
 from faalkans.messages import Message, decode, encode
 from faalkans.reading import units
 from faalkans.reading.cell_text import ERROR_PROBLEM, EXCEL_ERROR, NO_RESULT, PADDING, shown, trimmed, value_counts

@@ -4,8 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading.layout import filters, headers, totals
 from faalkans.reading.layout.headers import Binding

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from faalkans import reading
-from faalkans.core.findings import Finding, Refused
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused
 from faalkans.reading.cell_text import word
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe

@@ -6,10 +6,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from faalkans.core import digests
-from faalkans.core.findings import Finding, Refused, did_you_mean, refusal
-from faalkans.core.input_file import InputFile, is_ignored
-from faalkans.core.workspace import CROSSINGS, RAW_DATA, SOURCE_FILE, Workspace
+from faalkans.core import (
+    CROSSINGS,
+    RAW_DATA,
+    SOURCE_FILE,
+    Finding,
+    InputFile,
+    Refused,
+    Workspace,
+    did_you_mean,
+    digests,
+    is_ignored,
+    refusal,
+)
 from faalkans.messages import Message
 from faalkans.sources.config import OWN_NAME
 from faalkans.sources.discover import open_source

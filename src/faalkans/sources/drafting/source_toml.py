@@ -10,8 +10,7 @@ from functools import partial
 import polars as pl
 
 from faalkans import reading
-from faalkans.core.findings import Finding
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile
 from faalkans.messages import EMPTY, Message, joined
 from faalkans.reading import units
 from faalkans.reading.cell_text import most_frequent, quoted, shown, toml_key, with_counts, word

@@ -7,7 +7,7 @@ from itertools import product
 import polars as pl
 
 from faalkans import sql
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import EMPTY, Message
 from faalkans.settings import Method
 from faalkans.sources.config import SourceConfig

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from faalkans.core.findings import Finding, Refused, did_you_mean
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused, did_you_mean
 from faalkans.messages import Message
 from faalkans.sources.config import Role, Source
 from faalkans.sources.rows.operators import NOBODY

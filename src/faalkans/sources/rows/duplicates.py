@@ -12,8 +12,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from faalkans import sql
+from faalkans.core import Finding
 from faalkans.core.cache import Stage
-from faalkans.core.findings import Finding
 from faalkans.messages import Message
 from faalkans.reading.distinct import as_text
 from faalkans.sources.rows.incident_file import YEAR_BITS

@@ -7,9 +7,8 @@ from dataclasses import replace
 import polars as pl
 
 from faalkans import reading
+from faalkans.core import Finding, InputFile, refusal
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, refusal
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.reading.cell_text import value_counts, with_counts
 from faalkans.reading.distinct import as_text, per_text

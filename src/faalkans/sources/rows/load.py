@@ -6,9 +6,8 @@ from functools import partial
 import polars as pl
 
 from faalkans import sql
+from faalkans.core import Finding, InputFile, Refused, of_severity, refusal
 from faalkans.core.cache import Cache, Result, Stage, side_by_side
-from faalkans.core.findings import Finding, Refused, of_severity, refusal
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.sources import notes

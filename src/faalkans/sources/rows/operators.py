@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
+from faalkans.core import Finding, did_you_mean
 from faalkans.core.cache import Stage
-from faalkans.core.findings import Finding, did_you_mean
 from faalkans.messages import Message
 from faalkans.reading.distinct import as_categories, factorise
 from faalkans.sources.config import Operators, Source

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import polars as pl
 
+from faalkans.core import Finding, InputFile, Severity
 from faalkans.core.cache import Result, Stage
-from faalkans.core.findings import Finding, Severity
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message, encode
 from faalkans.reading import StandardTable
 from faalkans.reading.results import problem_columns

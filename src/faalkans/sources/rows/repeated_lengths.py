@@ -12,9 +12,8 @@ from itertools import combinations
 import polars as pl
 
 from faalkans import reading
+from faalkans.core import Finding, InputFile
 from faalkans.core.cache import Stage
-from faalkans.core.findings import Finding
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files

@@ -5,9 +5,8 @@ from functools import partial
 import polars as pl
 
 from faalkans import reading
+from faalkans.core import Finding, InputFile, of_severity, refusal
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, of_severity, refusal
-from faalkans.core.input_file import InputFile
 from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files

@@ -8,8 +8,7 @@ from fnmatch import fnmatchcase
 import polars as pl
 
 from faalkans import reading
-from faalkans.core.findings import Finding, did_you_mean, refusal
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, did_you_mean, refusal
 from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.reading.layout import filters

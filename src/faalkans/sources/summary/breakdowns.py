@@ -3,8 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 
-from faalkans.core.findings import Finding
-from faalkans.core.grouping import grouped
+from faalkans.core import Finding, grouped
 from faalkans.messages import Message
 from faalkans.sources.summary.figure import Cell, Figure
 from faalkans.sources.summary.files import parse_labels

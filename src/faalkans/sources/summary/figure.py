@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from faalkans.core.findings import Finding
+from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.tables.classes import Class
 from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN

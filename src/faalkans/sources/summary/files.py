@@ -7,8 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from faalkans import reading
-from faalkans.core.findings import Finding, Refused, of_severity
-from faalkans.core.input_file import InputFile
+from faalkans.core import Finding, InputFile, Refused, of_severity
 from faalkans.messages import Message
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.summary.figure import Cell, Figure, Period

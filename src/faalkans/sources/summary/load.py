@@ -7,9 +7,8 @@ from typing import Any
 import polars as pl
 
 from faalkans import reading
+from faalkans.core import Finding, Refused, grouped, of_severity
 from faalkans.core.cache import Result
-from faalkans.core.findings import Finding, Refused, of_severity
-from faalkans.core.grouping import grouped
 from faalkans.messages import Message
 from faalkans.sources.config import Source
 from faalkans.sources.summary import breakdowns, sums

@@ -1,0 +1,19 @@
+-- One row for each of the twelve crossings that most need attention. Up to twelve are simply listed by id.
+select  -- noqa: ST06
+    crossing_id,
+    case
+        when provisional then verdict || ' (provisional)'
+        when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
+        when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
+        else verdict
+    end as shown_verdict,
+    decided_at_step,
+    if(decided_at_step = 2, p_step2, p_additional) as probability,
+    if(decided_at_step = 2, null, p_additional_lower) as lower_bound,
+    if(decided_at_step = 2, null, p_additional_upper) as upper_bound,
+    p_required
+from assessments
+order by
+    verdict <> 'fail' asc, verdict <> 'incomplete' asc, if(count(*) over () > 12, probability / p_required, 0) desc,
+    crossing_id asc
+limit 12

@@ -1,0 +1,13 @@
+-- One row per source, for the screen that a refresh ends on.
+select  -- noqa: ST06
+    sources.source || if(sources.synthetic, ' (synthetic)', '') as shown_name,
+    sources.medium,
+    coalesce(sources.first_year || '-' || sources.last_year, '') as span,
+    sources.incidents,
+    (
+        select count(*) from frequencies
+        where frequencies.source = sources.source
+    ) as cells,
+    if(sources.serves_medium, 'yes', '') as serves
+from sources
+order by not sources.serves_medium, sources.medium, sources.source
