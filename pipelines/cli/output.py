@@ -13,7 +13,8 @@ from typing import Any
 
 import click
 
-from faalkans.core import SEVERITIES, Finding, escape_formula
+from faalkans.core import escape_formula
+from faalkans.core.findings import SEVERITIES, Finding
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"error": "red", "hold": "magenta", "warning": "yellow", "note": "cyan"}

@@ -10,39 +10,17 @@ from faalkans.changes import cells
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.messages import Message
+from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.pipelines.cli import output
 from faalkans.tables.columns import ALL
-from faalkans.tables.frequencies import CELL_KEY
+from faalkans.tables.frequencies import CELL_DIMENSIONS, CELL_KEY
 from faalkans.tables.protocol import Tables
-from faalkans.tables.trends import TOO_LITTLE_DATA
 from faalkans.warehouse.stored import StoredRelease
 
 MOST_ROWS = 10
 _MOST_IN_A_LINE = 4
-_CELLS = {
-    cells.RESTATED: "restated",
-    cells.EXTENDED: "extended with more years",
-    cells.OTHER_PERIOD: "over fewer or other years",
-    cells.VANISHED: "vanished",
-    cells.NEW_YEAR: "of new years",
-    cells.NEW_CELL: "new in earlier years",
-    cells.NEW_SOURCE: "of new sources",
-}
 _IN_A_LINE = {"change", *CELL_KEY, "old_incidents", "new_incidents", "old_frequency", "new_frequency"} - {"breakdown"}
 _ONLY_COUNTED = (cells.NEW_YEAR, cells.NEW_SOURCE)
-_YEARS = {
-    cells.HIGHER: "screens.year_higher",
-    cells.LOWER: "screens.year_lower",
-    cells.WITHIN_CHANCE: "screens.year_within_chance",
-    TOO_LITTLE_DATA: "screens.year_not_compared",
-}
-_SUBJECTS = {
-    "setting": ("Settings", ""),
-    "product": ("Product", ""),
-    "source": ("Sources", " incidents"),
-    "trajectory": ("Trajectories", " a year"),
-    "tank": ("Tanks", " litres a year"),
-}
 
 
 def print_changes(old: Tables, new: Tables, *, brief: bool, everything: bool = False) -> None:
@@ -58,7 +36,7 @@ def print_changes(old: Tables, new: Tables, *, brief: bool, everything: bool = F
         output.say()
     left_out |= _print_new_years(cells.new_years(old, new), limit)
     counts = Counter(moved["change"])
-    summary = ", ".join(f"{counts[kind]:,} {words}" for kind, words in _CELLS.items() if counts[kind])
+    summary = ", ".join(f"{counts[kind]:,} {_change_name(kind)}" for kind in cells.KINDS if counts[kind])
     output.paragraph(f"Frequency cells: {summary}." if summary else "No frequency changed.")
     if not brief:
         left_out |= _print_cells(moved, limit)
@@ -67,6 +45,10 @@ def print_changes(old: Tables, new: Tables, *, brief: bool, everything: bool = F
         output.say("\nAdd --all to see everything.")
     elif brief and isinstance(new, StoredRelease) and (left_out or summary):
         output.say("'faalkans diff' shows more.")
+
+
+def _change_name(kind: str) -> Message:
+    return Message(f"screens.cells.{kind}")
 
 
 def _print_rest(total: int, shown: int) -> bool:
@@ -127,7 +109,7 @@ def _print_new_years(years: pl.DataFrame, limit: int | None) -> bool:
     for year in shown.to_dicts():
         pipes = year["source"] if year["material"] == ALL else f"{year['source']}, {year['material']}"
         figures = {name: year[name] for name in ("year", "incidents", "expected", "p_value")}
-        output.paragraph(Message(_YEARS[year["verdict"]], pipes=pipes, **figures), indent="  ")
+        output.paragraph(Message(f"screens.year.{year['verdict']}", pipes=pipes, **figures), indent="  ")
     left_out = _print_rest(telling.height, shown.height)
     if cells.LOWER in telling["verdict"]:
         output.paragraph(Message("screens.check_lower_year"), indent="  ")
@@ -153,7 +135,7 @@ def _print_cells(moved: pl.DataFrame, limit: int | None) -> bool:
             )
             for row in group[:limit].to_dicts()
         ]
-        output.say(f"\nCells {_CELLS[kind]}", bold=True)
+        output.say(f"\nCells {_change_name(kind)}", bold=True)
         output.print_table(["Source", "Years", "Cell", "Incidents", "Frequency", "Change"], rows)
         left_out |= _print_rest(group.height, len(rows))
     if not moved.is_empty():
@@ -167,15 +149,9 @@ def _period(row: dict[str, Any], prefix: str = "") -> str:
 
 
 def _cell_name(row: dict[str, Any]) -> str:
-    forms = {
-        "material": "{}",
-        "diameter_class": "{}" if row["diameter_class"].endswith("in") else "{} mm",
-        "pressure_class": "{} bar",
-        "install_period": "laid {}",
-        "cause": "{}",
-        "leak_size": "{}",
-    }
-    parts = [form.format(row[name]) for name, form in forms.items() if row[name] != ALL]
+    inches = row["diameter_class"].endswith("in")
+    split = (name for name in CELL_DIMENSIONS if row[name] != ALL)
+    parts = [Message(f"screens.dimension.{name}", value=row[name], inches=inches) for name in split]
     return ", ".join(parts) or "all pipes"
 
 
@@ -187,21 +163,21 @@ def _percentage(change: float | None) -> str:
 
 def _print_others(changes: Sequence[Change], limit: int | None) -> bool:
     left_out = False
-    for subject, (title, unit) in _SUBJECTS.items():
+    for subject in entry("screens.subject", ENGLISH):
         own = [change for change in changes if change.subject == subject]
-        parts = [_describe(change, unit) for change in own[:limit]]
+        parts = [_describe(change) for change in own[:limit]]
         if len(own) > len(parts):
             parts.append(f"and {len(own) - len(parts):,} more")
             left_out = True
         if parts:
-            output.paragraph(f"{title}: {'; '.join(parts)}.")
+            output.paragraph(Message(f"screens.subject.{subject}", changes=parts))
     return left_out
 
 
-def _describe(change: Change, unit: str) -> str:
+def _describe(change: Change) -> str:
     if change.old is None or change.new is None:
         return f"{change.id} is {'new:' if change.old is None else 'gone, was'} {change.new or change.old}"
     parts = [f"{change.old} -> {change.new}"] if change.old != change.new else []
     if change.old_value != change.new_value:
-        parts.append(_from_to(change.old_value, change.new_value) + unit)
+        parts.append(Message(f"screens.figure.{change.subject}", figure=_from_to(change.old_value, change.new_value)))
     return f"{change.id} {', '.join(parts)}"

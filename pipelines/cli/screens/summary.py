@@ -6,7 +6,9 @@ from typing import Any
 import duckdb
 
 from faalkans import sql
-from faalkans.core import SEVERITIES, Finding, counted, of_severity
+from faalkans.core import counted
+from faalkans.core.findings import SEVERITIES, Finding, of_severity
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.release.outcome import Outcome
 from faalkans.tables.rows import OUTCOMES
@@ -70,14 +72,9 @@ def _print_stop(outcome: Outcome) -> None:
     stopping = [finding for finding in outcome.findings if finding.severity != "note"]
     output.say(err=True)
     output.print_findings(stopping, err=True)
-    stays = f" Release {outcome.release.number} stays current." if outcome.release else ""
-    advice = {
-        "held": "Held: {}. Nothing was published.{}\nCorrect the files, or if the figures are right: "
-        'faalkans refresh --accept "why they are right"',
-        "refused": "Refused: {}. Nothing was published.{}\nMend the errors and refresh again.",
-        "failed": "Failed: {}. Nothing was published.{}",
-    }
-    output.say("\n" + advice[outcome.status].format(tally(stopping), stays), err=True, bold=True)
+    stays = outcome.release and Message("screens.stays_current", release=outcome.release.number)
+    advice = Message(f"screens.stopped.{outcome.status}", tally=tally(stopping), stays=stays or "")
+    output.say(advice, err=True, bold=True)
 
 
 def _print_sources(connection: duckdb.DuckDBPyConnection) -> None:
@@ -134,15 +131,7 @@ def _print_remarks(findings: Sequence[Finding]) -> None:
 
 
 def _print_next_steps(crossing_id: str | None) -> None:
-    if crossing_id is None:
-        first = ("register_template.xlsx", "fill it in, and save it as raw_data/crossings/crossings.xlsx")
-    else:
-        quoted = crossing_id if crossing_id.replace("-", "").replace("_", "").isalnum() else f'"{crossing_id}"'
-        first = (f"faalkans explain {quoted}", "how a verdict came about, and what it rests on")
+    is_plain = crossing_id and crossing_id.replace("-", "").replace("_", "").isalnum()
+    explain = crossing_id and "faalkans explain " + (crossing_id if is_plain else f'"{crossing_id}"')
     output.say("\nNext", bold=True)
-    for action, purpose in (
-        first,
-        ("faalkans report", "all of this as one HTML file"),
-        ('faalkans sql "from frequencies_by_material"', "query the tables"),
-    ):
-        output.say(f"  {action:<44} {purpose}")
+    output.say(Message("screens.next", explain=explain and f"{explain:<44}"))

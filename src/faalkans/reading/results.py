@@ -7,7 +7,8 @@ from typing import Literal
 
 import polars as pl
 
-from faalkans.core import Finding, InputFile, Severity
+from faalkans.core import InputFile
+from faalkans.core.findings import Finding, Severity
 from faalkans.messages import Message, decode, encode, joined
 
 ROW = "row"

@@ -1,6 +1,6 @@
 """What a release says about itself."""
 
-from faalkans.core import SEVERITIES
+from faalkans.core.findings import SEVERITIES
 from faalkans.tables.columns import Column, Table
 
 RELEASE = Column("release", "integer", "The number of the release, from 1.", required=True)

@@ -7,8 +7,9 @@ from dataclasses import replace
 import polars as pl
 
 from faalkans import reading, sql
-from faalkans.core import Finding, InputFile, Severity, refusal
+from faalkans.core import InputFile
 from faalkans.core.cache import Result
+from faalkans.core.findings import Finding, Severity, refusal
 from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.sources.config import SourceConfig

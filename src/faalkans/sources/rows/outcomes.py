@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import polars as pl
 
-from faalkans.core import Finding, InputFile, Severity
+from faalkans.core import InputFile
 from faalkans.core.cache import Result, Stage
+from faalkans.core.findings import Finding, Severity
 from faalkans.messages import Message, encode
 from faalkans.reading import StandardTable
 from faalkans.reading.results import problem_columns

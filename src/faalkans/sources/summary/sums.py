@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from faalkans.core import Finding, Severity, grouped
+from faalkans.core import grouped
+from faalkans.core.findings import Finding, Severity
 from faalkans.messages import Message
 from faalkans.sources.summary.breakdowns import DiameterSets, breakdown_name, diameter_set_of
 from faalkans.sources.summary.figure import Cell, Figure, Period, Split
