@@ -25,8 +25,13 @@ with sourced as (
 spans as (
     select
         *,
-        -- A cell without incidents counts at its upper bound.
-        case when incidents = 0 then frequency_upper else frequency end as frequency_used,
+        -- A cell never counts for less than it would without incidents: a first leak must not lower a rate.
+        case
+            when incidents = 0 then frequency_upper
+            when incidents < least_incidents() and not rate_by_cause(medium)
+                then frequency * least_incidents() / incidents
+            else frequency
+        end as frequency_used,
         coalesce(diameter_to_mm, 'infinity'::double) as diameter_top,
         bool_or(cause not in ('all', 'non_external')) over same_pipes as has_causes,
         bool_or(cause not in ('all', 'non_external') and leak_size <> 'all') over same_pipes as has_leak_sizes
@@ -172,6 +177,7 @@ select
     ranked_cells.period_end,
     ranked_cells.material,
     ranked_cells.diameter_class,
+    ranked_cells.diameter_from_mm,
     ranked_cells.pressure_class,
     ranked_cells.install_period,
     ranked_cells.cause,

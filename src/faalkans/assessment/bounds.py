@@ -7,29 +7,36 @@ from scipy.special import gammaincinv
 from faalkans.assessment.expressions import Floats
 
 _SHAPE_BITS = 40
+_SUMS = {
+    "fixed": "The part of it that does not come from the source's frequencies.",
+    "metres": "What the rate is multiplied by.",
+    "mean": "For the bounds of that rate: Σ weight × incidents.",
+    "variance": "For the bounds of that rate: Σ weight² × incidents.",
+    "weight": "For the bounds of that rate: the most that one incident adds.",
+}
 
 
 def columns(name: str, meaning: str) -> dict[str, str]:
     """Declare the columns that `probability` gives."""
-    return {
-        name: f"{meaning}.",
-        f"{name}_lower": "Its lower bound; null without a count.",
-        f"{name}_upper": "Its upper bound; null without a count.",
-        f"{name}_fixed": "The part of it that does not come from the source's frequencies.",
-    }
+    return {name: f"{meaning}."} | dict(zip(sums_of(name), _SUMS.values(), strict=True))
 
 
-def probability(name: str, sums: pl.DataFrame, confidence: float) -> dict[str, pl.Series]:
-    """Compute fixed + metres × rate, with its bounds; null where the metres or the rate are."""
-    mean, variance, weight = (sums[part].to_numpy() for part in ("mean", "variance", "weight"))
+def sums_of(name: str) -> list[str]:
+    """Name the columns that the bounds of a probability come from."""
+    return [f"{name}_{part}" for part in _SUMS]
+
+
+def probability(name: str, rate: pl.Expr, **sums: pl.Expr) -> dict[str, pl.Expr]:
+    """Compute fixed + metres × rate, and keep the sums for its bounds. It is null where the metres or the rate are."""
+    return {name: sums["fixed"] + sums["metres"] * rate} | {f"{name}_{part}": sums[part] for part in _SUMS}
+
+
+def of(name: str, pipes: pl.DataFrame, confidence: float) -> tuple[pl.Series, pl.Series]:
+    """Give the lower and upper bound of a probability; null without a count."""
+    fixed, metres, *counted = pipes.select(sums_of(name))
+    mean, variance, weight = (each.to_numpy() for each in counted)
     lower, upper = (pl.Series(bound, nan_to_null=True) for bound in gamma_interval(mean, variance, weight, confidence))
-    fixed, metres = sums["fixed"], sums["metres"]
-    return {
-        name: fixed + metres * sums["rate"],
-        f"{name}_lower": fixed + metres * lower,
-        f"{name}_upper": fixed + metres * upper,
-        f"{name}_fixed": fixed,
-    }
+    return fixed + metres * lower, fixed + metres * upper
 
 
 def gamma_interval(mean: Floats, variance: Floats, weight: Floats, confidence: float) -> tuple[Floats, Floats]:

@@ -1,13 +1,20 @@
-"""Assess a whole register at once. `work_out` lists the steps in the order of docs/reference/method-assessment.md."""
+"""Assess a whole register at once.
+
+`calculate` lists the steps up to the verdict, in the order of docs/reference/method-assessment.md. `work_out` runs it
+on the register and again under each doubt, and adds the trajectories, the work to do and the notes.
+"""
 
 from dataclasses import dataclass
 
 import polars as pl
 
 from faalkans.assessment import (
+    crater,
+    doubts,
     inputs,
     notes,
     rate,
+    reasons,
     requirement,
     step1,
     step2,
@@ -16,6 +23,7 @@ from faalkans.assessment import (
     trajectories,
     tree,
     verdict,
+    work,
 )
 from faalkans.assessment.steps import Pipes
 from faalkans.core import CROSSINGS, RAW_DATA, Finding
@@ -23,12 +31,32 @@ from faalkans.core.cache import Result
 from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.tables import frames
-from faalkans.tables.assessments import ASSESSMENT_CELLS, ASSESSMENT_PATHS, ASSESSMENTS, TRAJECTORIES
+from faalkans.tables.assessments import (
+    ASSESSMENT_CELLS,
+    ASSESSMENT_DOUBTS,
+    ASSESSMENT_PATHS,
+    ASSESSMENTS,
+    CRATER_SHARES,
+    OPEN_INPUTS,
+    TRAJECTORIES,
+)
+from faalkans.tables.crossings import CROSSINGS as REGISTER
+from faalkans.tables.frequencies import SOURCES
 from faalkans.tables.messages import MESSAGES
 from faalkans.tables.sentences import Phrasebook, Writer
 
 _MOST_WARNINGS = 5
 _FOLDER = f"{RAW_DATA}/{CROSSINGS}"
+
+
+@dataclass(frozen=True)
+class Context:
+    """What every pipe is assessed with."""
+
+    crossing_paths: pl.DataFrame
+    frequencies: pl.DataFrame
+    sources: pl.DataFrame
+    method: Method
 
 
 @dataclass(frozen=True)
@@ -41,23 +69,23 @@ class Workings:
     """From `rate.reduce_terms`."""
     paths: pl.DataFrame
     """From `step3.weigh_paths`."""
+    doubts: pl.DataFrame
+    """From `doubts.outcomes`."""
+    trajectories: pl.DataFrame
+    open_inputs: pl.DataFrame
     writer: Writer
 
 
-def work_out(
-    crossings: pl.DataFrame,
-    crossing_paths: pl.DataFrame,
-    frequencies: pl.DataFrame,
-    sources: pl.DataFrame,
-    method: Method,
-) -> Workings:
-    pipes, writer = Pipes(crossings.sort("crossing_id").with_row_index("row_number")), Writer()
-    pipes.add(inputs.medium_rules(pipes))
+def calculate(pipes: Pipes, context: Context, writer: Writer) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Add every step up to the verdict to the pipes, and give the terms of their rates and their paths."""
+    frequencies, sources, method = context.frequencies, context.sources, context.method
+    pipes.add(inputs.medium_rules(pipes, sources))
     pipes.add(inputs.material(pipes, frequencies, sources))
+    pipes.add(inputs.contradictions(pipes, frequencies, sources, method, writer))
     pipes.add(inputs.place(pipes, method))
     pipes.add(inputs.measures(pipes, method))
-    pipes.add(inputs.contradictions(pipes, frequencies, sources, method, writer))
-    given_paths = tree.given_paths(pipes, crossing_paths)
+    pipes.add(crater.of_pipes(pipes, method))
+    given_paths = tree.given_paths(pipes, context.crossing_paths, method)
 
     pipes.add(requirement.of_pipes(pipes, method))
 
@@ -71,20 +99,50 @@ def work_out(
 
     pipes.add(step2.pipe_alone(pipes, method))
 
-    pipes.add(tree.needs(pipes, given_paths))
+    pipes.add(tree.origin(pipes, given_paths))
     paths = step3.weigh_paths(pipes, tree.all_paths(pipes, given_paths, method), method)
-    pipes.add(step3.sum_paths(pipes, paths, method))
+    pipes.add(step3.sum_paths(pipes, paths))
 
     pipes.add(verdict.decide(pipes))
-    pipes.add(verdict.firmness(pipes))
+    pipes.add(trajectories.contribution(pipes))
+    return reduced_terms, paths
 
+
+def work_out(
+    crossings: pl.DataFrame,
+    crossing_paths: pl.DataFrame,
+    frequencies: pl.DataFrame,
+    sources: pl.DataFrame,
+    method: Method,
+) -> Workings:
+    # The tables of an older release lack the columns that were added since.
+    context = Context(crossing_paths, frequencies, frames.with_every_column(sources, SOURCES), method)
+    pipes, writer = Pipes(frames.with_every_column(crossings, REGISTER).sort("crossing_id")), Writer()
+    pipes.add(doubts.usual_reading(pipes, method))
+    reduced_terms, paths = calculate(pipes, context, writer)
+    members = trajectories.members(pipes)
+    sums = trajectories.sum_pipes(pipes, members)
+    pipes.add(trajectories.passing(pipes, members, sums))
+
+    readings = Pipes(doubts.other_readings(pipes, method))
+    calculate(readings, context, Writer())
+    doubted = doubts.outcomes(pipes, readings.take("pipe", "doubt", "verdict", "p_counted"), method)
+    pipes.add(verdict.firmness(pipes, method))
+    pipes.add(notes.reservations(pipes, doubted, method, writer))
+
+    pipes.add(work.next_step(pipes, paths))
+    pipes.add(work.priority(pipes, method))
+    open_inputs = work.open_inputs(pipes, paths, method)
+
+    pipes.add(reasons.heaviest_path(pipes, paths))
+    pipes.add(reasons.reason(pipes, writer))
     pipes.add(notes.missing(pipes, writer))
-    pipes.add(notes.reservations(pipes, writer))
     pipes.add(notes.conditions(pipes, method, writer))
     pipes.add(notes.unusual_values(pipes, method))
     pipes.add(notes.remarks(pipes, method, writer))
     pipes.add(notes.note(pipes, writer))
-    return Workings(pipes, reduced_terms, paths, writer)
+    budgets = trajectories.qualify(pipes, members, sums, doubted, writer)
+    return Workings(pipes, reduced_terms, paths, doubted, budgets, open_inputs, writer)
 
 
 def assess(
@@ -94,19 +152,31 @@ def assess(
     sources: pl.DataFrame,
     method: Method,
 ) -> Result:
-    """Make the tables `assessments`, `assessment_paths`, `assessment_cells` and `trajectories`, and their messages."""
+    """Make the tables of tables/assessments.py, and their messages."""
     workings = work_out(crossings, crossing_paths, frequencies, sources, method)
-    pipes, writer = workings.pipes, workings.writer
-    assessments = pipes.take(*ASSESSMENTS.names, "source_used").with_columns(source="source_used")
+    pipes, paths = workings.pipes, workings.paths
+    ids, complete = pipes.take("crossing_id", "p_additional")
+    assessments = pipes.take(*ASSESSMENTS.names, "source_used", "radius_m", "set_aside").with_columns(
+        source="source_used", crater_radius_m=pl.when(~pl.col("set_aside")).then("radius_m")
+    )
+    paths = paths.select("row_number", *ASSESSMENT_PATHS.names[1:]).filter(
+        complete.is_not_null().gather(paths["row_number"])
+    )
     terms_used = workings.terms.select("profile", *ASSESSMENT_CELLS.names[1:])
-    cells = pipes.take("crossing_id", "profile").join(terms_used, on="profile", maintain_order="left_right")
-    tables = {
-        ASSESSMENTS.name: frames.conform(assessments, ASSESSMENTS),
-        ASSESSMENT_PATHS.name: frames.conform(workings.paths, ASSESSMENT_PATHS),
-        ASSESSMENT_CELLS.name: frames.conform(cells, ASSESSMENT_CELLS),
-        TRAJECTORIES.name: frames.conform(trajectories.sum_pipes(pipes, writer), TRAJECTORIES),
-        MESSAGES.name: writer.table(),
+    listed = workings.doubts.filter("listed")
+    made = {
+        ASSESSMENTS: assessments,
+        ASSESSMENT_PATHS: paths.with_columns(ids.gather(paths["row_number"])),
+        ASSESSMENT_CELLS: pipes.take("crossing_id", "profile").join(
+            terms_used, on="profile", maintain_order="left_right"
+        ),
+        ASSESSMENT_DOUBTS: listed.with_columns(ids.gather(listed["pipe"]), p_additional="p_counted"),
+        OPEN_INPUTS: workings.open_inputs,
+        TRAJECTORIES: workings.trajectories,
+        CRATER_SHARES: crater.shares(method),
+        MESSAGES: workings.writer.table(),
     }
+    tables = {table.name: frames.conform(rows, table) for table, rows in made.items()}
     return Result(tables, [*_contradiction_warnings(pipes, tables[MESSAGES.name]), *_path_warnings(pipes)])
 
 

@@ -5,12 +5,30 @@ from scipy.special import ndtr, ndtri
 
 from faalkans.assessment.expressions import elementwise
 from faalkans.settings import Method
+from faalkans.tables.crossings import PRIMARY, REGIONAL
 
 
-def macro_instability(stability_factor: pl.Expr, method: Method) -> pl.Expr:
-    """Give Φ(−β), with β = 6.24 × SF / (1.05 × 1.1) − 2.78 by default."""
+def macro_instability(stability_factor: pl.Expr, dike_type: pl.Expr, method: Method) -> pl.Expr:
+    """Give Φ(−β). By default β = 6.24 × SF / (1.05 × 1.1) − 2.78, and for a primary dike (SF / 1.06 − 0.41) / 0.15."""
     damage_factor = stability_factor / (method.stability_model_factor * method.stability_schematisation_factor)
-    return elementwise(ndtr, method.stability_beta_offset - method.stability_beta_slope * damage_factor)
+    regional = method.stability_beta_slope * damage_factor - method.stability_beta_offset
+    primary = (
+        stability_factor / method.primary_model_factor - method.primary_beta_offset
+    ) / method.primary_beta_divisor
+    return elementwise(ndtr, -_by_dike(dike_type, regional, primary))
+
+
+def stability_factor_for(probability: pl.Expr, dike_type: pl.Expr, method: Method) -> pl.Expr:
+    """Give the stability factor at which macro-instability has this probability."""
+    beta = -elementwise(ndtri, probability)
+    damage_factor = (beta + method.stability_beta_offset) / method.stability_beta_slope
+    regional = damage_factor * method.stability_model_factor * method.stability_schematisation_factor
+    primary = (beta * method.primary_beta_divisor + method.primary_beta_offset) * method.primary_model_factor
+    return _by_dike(dike_type, regional, primary)
+
+
+def _by_dike(dike_type: pl.Expr, regional: pl.Expr, primary: pl.Expr) -> pl.Expr:
+    return pl.when(dike_type == REGIONAL).then(regional).when(dike_type == PRIMARY).then(primary)
 
 
 def piping(critical_head: pl.Expr, head: pl.Expr, p_max: pl.Expr, method: Method) -> pl.Expr:
@@ -19,6 +37,15 @@ def piping(critical_head: pl.Expr, head: pl.Expr, p_max: pl.Expr, method: Method
     beta_max = -elementwise(ndtri, p_max)
     beta = (safety_factor / method.piping_fit_factor).log() + method.piping_beta_max_weight * beta_max
     return elementwise(ndtr, -beta / method.piping_beta_divisor)
+
+
+def head_ratio_for(probability: pl.Expr, p_max: pl.Expr, method: Method) -> pl.Expr:
+    """Give the critical head over head at which piping has this probability."""
+    beta, beta_max = -elementwise(ndtri, probability), -elementwise(ndtri, p_max)
+    safety_factor = (
+        method.piping_fit_factor * (method.piping_beta_divisor * beta - method.piping_beta_max_weight * beta_max).exp()
+    )
+    return safety_factor * method.piping_schematisation_factor
 
 
 def sheet_pile_failure(method: Method) -> float:

@@ -34,64 +34,67 @@ _SUMS = {
 
 
 @step(
-    takes="inputs_valid medium material diameter_mm pressure_bar source install_year use_install_year "
+    takes="set_aside medium material cell_diameter_mm pressure_bar source install_year use_install_year "
     "cell_by_pressure crater_by_pressure rate_by_cause",
     gives={
         "cell": "The number of the frequency cell that the pipe falls in; null if it has none.",
         "chosen": "That cell's key and figures.",
+        "stand_in": "No cell holds the pipe as it is described, so this is the highest that it could get.",
         "obstacle": "Why it has no cell, as a code of notes.no_cell.",
         "source_used": "The source that the row names, or else the one that serves its medium.",
         "synthetic_source": "That source is made-up data.",
         "top_pressure": "The upper edge of that source's pressure classes.",
+        **{f"cell_{name}": f"The cell's {name}." for name in ("medium", "material")},
         "diameter_class": "The cell's diameter class.",
+        "diameter_from_mm": "The lower edge of that class.",
         "unknown_share": "The share of incidents that the cell's split could not place.",
-        "no_incidents": "The cell has no incidents, so it counts at its upper bound.",
+        "cell_incidents": "The cell's incidents.",
+        "few_incidents": "They are so few that the cell counts at the upper bound of a count of 0.",
         "hides_diameter": "The cell is for a decade and for all diameters.",
         **dict.fromkeys(FALLBACKS, "A narrower cell was wanted, and is not there."),
     },
 )
 def choose_cell(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
     """Find the frequency cell of each pipe. sql/cell_choice.sql has the order of preference."""
+    spans = frequencies.filter(period_kind="span")
+    wants_decade = pl.col("use_install_year") & ~pl.col("rate_by_cause")
     distinct, positions = frames.distinct_rows(
         pipes.select(
             "material",
-            "diameter_mm",
             "source",
-            medium=pl.when("inputs_valid").then("medium"),
+            medium=pl.when(~pl.col("set_aside")).then("medium"),
+            diameter_mm=_one_per_class(pl.col("cell_diameter_mm"), spans),
             pressure_bar=pl.when("cell_by_pressure").then("pressure_bar"),
-            install_year=pl.when("use_install_year").then("install_year"),
+            install_year=pl.when(wants_decade).then("install_year"),
+            wants_pressure="crater_by_pressure",
+            wants_decade=wants_decade,
         )
     )
     asked = distinct.with_row_index("pipe").with_columns(cause=pl.lit(ALL), min_length_km=float(method.min_length_km))
-    spans = frequencies.filter(period_kind="span")
     with frames.engine({"pipes": asked, "frequencies": spans, "sources": sources}) as connection:
-        chosen = cell_choice.choose(connection).pl()
+        chosen: pl.DataFrame = cell_choice.choose(connection, method.confidence).pl()
     answers = chosen.with_columns(
+        pl.col("medium", "material", "incidents").name.prefix("cell_"),
         chosen=pl.struct(*CELL_KEY, "medium", "incidents", "exposure", "frequency", "frequency_used", "unknown_share"),
         source_used="source",
         synthetic_source=false_if_null(pl.col("synthetic")),
-        no_incidents=false_if_null(pl.col("incidents") == 0),
+        few_incidents=false_if_null(pl.col("frequency_used") > pl.col("frequency")),
         hides_diameter=false_if_null((pl.col("install_period") != ALL) & (pl.col("diameter_class") == ALL)),
-    ).select(list(choose_cell.gives))
-    # Without these the pipe would get the rate of all pressures or all decades, which may be lower than its own.
-    lacking = (
-        pl.when(pl.col("crater_by_pressure") & ~is_filled("pressure_bar"), _NO_YEAR)
-        .then(pl.lit("needs_pressure_and_year"))
-        .when(pl.col("crater_by_pressure") & ~is_filled("pressure_bar"))
-        .then(pl.lit("needs_pressure"))
-        .when(_NO_YEAR)
-        .then(pl.lit("needs_year"))
     )
-    return pipes.hstack(answers[positions]).with_columns(
-        cell=pl.when(lacking.is_null()).then("cell"), obstacle=pl.coalesce(lacking, "obstacle")
-    )
+    return answers.select(list(choose_cell.gives))[positions]
 
 
-_NO_YEAR = pl.col("use_install_year") & ~is_filled("install_year") & ~pl.col("rate_by_cause")
+def _one_per_class(diameter: pl.Expr, cells: pl.DataFrame) -> pl.Expr:
+    """Give diameters that lie between the same class edges one value, so that their cell is looked for once."""
+    edges = pl.lit(pl.concat([cells["diameter_from_mm"], cells["diameter_to_mm"]]).drop_nulls().unique().sort())
+    # The classes compare a diameter in both of these ways.
+    rounded = (diameter.round(decimals, mode="half_away_from_zero") for decimals in (0, 6))
+    places = [edges.search_sorted(value, side=side) for value in rounded for side in ("left", "right")]
+    return diameter.first().over(diameter.is_null(), *(place.alias(f"place_{n}") for n, place in enumerate(places)))
 
 
 @step(
-    takes=f"cell obstacle diameter_mm {' '.join(reductions.FACTS)}",
+    takes=f"cell obstacle cell_diameter_mm {' '.join(reductions.FACTS)}",
     gives={
         "scaled": "The terms are for all diameters, so they get a diameter scale.",
         "scale_step2": "The diameter scale in step 2.",
@@ -106,18 +109,27 @@ def scale(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) -> pl.D
     """Scale a rate for all diameters to the pipe's own diameter."""
     of_cells = cell_terms.select("cell", "scaled", "class_scale", has_terms=True).unique("cell")
     pipes = pipes.join(of_cells, on="cell", how="left", maintain_order="left")
-    inch = round_for_comparison(pl.col("diameter_mm") / MM_PER_INCH)
-    large, scaled, has_terms = inch >= method.large_from_inch, false_if_null(pl.col("scaled")), is_filled("has_terms")
+    inch = round_for_comparison(pl.col("cell_diameter_mm") / MM_PER_INCH)
+    large, scaled, has_terms = (
+        false_if_null(inch >= method.large_from_inch),
+        false_if_null(pl.col("scaled")),
+        is_filled("has_terms"),
+    )
+    scales = method.small_diameter_scale, method.middle_diameter_scale, method.large_diameter_scale
     by_size = (
-        pl.when(large)
+        pl.when(inch.is_null())
+        .then(float(max(scales)))
+        .when(large)
         .then(float(method.large_diameter_scale))
         .when(inch < method.small_below_inch)
         .then(float(method.small_diameter_scale))
         .otherwise(float(method.middle_diameter_scale))
     )
+    # A pipe of unknown diameter has the highest class, and may be large too.
+    by_class = pl.col("class_scale").clip(lower_bound=inch.is_null() * float(method.large_diameter_scale))
     pipes = pipes.with_columns(
         scale_step2=pl.when(scaled).then(by_size).otherwise(1.0),
-        scale_step3=pl.when(~scaled).then(1.0).when(large).then(by_size).otherwise("class_scale"),
+        scale_step3=pl.when(~scaled).then(1.0).when(large).then(by_size).otherwise(by_class),
         by_class=scaled & ~large,
         cell_counts=has_terms & ~(scaled & large),
         obstacle=pl.when(is_filled("cell") & ~has_terms).then(pl.lit("no_causes")).otherwise("obstacle"),
@@ -161,7 +173,7 @@ def reduce_terms(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) 
 
 
 @step(
-    takes="profile scale_step2 rate_by_cause weld_checked",
+    takes="profile rate_factor scale_step2 rate_by_cause weld_checked",
     gives={
         "frequency": "Failures per km and year, scaled for diameter, before reductions.",
         **{f"{part}_{name}": text.format(what) for part, what in _PARTS.items() for name, text in _SUMS.items()},
@@ -201,4 +213,5 @@ def sum_terms(pipes: pl.DataFrame, terms: pl.DataFrame, method: Method) -> pl.Da
     # The fixed rate replaces the source's ground movement for a strong pipe. It is also the least that any other
     # pipe gets: else leaving out the strength check would help, with a source that saw no ground movement.
     fixed_rate = (ground_movement_per_m(method) - pl.col("ground_rate")).clip(lower_bound=0) * pipes["rate_by_cause"]
-    return pl.DataFrame(sums).select(pl.all().gather(pipes["profile"])).with_columns(fixed_rate=fixed_rate)
+    rates = pl.col([f"{part}_rate" for part in _PARTS]) * pipes["rate_factor"]
+    return pl.DataFrame(sums).select(pl.all().gather(pipes["profile"])).with_columns(rates, fixed_rate=fixed_rate)

@@ -9,8 +9,8 @@ from faalkans.settings import Method
 
 
 @step(
-    takes="parallel outer_length central_length inner_length bursts p_anchor step2_rate step2_mean step2_variance "
-    "step2_weight",
+    takes="inputs_valid parallel segment_m outer_length central_length inner_length bursts p_anchor step2_rate "
+    "step2_mean step2_variance step2_weight",
     gives={
         "step2_length": "The metres of pipe that count.",
         "needs_anchor": "The medium needs p_anchor, and it is empty.",
@@ -22,12 +22,13 @@ def pipe_alone(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     zones = pl.col("outer_length") + pl.col("central_length") + pl.col("inner_length")
     of_crossing = zones.clip(lower_bound=method.crossing_length_m)
     pipes = pipes.with_columns(
-        step2_length=pl.when("parallel").then(float(method.parallel_length_m)).otherwise(of_crossing),
+        step2_length=pl.when("parallel").then("segment_m").otherwise(of_crossing),
         needs_anchor=pl.col("bursts") & ~is_filled("p_anchor"),
     )
-    sums = pipes.select(
-        metres=pl.when(~pl.col("needs_anchor")).then("step2_length"),
+    p_step2 = bounds.probability(
+        "p_step2",
+        metres=pl.when(pl.col("inputs_valid") & ~pl.col("needs_anchor")).then("step2_length"),
         fixed=pl.col("p_anchor").fill_null(0),
-        **{name: f"step2_{name}" for name in ("rate", "mean", "variance", "weight")},
+        **{name: pl.col(f"step2_{name}") for name in ("rate", "mean", "variance", "weight")},
     )
-    return pipes.with_columns(**bounds.probability("p_step2", sums, method.confidence))
+    return pipes.with_columns(**p_step2)

@@ -17,7 +17,7 @@ class Pipes:
     """The tables that the steps have given so far. Each has one row per pipe, in the same order."""
 
     def __init__(self, register: pl.DataFrame) -> None:
-        self._columns = register.to_dict()
+        self._columns = register.with_row_index("row_number").to_dict()
 
     def add(self, table: pl.DataFrame) -> None:
         self._columns |= table.to_dict()
@@ -43,4 +43,4 @@ class Step(Generic[More]):
 
 def step(takes: str, gives: Mapping[str, str]) -> Callable[[Compute[More]], Step[More]]:
     """Make a step of a function. `takes` has the names of its columns, with spaces between."""
-    return lambda compute: Step(compute, takes.split(), gives)
+    return lambda compute: Step(compute, list(dict.fromkeys(takes.split())), gives)

@@ -15,7 +15,7 @@ from faalkans.settings import Method
 from faalkans.tables import frames
 from faalkans.tables.columns import ALL, NON_EXTERNAL, UNKNOWN
 from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
-from faalkans.tables.media import MEDIA, rules_of
+from faalkans.tables.media import media_with, rules_of
 from faalkans.tables.vocabulary import MECHANICAL_DEFECT
 
 Cell = dict[str, Any]
@@ -70,7 +70,7 @@ def _splits_by_cause(frequencies: pl.DataFrame) -> Splits:
     """Collect the cells that may be summed by cause. Where two breakdowns have the same cell, the higher one counts."""
     cells = frequencies.filter(
         pl.col("cause") != NON_EXTERNAL,
-        pl.col("medium").is_in([name for name, medium in MEDIA.items() if medium.rate_by_cause]),
+        pl.col("medium").is_in(media_with("rate_by_cause")),
         period_kind="span",
         pressure_class=ALL,
         install_period=ALL,

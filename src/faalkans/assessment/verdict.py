@@ -2,23 +2,30 @@
 
 import polars as pl
 
-from faalkans.assessment.expressions import exceeds_requirement, false_if_null, is_filled, round_for_comparison
+from faalkans.assessment import bounds
+from faalkans.assessment.expressions import exceeds_requirement, false_if_null, is_filled
 from faalkans.assessment.steps import step
-from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
+from faalkans.settings import Method
+from faalkans.tables.assessments import FAIL, INCOMPLETE, NOT_APPLICABLE, PASS
+
+_JUDGED = (
+    "set_aside inputs_valid foreign_branches overloaded stand_in p_required step1_verdict step1_closed p_step2 "
+    "p_at_least p_at_most p_additional"
+)
 
 
 @step(
-    takes="inputs_valid overloaded p_required step1_verdict p_step2 p_additional",
+    takes=_JUDGED,
     gives={
         "step2_verdict": "p_step2 against the requirement.",
-        "step3_verdict": "p_additional against the requirement.",
+        "step3_verdict": "p_additional against the requirement; while that is empty, p_at_most and p_at_least.",
         "verdict": "Pass if a step passes, else the verdict of step 3.",
-        "decided_at_step": "The first step that passes; 3 for a failure; null if incomplete.",
+        "decided_at_step": "The first step that passes; 3 for a failure; null otherwise.",
     },
 )
 def decide(pipes: pl.DataFrame) -> pl.DataFrame:
     """Give each pipe its verdict."""
-    steps = pl.col("step1_verdict"), _judge("p_step2"), _judge("p_additional")
+    steps = pl.col("step1_verdict"), _step2(pl.col("p_step2")), _step3(pl.col("p_at_most"))
     first_pass = (pl.when(verdict == PASS).then(number) for number, verdict in enumerate(steps, 1))
     return pipes.select(
         step2_verdict=steps[1],
@@ -29,40 +36,64 @@ def decide(pipes: pl.DataFrame) -> pl.DataFrame:
 
 
 @step(
-    takes="inputs_valid overloaded p_required step1_verdict p_step2 p_step2_upper p_step2_fixed p_additional "
-    "p_additional_upper p_additional_fixed cell_counts unknown_share unknown_size_share synthetic synthetic_source",
+    takes=f"{_JUDGED} {' '.join(bounds.sums_of('p_step2'))} {' '.join(bounds.sums_of('p_at_most'))} synthetic "
+    "synthetic_source",
     gives={
+        **{
+            f"{name}_{side}": f"The {side} bound of {name}; null without a count."
+            for name in ("p_step2", "p_additional")
+            for side in ("lower", "upper")
+        },
         "verdict_at_upper": "The verdict with steps 2 and 3 at their upper bounds.",
-        "margin": "The factor by which the source's frequencies could rise before steps 2 and 3 both fail.",
-        "unknowns_matter": "It would fail if the incidents that the source could not place were shared out.",
+        "margin": "The factor by which the source's frequencies could rise before neither step 2 nor 3 passes.",
         "synthetic": "The register or the source is made-up data.",
     },
 )
-def firmness(pipes: pl.DataFrame) -> pl.DataFrame:
+def firmness(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     """Say how much room a verdict has."""
+    step2_lower, step2_upper = bounds.of("p_step2", pipes, method.confidence)
+    lower, upper = bounds.of("p_at_most", pipes, method.confidence)
     step1 = pl.col("step1_verdict")
-    at_upper = _overall(step1, _judge("p_step2_upper"), _judge("p_additional_upper"))
-    widest = pl.max_horizontal(_margin("p_step2"), _margin("p_additional"))
-    margin = pl.when(~pl.col("overloaded") & ~false_if_null(step1 == PASS) & widest.is_finite()).then(widest)
-    unplaced = pl.max_horizontal(pl.when("cell_counts").then("unknown_share"), "unknown_size_share")
+    at_upper = _overall(step1, _step2(pl.lit(step2_upper)), _step3(pl.lit(upper)))
+    widest = pl.max_horizontal(_margin("p_step2"), _margin("p_at_most"))
+    has_margin = pl.col("inputs_valid") & ~pl.col("overloaded") & ~false_if_null(step1 == PASS) & widest.is_finite()
     return pipes.select(
-        verdict_at_upper=pl.when(is_filled("p_step2_upper")).then(at_upper),
-        margin=margin,
-        unknowns_matter=false_if_null(round_for_comparison(margin * (1 - unplaced)) < 1),
+        p_step2_lower=step2_lower,
+        p_step2_upper=step2_upper,
+        p_additional_lower=pl.when(is_filled("p_additional")).then(lower),
+        p_additional_upper=pl.when(is_filled("p_additional")).then(upper),
+        verdict_at_upper=pl.when(step2_upper.is_not_null()).then(at_upper),
+        margin=pl.when(has_margin).then(widest),
         synthetic=pl.col("synthetic") | pl.col("synthetic_source"),
     )
 
 
-def _judge(probability: str) -> pl.Expr:
-    """Compare a probability with the requirement. An overloaded pipe fails: the statistics are not about such pipes."""
+def _step2(probability: pl.Expr) -> pl.Expr:
+    return _judge(passes=~exceeds_requirement(probability), fails=exceeds_requirement(probability))
+
+
+def _step3(at_most: pl.Expr) -> pl.Expr:
+    """Judge step 3. With open inputs it fails only on what is known, and only if step 1 can no longer pass."""
+    usable = ~is_filled("foreign_branches")
+    fails_as_filled = is_filled("p_additional") & exceeds_requirement(at_most)
+    fails_anyhow = pl.col("step1_closed") & exceeds_requirement(pl.col("p_at_least"))
+    return _judge(passes=usable & ~exceeds_requirement(at_most), fails=usable & (fails_as_filled | fails_anyhow))
+
+
+def _judge(passes: pl.Expr, fails: pl.Expr) -> pl.Expr:
+    """An overloaded pipe fails, since the statistics are not about such pipes. A stand-in never makes one fail."""
     return (
-        pl.when(pl.col("inputs_valid") & pl.col("overloaded"))
-        .then(pl.lit(FAIL))
-        .when(~is_filled(probability))
+        pl.when("set_aside")
+        .then(pl.lit(NOT_APPLICABLE))
+        .when(~pl.col("inputs_valid"))
         .then(pl.lit(INCOMPLETE))
-        .when(~exceeds_requirement(pl.col(probability)))
+        .when("overloaded")
+        .then(pl.lit(FAIL))
+        .when(passes)
         .then(pl.lit(PASS))
-        .otherwise(pl.lit(FAIL))
+        .when(fails & ~pl.col("stand_in"))
+        .then(pl.lit(FAIL))
+        .otherwise(pl.lit(INCOMPLETE))
     )
 
 

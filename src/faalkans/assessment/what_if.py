@@ -135,7 +135,7 @@ def _measures(pipe: dict[str, Any], method: Method) -> list[dict[str, Any]]:
 def _works(pipe: dict[str, Any], method: Method) -> list[dict[str, Any]]:
     """List the building works: a sheet pile, and laying the pipe so deep that no crater reaches the crest."""
     works: list[dict[str, Any]] = []
-    if pipe["regional"] and not pipe["sheet_pile"]:
+    if not pipe["sheet_pile"]:
         works.append({"sheet_pile_uc": method.max_unity_check})
     if pipe["crest_crater"]:
         works.append({"crater_in_crest": False} | ({"p_overflow": 0.0} if pipe["p_overflow"] else {}))

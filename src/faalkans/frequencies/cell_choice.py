@@ -1,6 +1,7 @@
 """Find the frequency cell that a pipe falls in. The assessment and `lookup` share this, so it needs DuckDB only."""
 
 import json
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +15,8 @@ from faalkans.tables.columns import ALL, NON_EXTERNAL
 from faalkans.tables.media import rule_sql
 
 METRES_PER_KM = 1000
+_RULES = ("rate_by_cause", "cell_by_pressure", "crater_by_pressure", "like_water")
+_STAND_IN = ("source", "material", "diameter_class")
 FALLBACKS = ("other_decades", "other_pressures", "other_diameters", "wide_class")
 """The flags of sql/cell_choice.sql that say that a narrower cell was wanted."""
 
@@ -30,13 +33,28 @@ class Pipe:
     non_external: bool = False
 
 
-def choose(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
-    """Run the choice for every row of `pipes`, on a connection that also has `frequencies` and `sources`."""
-    condition = in_class_sql("amount", "low", "high", "edges")
-    connection.execute(f"create or replace temp macro in_class(amount, low, high, edges) as {condition}")
-    for rule in ("rate_by_cause", "cell_by_pressure", "crater_by_pressure"):
-        connection.execute(f"create or replace temp macro {rule}(medium) as {rule_sql(rule)}")
-    return connection.sql(sql.read("cell_choice"))
+def choose(connection: duckdb.DuckDBPyConnection, confidence: float) -> duckdb.DuckDBPyRelation:
+    """Choose a cell or a stand-in for every row of `pipes`. The connection has `frequencies` and `sources` too."""
+    macros = {
+        "in_class(amount, low, high, edges)": in_class_sql("amount", "low", "high", "edges"),
+        # The upper bound of a count of 0.
+        "least_incidents()": f"{-math.log((1 - confidence) / 2)!r}::double",
+        **{f"{rule}(medium)": rule_sql(rule) for rule in _RULES},
+    }
+    connection.execute(";".join(f"create or replace temp macro {name} as {body}" for name, body in macros.items()))
+    choice = sql.read("cell_choice")
+
+    def keep(name: str, query: str) -> None:
+        connection.execute(f"create or replace temp table {name} as {query}")
+
+    keep("first_answers", choice)
+    keep("wanting", sql.read("wanting_pipes"))
+    if not connection.execute("from wanting limit 1").fetchall():
+        return connection.sql("select *, false as stand_in from first_answers order by pipe")
+    keep("descriptions", sql.read("stand_in_pipes"))
+    keep("answers", f"with pipes as (from descriptions) from ({choice})")
+    keep("stand_ins", sql.read("stand_ins"))
+    return connection.sql(sql.read("chosen_cells"))
 
 
 def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
@@ -49,6 +67,8 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
         "pressure_bar": (pipe.pressure_bar, "double"),
         "install_year": (pipe.install_year, "integer"),
         "source": (pipe.source, "varchar"),
+        "wants_pressure": (False, "boolean"),
+        "wants_decade": (False, "boolean"),
         "cause": (NON_EXTERNAL if pipe.non_external else ALL, "varchar"),
         "min_length_km": (json.loads(settings["method.min_length_km"]), "double"),
     }
@@ -58,17 +78,23 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
         for name, (value, kind) in fields.items()
     )
     release.execute(f"create or replace temp view pipes as select 0 as pipe, {columns}")
-    result = choose(release)
+    result = choose(release, json.loads(settings["method.confidence"]))
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     if cell["obstacle"]:
         about = vars(pipe) | {name: cell[name] for name in ("source", "top_pressure")} | {"named_source": pipe.source}
         raise refusal(
             "no_cell", Message(f"notes.no_cell.{cell['obstacle']}", **about), _remedy(release, pipe, cell["source"])
         )
-    notes = [
-        Message(f"notes.fallback.{code}", diameter_class=cell["diameter_class"]) for code in FALLBACKS if cell[code]
-    ]
-    return cell | {"notes": [*notes, Message("notes.remark.no_incidents")] if cell["incidents"] == 0 else notes}
+    if cell["stand_in"]:
+        notes = [Message("notes.remark.stand_in", **{name: cell[name] for name in _STAND_IN})]
+    else:
+        fallbacks = (code for code in FALLBACKS if cell[code])
+        notes = [Message(f"notes.fallback.{code}", diameter_class=cell["diameter_class"]) for code in fallbacks]
+    if cell["incidents"] == 0:
+        notes.append(Message("notes.remark.no_incidents"))
+    elif cell["frequency_used"] > cell["frequency"]:
+        notes.append(Message("notes.remark.few_incidents", incidents=cell["incidents"]))
+    return cell | {"notes": notes}
 
 
 def _remedy(release: duckdb.DuckDBPyConnection, pipe: Pipe, source: str | None) -> Message:

@@ -75,7 +75,7 @@ def _describe_sources(editions: Editions, settings: Settings) -> pl.DataFrame:
             "exposure_unit": source.config.exposure_unit,
             "latest": source is sources[0],
             "serves_medium": source is sources[0] and serving.get(source.config.medium) == register,
-            **source.config.model_dump(include={"medium", "title", "credit", "synthetic"}),
+            **source.config.model_dump(include={"medium", "title", "credit", "synthetic", "liquid"}),
         }
         for register, sources in editions.items()
         for source in sources

@@ -56,7 +56,7 @@ class CrossingMethod(Section):
     creeping_no_repair: Share = 1
     """The probability that a creeping leak is not repaired in time."""
     gaping_share: Share = 0.1
-    """The share of water leaks that gape and make a crater. The rest creep."""
+    """The share of a liquid's leaks that gape and make a crater. The rest creep."""
     running_crack_share: Share = 0.05
     """The share of gas transmission leaks that are a running crack, where a paths file tells them apart."""
     no_crater_up_to_bar: float = Field(0.2, ge=0)
@@ -70,6 +70,12 @@ class CrossingMethod(Section):
     """Macro-instability: the model factor."""
     stability_schematisation_factor: Positive = 1.1
     """Macro-instability: the schematisation factor."""
+    primary_model_factor: Positive = 1.06
+    """Macro-instability of a primary dike: the model factor. It is Uplift-Van's; Spencer has 1.07, Bishop 1.11."""
+    primary_beta_offset: float = 0.41
+    """Macro-instability of a primary dike: what is subtracted from the stability factor over that model factor."""
+    primary_beta_divisor: Positive = 0.15
+    """Macro-instability of a primary dike: what that difference is divided by, to give the reliability index."""
     piping_schematisation_factor: Positive = 1.1
     """Piping: the schematisation factor on the head."""
     piping_fit_factor: Positive = 1.04
@@ -117,6 +123,42 @@ class CrossingMethod(Section):
     """The number of ways in which ground movement breaks such a pipe."""
     ground_movement_metre_years: Positive = 300
     """The length times the years that this reliability index is for."""
+
+    crater_share_above_mm: tuple[tuple[Positive, Share], ...] = ((90, 0.11), (150, 0.12), (250, 0.17), (400, 0.2))
+    """Doubt crater_share: pairs of a diameter and KWR's share of gaping leaks above it."""
+    crater_share_asbestos_cement: Share = 0.144
+    """Doubt crater_share: KWR's share for asbestos cement."""
+    crater_share_large_pvc: Share = 0.31
+    """Doubt crater_share: KWR's share for large PVC."""
+    large_pvc_above_mm: Positive = 400
+    """Doubt crater_share: PVC above this diameter is large."""
+    class_edge_share: Share = 0.15
+    """Doubt class_edge: a diameter at most this share above its class's lower edge may belong to the class below."""
+    default_zones_factor: Factor = 2
+    """Doubt default_zones: how many times the default length a zone may be."""
+    distribution_up_to_bar: Positive = 8
+    """Doubt distribution: gas transmission up to this pressure may be distribution."""
+    max_hoop_stress_mpa: Positive = 350
+    """Doubt hoop_stress: steel without a strength check is doubted above this stress."""
+
+    liquid_crater_factor: Positive = 8
+    """The screening radius of a liquid is this times (head³ × bore⁵)^(1/8)."""
+    head_m_per_bar: Positive = 10.2
+    """The head of a liquid, in metres for each bar."""
+    gas_crater_slope: Positive = 3
+    """The screening radius of gas is this times the depth of the crater's floor."""
+    gas_crater_depth: Positive = 1.6
+    """That floor lies this many diameters below the top of the pipe."""
+    unknown_diameter_mm: Positive = 300
+    """The diameter for the crater of a pipe that gives none."""
+    unknown_pressure_bar: Positive = 4
+    """The pressure for the crater of a liquid that gives none."""
+    unknown_cover_m: Positive = 1
+    """The cover for the crater of a gas pipe that gives none."""
+    crest_clearance_m: float = Field(5, ge=0)
+    """A parallel pipe cannot reach the crest if its distance exceeds its crater's radius by more than this."""
+    beside_crest_weight: Share = 0.05
+    """Priority: the weight of a metre of pipe beside the crest, against one under it."""
 
     unusual_stability_above: Positive = 4
     """A higher stability factor is questioned in the crossing's note."""

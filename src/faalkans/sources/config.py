@@ -120,6 +120,8 @@ class SummaryRecipe(Recipe):
 class SourceConfig(Section):
     medium: str = Field(pattern=OWN_NAME)
     """water, gas_distribution, gas_transmission, fuel_tank, or a name of your own."""
+    liquid: bool = False
+    """Whether a medium of your own is a liquid, whose leaks gape or creep."""
     register_name: str | None = Field(None, alias="register")
     """The register that this source is an edition of; by default the folder's name."""
     title: str | None = None

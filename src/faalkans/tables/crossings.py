@@ -3,11 +3,17 @@
 from dataclasses import replace
 
 from faalkans.tables.columns import Column, Table
-from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, MATERIALS, WATER
+from faalkans.tables.media import MEDIA
+from faalkans.tables.vocabulary import MATERIALS
 
 KINDS = CROSSING, PARALLEL = "crossing", "parallel"
 DIKE_TYPES = REGIONAL, PRIMARY = "regional", "primary"
 ZONES = OUTER, CENTRAL, INNER = "outer", "central", "inner"
+EITHER = "either"
+PLACES = (*ZONES, EITHER)
+"""Where a parallel pipe may lie: in a zone, or beside the crest on a side that is not known."""
+CAST_IRON = "cast_iron"
+"""Grey or ductile: the register does not say which."""
 LEAKS = CRATER, RUNNING_CRACK, GAPING, CREEPING = "crater", "running_crack", "gaping", "creeping"
 WELD_EVIDENCE = ("none", "mechanised_ultrasound", "excavated_test", "fracture_mechanics")
 SHORTEST_ZONE_M = 1
@@ -28,17 +34,21 @@ def _zone_length(zone: str, meaning: str) -> Column:
 
 
 _LIQUEFIED = "with the soil liquefied by the blast; n/a (stored as infinity) if it cannot liquefy."
+_STAND_IN = "Empty gets a stand-in."
 _PIPE = (
     Column("name", "text", "A name for people."),
     Column(
-        "medium", "code", "What the pipe carries: water, gas_distribution, gas_transmission or a medium of your own.",
-        required=True, choices=(WATER, GAS_DISTRIBUTION, GAS_TRANSMISSION), extensible=True,
+        "medium", "code", f"What the pipe carries: {', '.join(MEDIA)}, or a medium of your own.",
+        required=True, choices=tuple(MEDIA), extensible=True,
     ),
-    Column("material", "code", "The pipe's material.", required=True, choices=MATERIALS, extensible=True),
-    Column("diameter_mm", "number", "The pipe's diameter.", "mm", required=True, minimum=10, maximum=5000),
+    Column(
+        "material", "code", f"The pipe's material; cast_iron if it is not known whether grey or ductile. {_STAND_IN}",
+        required=True, choices=(*MATERIALS, CAST_IRON), extensible=True,
+    ),
+    Column("diameter_mm", "number", f"The pipe's diameter. {_STAND_IN}", "mm", required=True, minimum=10, maximum=5000),
     Column("wall_mm", "number", "The thickness of the pipe's wall.", "mm", above=0, maximum=500),
     Column(
-        "pressure_bar", "number", "The operating pressure. Gas distribution must give it.", "bar", above=0, maximum=500
+        "pressure_bar", "number", "The operating pressure. Gas distribution needs it.", "bar", above=0, maximum=500
     ),
     Column("install_year", "year", "The year in which the pipe was laid.", minimum=1800, maximum=2100),
     Column("use_install_year", "flag", "Whether to take the frequency of the decade in which the pipe was laid."),
@@ -46,10 +56,21 @@ _PIPE = (
 )  # fmt: skip
 _PLACE = (
     Column("kind", "code", "'crossing', or 'parallel' for one segment along the dike. Empty: crossing.", choices=KINDS),
-    Column("zone", "code", "The zone that a parallel pipe lies in.", choices=ZONES),
+    Column("zone", "code", "The zone that a parallel pipe lies in; 'either' is beside the crest.", choices=PLACES),
     _zone_length(OUTER, "The length of pipe in the outer safety zone."),
     _zone_length(CENTRAL, "The length of pipe under the crest."),
     _zone_length(INNER, "The length of pipe in the inner safety zone."),
+    Column("length_m", "number", "The length of a parallel pipe. Empty is one segment.", "m", above=0, maximum=500_000),
+    Column(
+        "distance_m",
+        "number",
+        "The least distance from a parallel pipe to the dike's line.",
+        "m",
+        minimum=0,
+        maximum=1000,
+    ),
+    Column("cover_m", "number", "The depth of soil on the pipe, for the crater of gas.", "m", minimum=0, maximum=100),
+    Column("owner", "text", "The company to ask about the pipe. It is published: name no person."),
 )
 _DIKE = (
     Column("dike_type", "code", "Whether the dike is regional or primary.", required=True, choices=DIKE_TYPES),
@@ -65,11 +86,14 @@ _DIKE = (
     Column("equivalent_crossings", "number", "The number of crossings that share that budget.", minimum=1),
 )  # fmt: skip
 _WITH_THE_CRATER = (
+    Column(
+        "crater_radius_m", "number", "The crater's radius. Empty takes a screening radius.", "m", above=0, maximum=200
+    ),
     Column("crater_in_crest", "flag", "Whether a crater can reach the crest. Empty counts as yes."),
     _probability("p_overflow", "The probability of overflow, given a crater in the crest. Empty counts as 1."),
     _stability("sf_inner", "The stability factor of the inner slope, with the crater."),
     _stability("sf_inner_liquefied", f"The stability factor of the inner slope {_LIQUEFIED}", not_applicable=True),
-    _stability("sf_inner_creeping", "The stability factor of the inner slope, with a creeping water leak."),
+    _stability("sf_inner_creeping", "The stability factor of the inner slope, with a creeping leak."),
     _stability("sf_outer", "The stability factor of the outer slope, with the crater."),
     _stability("sf_outer_liquefied", f"The stability factor of the outer slope {_LIQUEFIED}", not_applicable=True),
     Column("head_m", "number", "The head across the dike, for piping.", "m", above=0, maximum=30),
@@ -86,9 +110,11 @@ _MEASURES = (
     Column("pending", "text", "Work still to be done. The note shows it, and a pass at step 2 or 3 is provisional."),
 )
 INPUTS = (*_PIPE, *_PLACE, *_DIKE, *_WITH_THE_CRATER, *_MEASURES)
+ADDED_LATER = ("length_m", "distance_m", "cover_m", "owner", "crater_radius_m")
+"""Version 1.0 did not read these, so a register may have used such headers for something else."""
 
 _PATH = (
-    Column("zone", "code", "The zone in which the pipe fails.", required=True, choices=ZONES),
+    Column("zone", "code", "The zone in which the pipe fails.", required=True, choices=PLACES),
     Column("leak", "code", "The kind of leak.", required=True, choices=LEAKS),
     Column("mechanism", "text", "The way in which the dike fails.", required=True),
     _probability("p_no_repair", "The probability of no repair in time. Empty takes the method's value."),

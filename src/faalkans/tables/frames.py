@@ -43,6 +43,13 @@ def conform(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
     return typed.sort(table.key, nulls_last=True, maintain_order=True)
 
 
+def with_every_column(frame: pl.DataFrame, table: Table) -> pl.DataFrame:
+    """Add the table's columns that the frame lacks, as null."""
+    return frame.with_columns(
+        pl.lit(None, dtype).alias(name) for name, dtype in schema(table).items() if name not in frame
+    )
+
+
 def distinct_rows(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     """Give the distinct rows in the order in which they come, and for each row its position among those."""
     numbered = frame.with_row_index("_row")

@@ -117,6 +117,7 @@ SOURCES = Table(
         Column(
             "serves_medium", "flag", "Whether crossings of its medium use it, unless they name a source.", required=True
         ),
+        Column("liquid", "flag", "Whether its source.toml says that its medium of its own is a liquid."),
     ),
     key=("source",),
 )  # fmt: skip

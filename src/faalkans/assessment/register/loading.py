@@ -1,6 +1,6 @@
 """Reading the crossing register and the paths files. A bad value spoils its own crossing only."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import lru_cache
@@ -15,15 +15,26 @@ from faalkans.core import Finding, InputFile, Refused, of_severity
 from faalkans.core.cache import Result
 from faalkans.messages import EMPTY, Message, decode, joined
 from faalkans.reading import StandardTable, TextTable
+from faalkans.reading.layout.headers import named
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, problem_columns
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
-from faalkans.tables.crossings import CROSSING, CROSSING_PATHS, CROSSINGS, PATHS_FILE, REGISTER_FILE
+from faalkans.tables.crossings import (
+    ADDED_LATER,
+    CROSSING,
+    CROSSING_PATHS,
+    CROSSINGS,
+    PARALLEL,
+    PATHS_FILE,
+    REGISTER_FILE,
+)
+from faalkans.tables.media import media_with
 from faalkans.tables.messages import MESSAGES
 from faalkans.tables.sentences import Writer
 
 _MOST_FINDINGS = 10
+_MAY_BE_EMPTY = ("material", "diameter_mm")
 _MONTH = "(jan|feb|m[a]?rt?|apr|ma[iy]|mei|jun|jul|aug|sep|o[ck]t|nov|dec)"
 _DATE = rf"(?i)^(\d{{4}}-\d\d-\d\d.*|\d\d?[-/]\d\d?[-/]\d{{4}}|\d\d?[- ]{_MONTH}|{_MONTH}-\d\d)$"
 
@@ -59,7 +70,10 @@ def load_register(files: Sequence[InputFile]) -> Result:
 
 def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
     """Read a register's rows with the general reader. Add `own_material`, and the checks that it cannot make."""
-    read = _with_own_words(_with_own_words(reading.standardise(text, table, recipe, codes), "medium"), "material")
+    # These two must have a column, but a row may leave them empty.
+    columns = (replace(each, required=False) if each.name in _MAY_BE_EMPTY else each for each in table.columns)
+    read = reading.standardise(text, replace(table, columns=tuple(columns)), recipe, codes)
+    read = _with_own_words(_with_own_words(read, "medium"), "material")
     # The reader takes pe100 for pe, but a source may have it as a material of its own.
     header = read.headers.get("material")
     word = _as_code(pl.col(header)) if header and header in text.frame else pl.lit(None, pl.String)
@@ -67,17 +81,56 @@ def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Cod
     own_material = pl.when(pl.col("own_material") != pl.col("material")).then("own_material")
     unreadable_kind = pl.col("row").is_in(read.problems.filter(column="kind")["row"].implode())
     kind = pl.when(~unreadable_kind).then(pl.col("kind").fill_null(CROSSING))
-    return _with_problem(
-        replace(read, frame=rows.with_columns(own_material=own_material, kind=kind)),
-        "trajectory",
-        pl.col("trajectory").str.contains(_DATE),
-        Message("register.looks_like_a_date"),
-    )
+    read = replace(read, frame=rows.with_columns(own_material=own_material, kind=kind))
+    looks_like_a_date = pl.col("trajectory").str.contains(_DATE)
+    return _with_problem(read, "trajectory", looks_like_a_date, Message("register.looks_like_a_date"))
 
 
-def _standard_paths(text: TextTable, table: Table, recipe: Recipe, codes: Codes) -> StandardTable:
+def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTable:
+    """Read a file of the register. A fault in one of the columns that version 1.0 did not read never refuses it."""
+
+    def read_without(names: Collection[str]) -> StandardTable:
+        own = _not_reading(names, recipe)
+        return standard_crossings(reading.read_text(file, REGISTER_FILE, own), REGISTER_FILE, own, codes)
+
+    try:
+        standard = read_without(())
+    except Refused:
+        skipped = set(ADDED_LATER)
+        standard = read_without(skipped)
+        for name in ADDED_LATER:
+            try:
+                standard = replace(read_without(skipped - {name}), findings=standard.findings)
+                skipped.remove(name)
+            except Refused as refused:
+                warnings = [replace(finding, severity="warning") for finding in refused.findings]
+                standard = replace(standard, findings=[*standard.findings, *warnings])
+        if "length_m" in skipped:  # without it a parallel pipe would count as one segment
+            standard = _with_problem(
+                standard, "length_m", pl.col("kind") == PARALLEL, Message("register.length_unread")
+            )
+    return _without_idle_problems(standard)
+
+
+def _not_reading(names: Collection[str], recipe: Recipe) -> Recipe:
+    """Switch off these columns of the register, unless the recipe names their headers."""
+    unnamed = (REGISTER_FILE[name] for name in names if named(recipe, REGISTER_FILE[name]) is None)
+    return recipe.model_copy(update={"columns": {column.key: [] for column in unnamed} | recipe.columns})
+
+
+def _without_idle_problems(table: StandardTable) -> StandardTable:
+    """Drop the problems of what is no pressure pipe, and only warn of values that decide nothing for their pipe."""
+    rows, row, column = table.frame, pl.col("row"), pl.col("column")
+    no_pipes = rows.filter(pl.col("medium").is_in(media_with("pressure_pipe", value=False)))["row"].implode()
+    problems = table.problems.filter(~row.is_in(no_pipes))
+    idle = (row.is_in(rows.filter(kind=CROSSING)["row"].implode()) & column.is_in(ADDED_LATER)) | (column == "owner")
+    warnings = table.problem_findings("warning", problems.filter(idle), consequence=Message("register.counts_as_empty"))
+    return replace(table, problems=problems.filter(~idle), findings=[*table.findings, *warnings])
+
+
+def _read_paths(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTable:
     return _with_problem(
-        reading.standardise(text, table, recipe, codes),
+        reading.read_table(file, PATHS_FILE, recipe, codes),
         "p_dike_intact",
         pl.col("p_dike_intact") > pl.col("p_dike_damaged"),
         Message("register.intact_above_damaged"),
@@ -114,13 +167,13 @@ def _read(
 ) -> pl.DataFrame:
     """Read all the files, with `file` (its place in `files`), `row` and `problem`. Add to the findings."""
     is_paths = table is PATHS_FILE
-    standardise = _standard_paths if is_paths else standard_crossings
+    read = _read_paths if is_paths else _read_crossings
     extra = {"row": pl.Int64(), "file": pl.Int64(), "problem": pl.String(), "own_material": pl.String()}
     parts = [pl.DataFrame(schema={**frames.schema(table), **extra})]
     for number, file in enumerate(files):
         try:
-            standard = standardise(reading.read_text(file, table, recipe), table, recipe, codes)
-            findings += unread.check_columns(standard, table, recipe)
+            standard = read(file, recipe, codes)
+            findings += unread.check_columns(standard, table, recipe if is_paths else _not_reading(ADDED_LATER, recipe))
         except Refused as refused:
             findings += refused.findings
             continue

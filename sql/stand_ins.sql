@@ -1,0 +1,20 @@
+-- One row per pipe that gets a stand-in: the answer of cell_choice.sql with the highest rate that it could get.
+with tried as (
+    select
+        answers.* exclude (pipe),
+        descriptions.of_pipe as pipe,  -- noqa: RF04
+        descriptions.pipe as tried_as,
+        -- An attempt counts if each of its materials has a cell. The last counts in any case.
+        case
+            when descriptions.attempt = 3 then 3
+            when not coalesce(bool_or(answers.obstacle = 'material') over same_attempt, false) then descriptions.attempt
+        end as attempt
+    from descriptions
+    inner join answers on descriptions.pipe = answers.pipe
+    window same_attempt as (partition by descriptions.of_pipe, descriptions.attempt)
+)
+
+select * exclude (tried_as, attempt)  -- noqa: AM04
+from tried
+where cell is not null and attempt is not null
+qualify row_number() over (partition by pipe order by attempt asc, frequency_used desc, tried_as asc) = 1
