@@ -23,8 +23,8 @@ _MADE_BY = "`scripts/reference_docs.py` writes this page from the definitions in
 _ELSEWHERE = {"plausible": "see [checks](checks.md#holds-a-frequency-is-not-plausible)"}
 _LIMITS_OF_THE_PRODUCT = """\
 - The frequencies apply to a pipe that was laid properly, is in good condition and is not overloaded.
-- faalkans computes no craters and no stability. Crater sizes, stability factors and heads come from the geotechnical
-  engineer's own tools.
+- faalkans computes no stability, and only a screening radius for a crater. Crater sizes, stability factors and
+  heads come from the geotechnical engineer's own tools.
 - The bounds of an assessment do not cover the dike's analysis, nor whether the register resembles your pipe.
 - Where the reports are silent, the rules are ours. The method pages mark them **(ours)**.
 - The tank model does not predict a spill.

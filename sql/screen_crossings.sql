@@ -1,14 +1,15 @@
--- One row for each of the twelve crossings that most need attention. Up to twelve are simply listed by id.
+-- One row per crossing, those that most need attention first. Up to twelve are simply listed by id.
 select  -- noqa: ST06
     crossing_id,
     case
         when provisional then verdict || ' (provisional)'
         when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
-        when verdict = 'fail' and not coalesce(p_additional > p_required, false) then 'fail (strength)'
+        when verdict = 'fail' and not coalesce(coalesce(p_additional, p_at_least) > p_required, false)
+            then 'fail (strength)'
         else verdict
     end as shown_verdict,
     decided_at_step,
-    if(decided_at_step = 2, p_step2, p_additional) as probability,
+    if(decided_at_step = 2, p_step2, coalesce(p_additional, if(verdict = 'pass', p_at_most, null))) as probability,
     if(decided_at_step = 2, null, p_additional_lower) as lower_bound,
     if(decided_at_step = 2, null, p_additional_upper) as upper_bound,
     p_required
@@ -16,4 +17,3 @@ from assessments
 order by
     verdict <> 'fail' asc, verdict <> 'incomplete' asc, if(count(*) over () > 12, probability / p_required, 0) desc,
     crossing_id asc
-limit 12

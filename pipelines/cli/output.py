@@ -50,6 +50,13 @@ def number(value: float) -> str:
     return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
+def between(least: float, most: float | None) -> str:
+    """Write a range of probabilities, which may be one figure, or have no known upper end."""
+    if most is None:
+        return f"at least {number(least)}"
+    return number(most) if number(least) == number(most) else f"{number(least)} to {number(most)}"
+
+
 def as_text(value: Any) -> str:
     """Write any value of a table on one line, safe for the terminal."""
     if value is None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     import duckdb
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["Refused", "__version__", "connect"]
 
 moved_modules.install()

@@ -1,6 +1,8 @@
+import shutil
+
 import pytest
-from support import faalkans
-from support.assessment import GAS_MAIN, WATER_MAIN, shipped_tables, table_of, tkp
+from support import faalkans, write
+from support.assessment import GAS_MAIN, WATER_MAIN, as_csv, shipped_tables, table_of, tkp
 
 from faalkans.assessment.what_if import Case, smallest_remedies
 from faalkans.tables.crossings import CROSSINGS
@@ -105,3 +107,59 @@ def test_other_media_have_no_reductions_to_offer():
         case_of(GAS_MAIN | {"crater_in_crest": False, "critical_head_m": 5.0, "sf_inner": 0.6})
     )
     assert (remedy.changes, remedy.step) == ({"sheet_pile_uc": 1}, 1)
+
+
+@pytest.fixture(scope="module")
+def work_list(published, tmp_path_factory):
+    """The default workspace with a synthetic list that has few results, and what its refresh printed."""
+    folder = shutil.copytree(published, tmp_path_factory.mktemp("work_list") / "workspace")
+    pipe = {"medium": "water", "material": "pvc", "diameter_mm": 110, "dike_type": "regional", "norm": "1/100"}
+    rows = [
+        pipe | {"id": "OPEN", "trajectory": "North dike"},
+        pipe | {"id": "DOOM", "trajectory": "North dike", "p_overflow": 1},
+        pipe | {"id": "SLIP", "trajectory": "Nort dike", "material": ""},
+        pipe | {"id": "WIRE", "medium": "kabel", "material": "XLPE", "diameter_mm": ""},
+    ]
+    config = (folder / "raw_data/crossings/source.toml").read_text(encoding="utf-8")
+    words = '\n[codes.material]\nsteel = ["Fe 360"]\n'
+    write(folder / "raw_data/crossings", {"crossings_synthetic.csv": as_csv(rows), "source.toml": config + words})
+    result = faalkans(folder, "refresh")
+    assert result.exit_code == 0, result.output
+    return folder, " ".join(result.output.split())
+
+
+def test_a_refresh_opens_on_the_work_to_do(work_list):
+    # DOOM: 2e-5 a metre x 20 m x 10% gaping is 4e-5, against a budget of 1/100 x 0.2 x 1%.
+    expected = (
+        "9 crossings: 5 pass (4 provisionally), 1 fail, 2 incomplete, 1 not applicable.",
+        "Trajectory North dike (crossing) is over its budget: at least 4.00e-5 a year, against 2.00e-5.",
+        "measure 1 take a measure",
+        "1 DOOM water, pvc, 110 mm fail measure 4.00e-5 to",
+        "2 SLIP water, 110 mm * incomplete pipe 0 to",
+        "Serves crossings",
+        "nearly the name of the trajectory 'North dike'",
+    )
+    places = [work_list[1].index(text) for text in expected]
+    assert places == sorted(places)
+
+
+def test_the_brief_for_the_geotechnical_engineer(work_list):
+    text = faalkans(work_list[0], "explain", "OPEN").output
+    # 2e-6 over 4e-5. And 2e-6 over 2e-5 x 85 m x 90% is beta 3.010: (3.010 + 2.78) x 1.155 / 6.24 = 1.072.
+    assert "overflow (p_overflow) under 0.05\n" in text
+    assert "sf_inner_creeping over 1.08\n" in text
+    assert "sf_outer: no value exceeds it alone" in text
+
+
+def test_what_is_set_aside_has_no_calculation(work_list):
+    assert faalkans(work_list[0], "explain", "WIRE").output.splitlines() == [
+        "WIRE: not_applicable (release 2)",
+        "This is no pressure pipe (cable), so it is not assessed.",
+    ]
+
+
+def test_set_and_lookup_take_the_spellings_of_the_register_and_its_own_words(work_list):
+    tried = faalkans(work_list[0], "explain", "SLIP", "--set", "Materiaal=Fe 360", "--set", "diameter=DN100").output
+    assert "water, steel, 100 mm, crossing" in tried
+    found = faalkans(work_list[0], "lookup", "--medium", "water", "--material", "Fe 360", "--diameter", "100").output
+    assert "frequency 0.25" in " ".join(found.split())

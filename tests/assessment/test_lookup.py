@@ -42,8 +42,13 @@ def test_every_cell_of_hwbp_tables_3_1_and_3_2(published):
     with connect(published) as release:
         # The query of `lookup`, for all the pipes at once.
         pipes = pl.DataFrame(list(table)).cast({"install_year": pl.Int32, "source": pl.String}).with_row_index("pipe")
-        release.register("pipes", pipes.with_columns(cause=pl.lit("all"), min_length_km=10.0).to_arrow())
-        cells = choose(release).pl()
+        release.register(
+            "pipes",
+            pipes.with_columns(
+                cause=pl.lit("all"), min_length_km=10.0, wants_pressure=False, wants_decade=False
+            ).to_arrow(),
+        )
+        cells = choose(release, 0.95).pl()
     assert dict(zip(table, 100 * cells["frequency"], strict=True)) == pytest.approx(table)
     assert not cells.select(pl.any_horizontal(*FALLBACKS, pl.col("incidents") == 0).any()).item()
 
@@ -57,6 +62,14 @@ def test_every_cell_of_hwbp_tables_3_1_and_3_2(published):
         (("gas_distribution", "steel", 110, "--pressure", "0,1", "--release", 1), {"frequency": 0.11, "release": 1}),
         (("gas_distribution", "steel", 110), {"frequency": 0.05, "note": "Fallback: the cell is for all pressures."}),
         (("gas_transmission", "steel", 324, "--source", "egig"), {"diameter_class": "11-17in", "incidents": 26}),
+        (("Drinkwater", "staal", "DN100"), {"medium": "water", "material": "steel", "frequency": 0.25, "note": None}),
+        (
+            ("gasdistributie", "PE100", "4 inch", "--pressure", "100 mbar"),
+            {"material": "pe", "pressure_class": "<=0.2"},
+        ),
+        (("water", "gietijzer", 110), {"material": "grey_cast_iron", "frequency": 0.08, "stand_in": True}),
+        (("water", "beton", 110), {"material": "steel", "frequency": 0.25, "stand_in": True}),
+        (("rioolpersleiding", "pvc", 160), {"source": "ustore", "frequency": 0.03, "stand_in": True}),
     ],
 )
 def test_options(published, arguments, cell):
@@ -73,6 +86,8 @@ def test_options(published, arguments, cell):
         (("gas_distribution", "pe", 110, "--pressure", 10), 1, "end at 8 bar"),
         (("water", "pe", "nan"), 2, "--diameter"),
         (("water", "pe", "1,200"), 2, "--diameter"),
+        (("water", "pe", "wide"), 2, "--diameter"),
+        (("gas_distribution", "pe", 110, "--pressure", "0"), 2, "--pressure"),
     ],
 )
 def test_no_cell(published, arguments, status, said):

@@ -11,6 +11,8 @@ from support import PROJECT, riverside
 from support import faalkans as run
 from support.riverside import ask
 
+from faalkans import __version__
+from faalkans.settings import Settings
 from faalkans.warehouse.manifest import FORMAT_VERSION
 
 STORED = PROJECT / "tests" / "stored"
@@ -56,3 +58,18 @@ def test_it_goes_on_with_its_history_and_its_files_untouched(stored):
     assert riverside.refresh(stored).release.number == 4
     assert ask(stored, ASSESSED) == HISTORY
     assert all(path.read_bytes() == content for path, content in releases.items())
+
+
+def test_verify_of_an_older_release_names_both_versions_where_a_rule_was_corrected(format_1, monkeypatch):
+    """A stand-in for a corrected rule: this version takes a crossing to be twice as long in step 2."""
+    usual = Settings.model_validate
+
+    def corrected(stored):
+        return usual(stored | {"method": stored["method"] | {"crossing_length_m": 200}})
+
+    monkeypatch.setattr(Settings, "model_validate", corrected)
+    result = run(format_1, "verify", 1)
+    text = " ".join(result.output.split())
+    assert result.exit_code == 1
+    assert "faalkans 1.0.0 published" in text
+    assert f"faalkans {__version__} computes" in text

@@ -7,10 +7,20 @@ import duckdb
 
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
-from faalkans.tables.assessments import VERDICTS
+from faalkans.tables.assessments import FAIL, INCOMPLETE, NOT_APPLICABLE, PASS, VERDICTS
 from faalkans.warehouse.stored import StoredRelease, all_releases, read_release
 
-_HEADERS = ("release", "published_at", *VERDICTS, "product_version", "rollback_of", "accepted_reason")
+_HEADERS = (
+    "release",
+    "published_at",
+    PASS,
+    FAIL,
+    INCOMPLETE,
+    "product_version",
+    "rollback_of",
+    "accepted_reason",
+    NOT_APPLICABLE,
+)
 
 
 @click.command("releases")

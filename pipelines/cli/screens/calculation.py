@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from faalkans.assessment.engine import Workings
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.step1 import STABILITY_FACTORS
-from faalkans.pipelines.cli.output import as_text, number, paragraph, print_table, say
+from faalkans.pipelines.cli.output import as_text, between, number, paragraph, print_table, say
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
 from faalkans.tables.columns import ALL
@@ -24,15 +24,18 @@ def print_calculation(workings: Workings, method: Method, release: int) -> None:
     _print_steps(pipe, method)
     if pipe["profile"] is not None:
         _print_cells(pipe, workings, method, release)
-    if not workings.paths.is_empty():
-        _print_tree(pipe, workings.paths)
+    if pipe["p_at_most"] is not None and not workings.paths.is_empty():
+        _print_tree(pipe, workings.paths.filter("in_most"))
 
 
 def _print_steps(pipe: Row, method: Method) -> None:
     pressure = f", {pipe['pressure_bar']:g} bar" if pipe["pressure_bar"] else ""
     place = "parallel to" if pipe["parallel"] else "crossing"
-    size = f"{pipe['diameter_mm']:g} mm{pressure}"
-    paragraph(f"{pipe['medium']}, {pipe['material']}, {size}, {place} a {pipe['dike_type']} dike")
+    size = f"{pipe['diameter_mm']:g} mm" if pipe["diameter_mm"] else "diameter not known"
+    what = f"{pipe['medium']}, {pipe['material'] or 'material not known'}, {size}{pressure}"
+    radius = f"{number(round(pipe['radius_m'], 1))} m" + ("" if pipe["crater_radius_m"] else " (a screening figure)")
+    say()
+    paragraph(f"{what}, {place} a {pipe['dike_type']} dike; crater radius {radius}")
     regional = f" x {method.regional_norm_factor:g} (regional)" if pipe["regional"] else ""
     share = 100 * (pipe["budget_share"] or method.budget_share)
     looser = pipe["required_over_default"]
@@ -45,7 +48,7 @@ def _print_steps(pipe: Row, method: Method) -> None:
     steps = (
         _step1(pipe, method),
         _probability(pipe, "p_step2", f"the pipe alone, over {pipe['step2_length']:g} m{anchor}", method),
-        _probability(pipe, "p_additional", "the event tree", method),
+        _step3(pipe, method),
     )
     for step, text in enumerate(steps, 1):
         paragraph(f"Step {step}  {pipe[f'step{step}_verdict'] or 'skipped':10} {text}", hang=" " * 19)
@@ -72,7 +75,7 @@ def _step1(pipe: Row, method: Method) -> str:
         piping = check("piping", pipe["critical_head_m"] / pipe["head_m"], method.required_piping_factor)
         checks.append(f"{piping} (critical head {pipe['critical_head_m']:g} m / head {pipe['head_m']:g} m)")
     if not pipe["crest_crater"]:
-        checks.append("no crater in the crest")
+        checks.append("too far from the crest for its crater" if pipe["out_of_reach"] else "no crater in the crest")
     elif pipe["p_overflow"] is not None:
         checks.append(check("overflow", pipe["p_overflow"], pipe["norm"], ("<=", ">")))
     elif "overflow" in failed:
@@ -80,6 +83,16 @@ def _step1(pipe: Row, method: Method) -> str:
     if pipe["step1_verdict"] == INCOMPLETE:
         checks.append(f"needs {pipe['dike_inputs_missing']}")
     return "; ".join(checks)
+
+
+def _step3(pipe: Row, method: Method) -> str:
+    if pipe["p_at_most"] is None or (pipe["p_additional"] is not None and pipe["p_at_least"] == pipe["p_at_most"]):
+        return _probability(pipe, "p_additional", "the event tree", method)
+    known = f"{between(pipe['p_at_least'], pipe['p_at_most'])} a year"
+    why = "on a stand-in rate" if pipe["stand_in"] else "from every open input at its best to every one at its worst"
+    if pipe["p_additional"] is None:
+        return f"the event tree: {known}, {why}"
+    return f"{_probability(pipe, 'p_additional', 'the event tree', method)}; {known}, {why}"
 
 
 def _probability(pipe: Row, name: str, what: str, method: Method) -> str:
@@ -106,6 +119,8 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     basis = f"over {exposures} km-years" if exposures else "a printed rate"
     say()
     paragraph(f"Frequency per km and year, from {first['source']}{years} in release {release}: {group}; {basis}")
+    if pipe["stand_in"]:
+        paragraph("This is a stand-in: the highest rate that the pipe could get if it were fully described.")
     table = terms.select("cause", pl.col("leak_size").alias("leak"), "incidents", "frequency")
     if pipe["rate_by_cause"]:
         table = table.hstack(
@@ -117,7 +132,7 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     if pipe["scaled"]:
         own = "".join(
             f" (class {each['diameter_class']}: {as_text(each['incidents']) or 'no count of'} incidents, "
-            f"{number(each['frequency'])}, over the sum above)"
+            f"{number(each['frequency'])}, over the sum of {number(sum(terms['frequency']))})"
             for each in workings.terms.filter(role="scale").iter_rows(named=True)
         )
         step3 = as_text(pipe["scale_step3"]) or "unknown"
@@ -125,11 +140,18 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     if pipe["fixed_rate"]:
         how = "fixed at" if pipe["strong"] else "at least"
         paragraph(f"Ground movement in step 3: {how} {number(ground_movement_per_m(method))} per m and year.")
+    if pipe["rate_by_cause"] and pipe["step3_rate"] is not None:
+        paragraph(
+            f"Rate per m and year: {number(pipe['step2_rate'])} in step 2, {number(pipe['step3_rate'])} in step 3."
+        )
 
 
 def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
-    zones = [zone for zone in ZONES if pipe[f"{zone}_length"]]
+    zones = list(ZONES)
     lengths = ", ".join(f"{zone} {pipe[f'{zone}_length']:g} m" for zone in zones)
+    if pipe["parallel"]:
+        lengths = f"{pipe['zone'] or 'its worst zone, as none is given,'} {pipe['segment_m']:g} m"
+        lengths += f"; its trajectory counts this {number(pipe['segments'])} times" if pipe["segments"] != 1 else ""
     defaults = [] if pipe["parallel"] else [zone for zone in zones if pipe[f"{zone}_m"] is None]
     which = "These are" if defaults == zones else f"For {' and '.join(defaults)} these are"
     origin = f" {which} default lengths (Tussenklappenpolder's, unless set in faalkans.toml)." if defaults else ""
@@ -139,12 +161,14 @@ def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:
         tree = tree.with_columns(damaged="p_dike_damaged", intact=pl.col("p_dike_intact").fill_null(0))
         behind = ["damaged", "intact"]
     else:
-        beta = pl.Series(-ndtri(tree["p_dike_damaged"].to_numpy())).round(2)
+        beta = pl.Series(-ndtri(tree["p_dike_damaged"].to_numpy()), nan_to_null=True).round(2)
         tree = tree.with_columns(beta=pl.when(pl.col("mechanism") != "overflow").then(beta))
         behind = ["beta"]
+    is_open = pl.col("p_dike_damaged").is_null()
+    tree = tree.with_columns(pl.when(is_open).then(pl.col("mechanism") + " (open)").otherwise("mechanism"))
     columns = ["zone", "leak", "mechanism", "p_pipe", "p_no_repair", *behind, "p_dike", "p_path"]
     rows = tree.sort("p_path", descending=True, maintain_order=True).select(columns).rows()
-    total = pipe["p_additional"]
+    total = pipe["p_at_most"]
     print_table([*columns, "share %"], [(*row, round(100 * row[-1] / total, 1) if total else None) for row in rows])
     paragraph(_legend(pipe, tree))
 
@@ -157,6 +181,8 @@ def _legend(pipe: Row, tree: pl.DataFrame) -> str:
     if not pipe["has_paths"] and "piping" in tree["mechanism"]:
         p_dike += f"; piping's beta takes p_max {number(pipe['p_max'])}"
     legend = f"p_dike = {p_dike}."
-    if (tree["p_dike"] < tree["p_dike_damaged"] - tree["p_dike_intact"].fill_null(0)).any():
-        legend += " It is scaled down where one zone and leak would sum to more than 1."
+    if tree["p_dike_damaged"].has_nulls():
+        legend += " An open path has no input yet, and counts as 1."
+    if (tree["p_dike"] < tree["p_dike_damaged"].fill_null(1) - tree["p_dike_intact"].fill_null(0)).any():
+        legend += " Where one zone and leak would sum to over 1, the highest p_no_repair counts first."
     return f"p_pipe splits the leaks into {split}. {legend}" if len(shares) > 1 else legend

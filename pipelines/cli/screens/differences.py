@@ -178,6 +178,6 @@ def _describe(change: Change) -> str:
     if change.old is None or change.new is None:
         return f"{change.id} is {'new:' if change.old is None else 'gone, was'} {change.new or change.old}"
     parts = [f"{change.old} -> {change.new}"] if change.old != change.new else []
-    if change.old_value != change.new_value:
+    if change.old_value != change.new_value and change.new_value is not None:
         parts.append(Message(f"screens.figure.{change.subject}", figure=_from_to(change.old_value, change.new_value)))
     return f"{change.id} {', '.join(parts)}"

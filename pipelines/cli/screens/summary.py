@@ -10,12 +10,14 @@ from faalkans.core import counted
 from faalkans.core.findings import SEVERITIES, Finding, of_severity
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
+from faalkans.pipelines.cli.screens.verdicts import print_verdicts
 from faalkans.release.outcome import Outcome
+from faalkans.tables.catalogue import TABLES
 from faalkans.tables.rows import OUTCOMES
-from faalkans.warehouse.stored import StoredRelease
+from faalkans.warehouse.stored import StoredRelease, rows_sql
 
 _MOST_WARNINGS = 5
-_TABLES = {"sources", "frequencies", "file_accounts", "assessments", "trajectories"}
+_TABLES = ("sources", "frequencies", "file_accounts", "crossings", "assessments", "trajectories")
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -27,13 +29,13 @@ def print_outcome(outcome: Outcome) -> None:
     if was_accepted(outcome):
         output.paragraph(f"Accepted despite the holds: {release.manifest.accepted_reason}")
     with duckdb.connect() as connection:
-        for name in _TABLES & release.manifest.tables.keys():
-            connection.execute(f"create view {name} as from {release.scan_sql(name)}")
+        for name in _TABLES:
+            connection.execute(f"create view {name} as {rows_sql(TABLES[name], [release])}")
+        first = print_verdicts(connection, release.settings["method"]["confidence"])
         _print_sources(connection)
-        if outcome.status == "published" and "file_accounts" in release.manifest.tables:
+        if outcome.status == "published":
             rows = connection.execute(sql.read("screen_accounts")).fetchall()
             print_row_accounts([dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows])
-        first = _print_crossings(connection, release)
     if outcome.previous:
         from faalkans.pipelines.cli.screens.differences import print_changes  # loads Polars and scipy
 
@@ -84,37 +86,6 @@ def _print_sources(connection: duckdb.DuckDBPyConnection) -> None:
         output.print_table(["Source", "Medium", "Years", "Incidents", "Cells", "Serves crossings"], rows)
     else:
         output.say("There are no sources yet: 'faalkans add NAME FILE...' makes one.")
-
-
-def _print_crossings(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> str | None:
-    """Print the crossings that most need attention, and return the id of the first."""
-    ((total, passed, provisional, failed),) = connection.execute(
-        "select count(*), countif(verdict = 'pass'), countif(verdict = 'pass' and provisional), "
-        "countif(verdict = 'fail') from assessments"
-    ).fetchall()
-    output.say()
-    if not total:
-        output.say("No crossings are registered yet.")
-        return None
-    rows = connection.execute(sql.read("screen_crossings")).fetchall()
-    confidence = release.settings["method"]["confidence"]
-    output.print_table(
-        ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
-        [(*result, _bounds(lower, upper), required) for *result, lower, upper, required in rows],
-    )
-    selection = f" The {len(rows)} that most need attention are shown." if total > len(rows) else ""
-    output.say(
-        f"{counted(total, 'crossing')}: {passed:,} pass ({provisional or 0:,} provisionally), {failed:,} fail, "
-        f"{total - passed - failed:,} incomplete.{selection}"
-    )
-    trajectories = connection.execute("select verdict, count(*) from trajectories group by all order by all").fetchall()
-    if trajectories:
-        output.say("Trajectories: " + ", ".join(f"{count:,} {verdict}" for verdict, count in trajectories) + ".")
-    return str(rows[0][0])
-
-
-def _bounds(lower: float | None, upper: float | None) -> str:
-    return "" if lower is None or upper is None else f"{output.number(lower)} to {output.number(upper)}"
 
 
 def _print_remarks(findings: Sequence[Finding]) -> None:

@@ -22,8 +22,8 @@ from faalkans.tables.vocabulary import GROUND_MOVEMENT, MECHANICAL_DEFECT
 _PROFILE = ("cell", "scale_step2", "scale_step3", "by_class", *reductions.FACTS)
 _PARTS = {
     "step2": "the rate of step 2",
-    "deep": "the part of step 3's rate that also reaches a pipe deep under the crest",
-    "shallow": "the rest of step 3's rate",
+    "deep": "the source's ground movement and unknown causes in step 3, which also reach a deep boring",
+    "shallow": "the source's other causes in step 3",
 }
 _SUMS = {
     "rate": "Per metre and year: {}.",
@@ -97,9 +97,10 @@ def _one_per_class(diameter: pl.Expr, cells: pl.DataFrame) -> pl.Expr:
     takes=f"cell obstacle cell_diameter_mm {' '.join(reductions.FACTS)}",
     gives={
         "scaled": "The terms are for all diameters, so they get a diameter scale.",
+        "class_scale": "The rate of the pipe's own diameter class over the sum of the terms; null without a class.",
         "scale_step2": "The diameter scale in step 2.",
         "scale_step3": "The diameter scale in step 3; null if the source has no class for it.",
-        "by_class": "That scale is the rate of the pipe's own class over the sum of the terms.",
+        "by_class": "That scale is class_scale.",
         "cell_counts": "The figures of the chosen cell play a part in the rate.",
         "obstacle": "As before, or 'no_causes' if the source has none of the causes that count.",
         "profile": "The number of the pipe's combination of cell, scale and measures; null without a rate.",
@@ -175,10 +176,11 @@ def reduce_terms(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) 
 @step(
     takes="profile rate_factor scale_step2 rate_by_cause weld_checked",
     gives={
-        "frequency": "Failures per km and year, scaled for diameter, before reductions.",
+        "frequency": "Failures per km and year, with the diameter scale of step 2, before reductions.",
         **{f"{part}_{name}": text.format(what) for part, what in _PARTS.items() for name, text in _SUMS.items()},
-        "fixed_rate": "Per metre and year: the part of step 3's rate that does not come from the source.",
-        "unknown_size_share": "The share of defects of unknown size, which weld evidence takes out of the sum.",
+        "fixed_rate": "Per metre and year: the fixed rate of ground movement, less the source's if that counts.",
+        "step3_rate": "Per metre and year: the whole rate of step 3, which is fixed_rate + deep_rate + shallow_rate.",
+        "unknown_size_share": "With weld evidence: the share of the source's incidents whose leak size is unknown.",
     },
 )
 def sum_terms(pipes: pl.DataFrame, terms: pl.DataFrame, method: Method) -> pl.DataFrame:
@@ -214,4 +216,5 @@ def sum_terms(pipes: pl.DataFrame, terms: pl.DataFrame, method: Method) -> pl.Da
     # pipe gets: else leaving out the strength check would help, with a source that saw no ground movement.
     fixed_rate = (ground_movement_per_m(method) - pl.col("ground_rate")).clip(lower_bound=0) * pipes["rate_by_cause"]
     rates = pl.col([f"{part}_rate" for part in _PARTS]) * pipes["rate_factor"]
-    return pl.DataFrame(sums).select(pl.all().gather(pipes["profile"])).with_columns(rates, fixed_rate=fixed_rate)
+    of_pipes = pl.DataFrame(sums).select(pl.all().gather(pipes["profile"])).with_columns(rates, fixed_rate=fixed_rate)
+    return of_pipes.with_columns(step3_rate=pl.col("fixed_rate") + pl.col("deep_rate") + pl.col("shallow_rate"))

@@ -14,7 +14,7 @@ STABILITY_FACTORS = ("sf_inner", "sf_inner_liquefied", "sf_inner_creeping", "sf_
 
 
 @step(
-    takes=f"{' '.join(STABILITY_FACTORS)} row_number inputs_valid dike_type norm liquid bursts sheet_pile "
+    takes=f"{' '.join(STABILITY_FACTORS)} row_number inputs_valid dike_type norm liquid blast sheet_pile "
     "head_m critical_head_m crater_in_crest crest_crater p_overflow parallel zone set_aside "
     "doubt_sheet_pile",
     gives={
@@ -35,8 +35,8 @@ def dike_alone(pipes: pl.DataFrame, given_paths: pl.DataFrame, method: Method) -
         "critical_head_m": pl.lit(value=True),
         "sf_inner": slopes,
         "sf_outer": slopes,
-        "sf_inner_liquefied": slopes & pl.col("bursts"),
-        "sf_outer_liquefied": slopes & pl.col("bursts"),
+        "sf_inner_liquefied": slopes & pl.col("blast"),
+        "sf_outer_liquefied": slopes & pl.col("blast"),
         "sf_inner_creeping": slopes & pl.col("liquid") & ~creeping_by_paths,
     }
     pipes = pipes.with_columns(

@@ -9,7 +9,7 @@ from faalkans.settings import Method
 
 
 @step(
-    takes="inputs_valid parallel segment_m outer_length central_length inner_length bursts p_anchor step2_rate "
+    takes="inputs_valid parallel segment_m outer_length central_length inner_length blast p_anchor step2_rate "
     "step2_mean step2_variance step2_weight",
     gives={
         "step2_length": "The metres of pipe that count.",
@@ -23,7 +23,7 @@ def pipe_alone(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     of_crossing = zones.clip(lower_bound=method.crossing_length_m)
     pipes = pipes.with_columns(
         step2_length=pl.when("parallel").then("segment_m").otherwise(of_crossing),
-        needs_anchor=pl.col("bursts") & ~is_filled("p_anchor"),
+        needs_anchor=pl.col("blast") & ~is_filled("p_anchor"),
     )
     p_step2 = bounds.probability(
         "p_step2",

@@ -18,7 +18,7 @@ from faalkans.tables.crossings import CENTRAL, CREEPING, EITHER, GAPING, INNER, 
     takes="cracks gaping_share crater_in_crest parallel needs_zone p_anchor needs_anchor outer_length central_length "
     "inner_length deep_rate shallow_rate fixed_rate",
     gives={
-        "row_number": "The pipe's place in the register, from 0.",
+        "row_number": "The pipe's place in order of id, from 0.",
         **{column.name: column.meaning for column in ASSESSMENT_PATHS.columns[1:]},
         **dict.fromkeys(("input", "p_dike_damaged", "p_dike_intact"), "As the tree has it."),
         "leak_share": "The share of the pipe's failures that are this kind of leak.",
@@ -115,8 +115,9 @@ def _in_extreme_zone(paths: pl.DataFrame, values: pl.Series, pipes: int) -> pl.S
 def sum_paths(pipes: pl.DataFrame, paths: pl.DataFrame) -> pl.DataFrame:
     """Compute Σ p_path.
 
-    The bounds need it in the form fixed + metres × rate. `metres` is the length of pipe whose every failure would
-    fail the dike, and `shallow` is the share of those metres that the shallow part of the rate reaches.
+    The sum equals that of the column p_path, but it is built up anew, because the bounds need it in the form
+    fixed + metres × rate. `metres` is the length of pipe whose every failure would fail the dike, and `shallow` is
+    the share of those metres that the shallow part of the rate reaches.
     """
 
     def total(value: pl.Expr) -> pl.Expr:

@@ -1,6 +1,7 @@
 """The terms of a pipe's frequency: one cell, or for gas transmission a sum over causes and leak sizes.
 
-This works on the few cells that were chosen, never on crossings.
+For EGIG the terms are simply its causes, without `other`, with the mechanical defects split by leak size. The rest
+of this module sees to it that a source of the user's own, split in another way, counts each incident once.
 """
 
 import math

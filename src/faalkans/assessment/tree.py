@@ -31,7 +31,7 @@ PIPING, PATHS = "critical_head_m / head_m", "paths"
 """The names of two inputs that are no single column."""
 
 _PATH = {
-    "row_number": "The pipe's place in the register, from 0.",
+    "row_number": "The pipe's place in order of id, from 0.",
     "zone": "The zone in which the pipe fails.",
     "leak": "The kind of leak.",
     "mechanism": "The way in which the dike fails.",
@@ -66,7 +66,7 @@ def after_a_crater(method: Method) -> list[Mechanism]:
         return Mechanism(name, column, applies, probability, zone, zones)
 
     def liquefies(column: str) -> pl.Expr:
-        return slopes & pl.col(column).is_finite().fill_null(pl.col("bursts"))
+        return slopes & pl.col(column).is_finite().fill_null(pl.col("blast"))
 
     piping = mechanisms.piping(pl.col("critical_head_m"), pl.col("head_m"), pl.col("p_max"), method)
     return [
@@ -135,7 +135,7 @@ def given_paths(pipes: pl.DataFrame, crossing_paths: pl.DataFrame, method: Metho
 
 
 @step(
-    takes="row_number parallel zone liquid bursts no_crater",
+    takes="row_number parallel zone liquid blast no_crater",
     gives={
         "has_paths": "A paths file gives the tree.",
         "cracks": "That file tells running cracks apart.",
@@ -148,7 +148,7 @@ def given_paths(pipes: pl.DataFrame, crossing_paths: pl.DataFrame, method: Metho
 def origin(pipes: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
     """Find out where the tree of each pipe comes from, and whether a paths file has all its branches."""
     pipes = pipes.with_columns(
-        has_paths=_has_path(given), cracks=pl.col("bursts") & _has_path(given, leak=RUNNING_CRACK)
+        has_paths=_has_path(given), cracks=pl.col("blast") & _has_path(given, leak=RUNNING_CRACK)
     )
     has_paths, unplaced = pl.col("has_paths"), pl.col("parallel") & ~is_filled("zone")
     branches = [
@@ -176,7 +176,7 @@ def _branches() -> list[tuple[str, str, pl.Expr]]:
 
 
 @step(
-    takes="row_number set_aside has_paths derived needs_zone lacking_branches cracks liquid bursts parallel zone "
+    takes="row_number set_aside has_paths derived needs_zone lacking_branches cracks liquid blast parallel zone "
     "dike_type sheet_pile crest_crater p_overflow head_m critical_head_m p_max sf_outer sf_outer_liquefied sf_inner "
     "sf_inner_liquefied sf_inner_creeping doubt_sheet_pile doubt_outer_piping",
     gives=_PATH,

@@ -4,24 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
-from pathlib import Path
 from typing import Any, Self
 
 import polars as pl
 
-from faalkans import reading
 from faalkans.assessment.engine import Workings, work_out
 from faalkans.assessment.register import problems
-from faalkans.assessment.register.loading import nearest_id, standard_crossings
-from faalkans.core import InputFile, Refused, did_you_mean, refusal
+from faalkans.assessment.register.loading import nearest_id
+from faalkans.assessment.typed import read_typed
+from faalkans.core import Refused, refusal
 from faalkans.messages import Message
-from faalkans.reading.recipe import Recipe
+from faalkans.reading.recipe import Codes
 from faalkans.settings import Method, method_of
 from faalkans.tables.assessments import PASS
-from faalkans.tables.crossings import INPUTS, REGISTER_FILE
 from faalkans.tables.protocol import Tables
-
-_OPTION = InputFile("--set", Path(), "", 0)
 
 
 @dataclass(frozen=True)
@@ -51,27 +47,10 @@ class Case:
     def workings(self) -> Workings:
         return work_out(self.crossing, self.paths, self.frequencies, self.sources, self.method)
 
-    def with_values(self, values: Mapping[str, str]) -> Self:
+    def with_values(self, values: Mapping[str, str], codes: Codes | None = None) -> Self:
         """Change the case as if these texts were typed into its row. Refuses what the register could not read."""
-        names = [column.name for column in INPUTS]
-        for name in values:
-            if name not in names:
-                remedy = did_you_mean(name, names) or Message("register.columns_are", columns=names)
-                raise refusal(
-                    "unknown_column", Message("register.no_such_column", name=name), remedy, file=_OPTION.name
-                )
-        columns = (
-            replace(column, required=column.required and column.name in values) for column in REGISTER_FILE.columns
-        )
-        text = pl.DataFrame(
-            {name: [value.strip() or None] for name, value in values.items()}, dict.fromkeys(values, pl.String)
-        )
-        typed = reading.TextTable(_OPTION, text.with_columns(row=pl.lit(1, pl.Int64)), list(values), separator=";")
-        read = standard_crossings(typed, replace(REGISTER_FILE, columns=tuple(columns)), Recipe(), {})
-        if faults := read.problem_findings("error"):
-            raise Refused(*(replace(problem, row=None) for problem in faults))
-        problem = pl.lit(problems.without(self.crossing["problem"].item(), list(values)), pl.String)
-        changed = read.frame.select([*values, "own_material"] if "material" in values else list(values))
+        changed = read_typed(values, codes or {})
+        problem = pl.lit(problems.without(self.crossing["problem"].item(), changed.columns), pl.String)
         return replace(self, crossing=self.crossing.with_columns(*changed, problem=problem))
 
 

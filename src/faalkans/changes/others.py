@@ -9,7 +9,7 @@ import polars as pl
 import faalkans
 from faalkans.core import digests
 from faalkans.settings import DEFAULT_REGISTERS
-from faalkans.tables.assessments import INCOMPLETE
+from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.protocol import Tables
 from faalkans.warehouse.stored import StoredRelease
 
@@ -39,13 +39,14 @@ def other_changes(old: Tables, new: Tables) -> list[Change]:
         separator=" ",
         ignore_nulls=True,
     )
+    decisive = pl.when(verdict=PASS).then("p_at_most").otherwise("p_at_least")
     trajectory = pl.when("provisional").then(pl.format("{} (provisional)", "verdict")).otherwise("verdict")
     return [
         *changes,
         *_compare(old, new, "sources", "source", pl.col("source"), source, pl.col("incidents")),
         *_compare(
             old, new, "trajectories", "trajectory", pl.format("{} ({})", "trajectory", "kind"), trajectory,
-            pl.when(pl.col("verdict") != INCOMPLETE).then("p_additional"),
+            pl.when(pl.col("verdict").is_in([PASS, FAIL])).then(pl.coalesce(decisive, "p_additional")),
         ),
         *_compare(old, new, "tanks", "tank", pl.col("tank_id"), pl.col("status"), pl.col("litres_per_year")),
     ]  # fmt: skip

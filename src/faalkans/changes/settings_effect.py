@@ -20,11 +20,14 @@ def affected(release: Tables, ids: pl.DataFrame, old_values: Mapping[str, Any]) 
     def grounds(method: Method) -> pl.DataFrame:
         step = pl.col("decided_at_step")
         pipes = work_out(crossings, paths, frequencies, sources, method).pipes
-        results = pipes.take(ID, "verdict", "provisional", "decided_at_step", "p_required", "p_step2", "p_additional")
+        results = pipes.take(
+            ID, "verdict", "provisional", "decided_at_step", "p_required", "p_step2", "p_at_least", "p_at_most"
+        )
         return results.select(
             ID, "verdict", "provisional", step,
             pl.when(step > 1).then("p_required"),
-            p=pl.when(step == 2).then("p_step2").when(step == 3).then("p_additional"),
+            p=pl.when(step == 2).then("p_step2").when(step == 3).then("p_at_most"),
+            least=pl.when(step == 3).then("p_at_least"),
         )  # fmt: skip
 
     method = method_of(release)

@@ -17,7 +17,7 @@ from faalkans.tables.sentences import Writer, repeat, say
 ID = "crossing_id"
 COLUMNS = (ID, "old_verdict", "new_verdict", "old_p", "new_p", "why", "old_provisional", "new_provisional")
 
-_INPUTS = [column for column in INPUTS if column.name not in ("name", "trajectory")]
+_INPUTS = [column for column in INPUTS if column.name not in ("name", "owner")]
 _CELL_FIGURES = ("incidents", "exposure", "frequency", "unknown_share", "mean_length_km")
 _SETTINGS_WITHOUT_EFFECT = ("gate.", "method.tank_", "method.trend_", "method.window_years")
 _DIGITS = 9
@@ -28,8 +28,9 @@ def verdict_changes(old: Tables, new: Tables, writer: Writer | None = None) -> p
     """Give one row per crossing whose verdict or reservation changed, or that is new or gone; the worst news first.
 
     The verdict is null on the side where the crossing is absent. `old_p` and `new_p` are the probabilities that the
-    verdicts rest on: null for an incomplete one, and step 2's only for a pass at that step. `why` names what changed
-    in its frequencies and inputs, and the settings with an effect on it. The writer keeps its codes.
+    verdicts rest on: null for an incomplete one, step 2's for a pass at that step, and else step 3's or the end of its
+    range. `why` names what changed in its frequencies and inputs, and the settings with an effect on it. The writer
+    keeps its codes.
     """
     writer = writer or Writer()
     changed = (
@@ -65,6 +66,7 @@ def tally(changes: Iterable[Mapping[str, Any]]) -> dict[str, int]:
 
 def _verdicts(release: Tables, side: str) -> pl.DataFrame:
     at_step_2 = pl.col("decided_at_step") == 2
+    of_range = pl.when(verdict=PASS).then("p_at_most").otherwise("p_at_least")
     return (
         release.table("assessments")
         .select(
@@ -73,7 +75,10 @@ def _verdicts(release: Tables, side: str) -> pl.DataFrame:
             "medium",
             "source",
             provisional=(pl.col("verdict") == PASS) & pl.col("provisional"),
-            p=pl.when(at_step_2).then("p_step2").when(pl.col("verdict") != INCOMPLETE).then("p_additional"),
+            p=pl.when(at_step_2)
+            .then("p_step2")
+            .when(pl.col("verdict") != INCOMPLETE)
+            .then(pl.coalesce("p_additional", of_range)),
         )
         .select(ID, pl.exclude(ID).name.prefix(f"{side}_"))
     )

@@ -65,7 +65,7 @@ def gather(workspace: Workspace, release: StoredRelease) -> Export:
     sources = release.table("sources")
     credits = {name: _credit(title, credit) for name, title, credit in sources["source", "title", "credit"].rows()}
     synthetic = sources.filter("synthetic")["source"].to_list()
-    register = _register(workspace, release)
+    register = register_config(workspace, release)
     ids = {*release.table("crossings")["crossing_id"], *release.table("tanks")["tank_id"]}
     if due := register.credits_for(ids):
         credits[CROSSINGS] = _credit(*due)
@@ -78,8 +78,8 @@ def _credit(*parts: str | None) -> str:
     return " ".join(f"{part.rstrip('.')}." for part in parts if part) or "No credit is given."
 
 
-def _register(workspace: Workspace, release: StoredRelease) -> RegisterConfig:
-    """Read the register's source.toml as the release had it, because no table has its credit."""
+def register_config(workspace: Workspace, release: StoredRelease) -> RegisterConfig:
+    """Read the register's source.toml as the release had it, because no table has its credit or its words."""
     files = input_store.inputs_of(workspace, release).files
     try:
         return open_register([file for file in files if file.name.startswith(f"{RAW_DATA}/{CROSSINGS}/")]).config

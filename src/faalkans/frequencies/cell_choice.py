@@ -12,7 +12,9 @@ from faalkans.core import did_you_mean, refusal, sql_literal
 from faalkans.messages import Message
 from faalkans.tables.classes import in_class_sql
 from faalkans.tables.columns import ALL, NON_EXTERNAL
+from faalkans.tables.crossings import CAST_IRON
 from faalkans.tables.media import rule_sql
+from faalkans.tables.vocabulary import MATERIALS
 
 METRES_PER_KM = 1000
 _RULES = ("rate_by_cause", "cell_by_pressure", "crater_by_pressure", "like_water")
@@ -57,6 +59,13 @@ def choose(connection: duckdb.DuckDBPyConnection, confidence: float) -> duckdb.D
     return connection.sql(sql.read("chosen_cells"))
 
 
+def has_words(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> bool:
+    """Tell whether a source has the pipe's medium and its material under these very words."""
+    medium, material = sql_literal(pipe.medium), sql_literal(pipe.material)
+    of_material = f"material = {material} or (material = 'all' and {material} = 'steel')"
+    return bool(release.execute(f"from frequencies where medium = {medium} and ({of_material}) limit 1").fetchall())
+
+
 def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     """Give the cell that an assessment in this release would start from, with `notes`. Refuses if there is none."""
     settings = dict(release.execute("select setting, value from settings").fetchall())
@@ -80,6 +89,9 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     release.execute(f"create or replace temp view pipes as select 0 as pipe, {columns}")
     result = choose(release, json.loads(settings["method.confidence"]))
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
+    # A stand-in is for a material without cells, and not for a slip.
+    if cell["stand_in"] and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS):
+        cell["obstacle"] = "material"
     if cell["obstacle"]:
         about = vars(pipe) | {name: cell[name] for name in ("source", "top_pressure")} | {"named_source": pipe.source}
         raise refusal(

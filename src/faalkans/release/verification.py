@@ -16,12 +16,16 @@ from faalkans.messages import Message
 from faalkans.release.build import Build
 from faalkans.settings import Settings
 from faalkans.tables.catalogue import HISTORIES, PUBLIC, TABLES
+from faalkans.tables.columns import Table
+from faalkans.tables.messages import MESSAGES
 from faalkans.warehouse import connection, input_store
 from faalkans.warehouse.manifest import RESTORE
 from faalkans.warehouse.stored import StoredRelease, rows_sql
 
 RELATIVE_TOLERANCE = 1e-9
 """Another processor or library version may round the last digits differently."""
+_WORDING = ("note", "conditions", "reason", "problem", "medium", "material", "own_material")
+_VERDICTS = ("verdict", "provisional")
 
 
 @dataclass
@@ -69,29 +73,63 @@ def _damaged_inputs(files: Iterable[InputFile]) -> list[Finding]:
 
 
 def _difference(release: StoredRelease, name: str, rebuilt: pl.DataFrame) -> Finding | None:
+    """Find the first value of a stored table that its inputs do not give."""
     # As stored, without the columns that a later version added.
     stored = pl.read_parquet(release.path(name), glob=False)
     place = Message("release.verify.table", release=release.number, table=name)
-    differs = partial(Finding, "error", "release_differs", remedy=_remedy(release), file=place)
+    if release.manifest.code_digest != digests.of_code():
+        return _correction(release, TABLES[name], stored, rebuilt, place)
+    altered = Message("release.verify.altered", restore=RESTORE)
+    differs = partial(Finding, "error", "release_differs", remedy=altered, file=place)
     if stored.height != rebuilt.height:
         return differs(Message("release.verify.other_row_count", stored=stored.height, rebuilt=rebuilt.height))
-    for column in stored.columns:
-        old, new = stored[column], rebuilt[column]
-        same = old.eq_missing(new)
-        if old.dtype.is_float():
-            same |= old.is_close(new, rel_tol=RELATIVE_TOLERANCE).fill_null(False)
-        if not same.all():
-            row = (~same).arg_true()[0]
-            key = ", ".join(str(stored[part][row]) for part in TABLES[name].key)
-            message = Message("release.verify.other_value", row=key, value=str(new[row]))
-            return differs(message, column=column, value=str(old[row]))
+    for old in stored:
+        if (rows := _differ(old, rebuilt[old.name]).arg_true()).len():
+            key, value = _key(stored, TABLES[name], rows[0]), str(rebuilt[old.name][rows[0]])
+            return differs(
+                Message("release.verify.other_value", row=key, value=value), column=old.name, value=str(old[rows[0]])
+            )
     return None
 
 
-def _remedy(release: StoredRelease) -> Message:
-    if release.manifest.code_digest == digests.of_code():
-        return Message("release.verify.altered", restore=RESTORE)
-    return Message("release.verify.other_code", then=release.manifest.product_version, now=__version__)
+def _correction(
+    release: StoredRelease, table: Table, stored: pl.DataFrame, rebuilt: pl.DataFrame, place: Message
+) -> Finding | None:
+    """Compare what another version published. Only the figures and verdicts that it had count, and no wording."""
+    if table is MESSAGES:
+        return None
+    now = stored.select(table.key).join(
+        rebuilt.unique(table.key, keep="first", maintain_order=True),
+        table.key,
+        "left",
+        nulls_equal=True,
+        maintain_order="left",
+    )
+    compared = [name for name in stored.columns if name not in (*table.key, *_WORDING) and name in now]
+    differing = {
+        name: _differ(stored[name], now[name]) & stored[name].is_not_null()
+        for name in sorted(compared, key=lambda name: name not in _VERDICTS)
+    }
+    rows = pl.select(pl.any_horizontal(False, *differing.values())).to_series()
+    for name, differs in differing.items():
+        if differs.any():
+            row = differs.arg_true()[0]
+            versions = {"then": release.manifest.product_version, "now": __version__}
+            values = {"old": str(stored[name][row]), "new": str(now[name][row])}
+            message = Message(
+                "release.verify.corrected", row=_key(stored, table, row), more=int(rows.sum()) - 1, **versions, **values
+            )
+            return Finding("error", "release_differs", message, file=place, column=name)
+    return None
+
+
+def _differ(old: pl.Series, new: pl.Series) -> pl.Series:
+    same = old.eq_missing(new)
+    return ~(same | old.is_close(new, rel_tol=RELATIVE_TOLERANCE).fill_null(False) if old.dtype.is_float() else same)
+
+
+def _key(rows: pl.DataFrame, table: Table, row: int) -> str:
+    return ", ".join(str(rows[part][row]) for part in table.key)
 
 
 def _altered_database(workspace: Workspace, release: StoredRelease) -> list[Finding]:

@@ -19,13 +19,13 @@ class Medium:
     rate_by_cause: bool = _rule("The rate is a sum over causes, with a diameter scale and reductions. Steel only.")
     cell_by_pressure: bool = _rule("The pressure helps to choose the frequency cell.", default=True)
     crater_by_pressure: bool = _rule("The rate needs the pressure, and a low one makes no crater.")
-    bursts: bool = _rule("The row must answer on liquefaction and anchors, and a paths file may have running cracks.")
+    blast: bool = _rule("It fails with a blast: the row must answer on liquefaction and anchors, and cracks may run.")
 
 
 MEDIA = {
     WATER: Medium(liquid=True, cell_by_pressure=False),
     GAS_DISTRIBUTION: Medium(crater_by_pressure=True),
-    GAS_TRANSMISSION: Medium(rate_by_cause=True, cell_by_pressure=False, bursts=True),
+    GAS_TRANSMISSION: Medium(rate_by_cause=True, cell_by_pressure=False, blast=True),
     "sewer_pressure": Medium(liquid=True, like_water=True),
     "district_heating": Medium(liquid=True, like_water=True),
     "gravity_sewer": Medium(pressure_pipe=False),

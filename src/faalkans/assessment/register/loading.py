@@ -1,5 +1,6 @@
 """Reading the crossing register and the paths files. A bad value spoils its own crossing only."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -11,10 +12,11 @@ from faalkans import reading
 from faalkans.assessment.register import unread
 from faalkans.assessment.register.config import RegisterFiles, open_register
 from faalkans.assessment.register.problems import mend, mend_where
-from faalkans.core import Finding, InputFile, Refused, of_severity
+from faalkans.core import Finding, InputFile, Refused, grouped, of_severity
 from faalkans.core.cache import Result
 from faalkans.messages import EMPTY, Message, decode, joined
 from faalkans.reading import StandardTable, TextTable
+from faalkans.reading.cell_text import word
 from faalkans.reading.layout.headers import named
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, problem_columns
@@ -34,6 +36,8 @@ from faalkans.tables.messages import MESSAGES
 from faalkans.tables.sentences import Writer
 
 _MOST_FINDINGS = 10
+_MOST_COMPARED = 200
+_NEARLY = 0.88
 _MAY_BE_EMPTY = ("material", "diameter_mm")
 _MONTH = "(jan|feb|m[a]?rt?|apr|ma[iy]|mei|jun|jul|aug|sep|o[ck]t|nov|dec)"
 _DATE = rf"(?i)^(\d{{4}}-\d\d-\d\d.*|\d\d?[-/]\d\d?[-/]\d{{4}}|\d\d?[- ]{_MONTH}|{_MONTH}-\d\d)$"
@@ -51,6 +55,7 @@ def load_register(files: Sequence[InputFile]) -> Result:
         findings += _repeated_ids(crossings, register) + _strays(paths, crossings, register)
     if of_severity(findings, "error"):
         return Result(findings=findings)
+    findings += _similar_trajectories(crossings, register)
 
     # A row without an id gets one from its place, so that it shows up as incomplete and does not vanish.
     place = pl.format("(file {}, row {})", pl.col("file") + 1, "row")
@@ -146,12 +151,10 @@ def _with_own_words(table: StandardTable, name: str) -> StandardTable:
     unknown = (pl.col("column") == name) & pl.col("value").is_not_null()
     typed = table.problems.filter(unknown).select("row", own_word=_as_code(pl.col("value")))
     frame = table.frame.join(typed, on="row", how="left", maintain_order="left")
-    about_them = ("unmapped_codes", table.headers.get(name))
     return replace(
         table,
         frame=frame.with_columns(pl.coalesce(name, "own_word")).drop("own_word"),
         problems=table.problems.filter(~unknown),
-        findings=[finding for finding in table.findings if (finding.code, finding.column) != about_them],
     )
 
 
@@ -178,7 +181,9 @@ def _read(
             findings += refused.findings
             continue
         consequence = Message("register.crossing_incomplete")
-        findings += standard.findings + standard.problem_findings("warning", consequence=consequence)
+        # The reader's list of unknown words would repeat the warnings below, which have the rows.
+        findings += [finding for finding in standard.findings if finding.code != "unmapped_codes"]
+        findings += standard.problem_findings("warning", consequence=consequence)
         unreadable = standard.problems.select("row", "column", "value", "coded_problem", "coded_remedy").rows()
         sentences = [
             mend(f"paths.{column}" if is_paths else column, row, value, _reason(problem, remedy))
@@ -233,6 +238,27 @@ def _strays(paths: pl.DataFrame, crossings: pl.DataFrame, register: RegisterFile
         for stray, file, row in strays.head(_MOST_FINDINGS).select("crossing_id", "file", "row").rows()
     ]  # fmt: skip
     return findings + _the_rest(findings, strays.height)
+
+
+def _similar_trajectories(crossings: pl.DataFrame, register: RegisterFiles) -> list[Finding]:
+    """Warn of a name that is nearly that of a larger trajectory: a slip would take its pipe out of that one's sum."""
+    names = (
+        crossings.drop_nulls("trajectory")
+        .group_by(key=pl.col("trajectory").str.to_lowercase(), maintain_order=True)
+        .agg(pl.col("trajectory", "file", "row").first(), pipes=pl.len())
+        .sort("pipes", descending=True, maintain_order=True)
+    )
+    findings = []
+    # Names with other numbers, such as 16-1 and 16-2, are meant to differ.
+    for rows in grouped(names.to_dicts(), lambda row: tuple(re.findall(r"\d+", row["key"]))).values():
+        larger: dict[str, str] = {}
+        for row in rows:
+            if near := get_close_matches(word(row["key"]), list(larger)[:_MOST_COMPARED], 1, _NEARLY):
+                message = Message("register.similar_trajectory", other=larger[near[0]])
+                place = register.crossings[row["file"]].name, row["row"], "trajectory", row["trajectory"]
+                findings.append(Finding("warning", "similar_trajectory", message, EMPTY, *place))
+            larger.setdefault(word(row["key"]), row["trajectory"])
+    return findings[:_MOST_FINDINGS]
 
 
 def _the_rest(shown: list[Finding], total: int) -> list[Finding]:
