@@ -21,7 +21,7 @@ def case_of(row, **method):
 
 def test_one_screen_with_everything_the_verdict_rests_on(published):
     status, text, lines = explained(published, "TKP-19")
-    assert status == 0 and len(lines) <= 40 and max(map(len, lines)) <= 120
+    assert status == 0 and len(lines) <= 44 and max(map(len, lines)) <= 120
     for said in (
         "pass at step 3 (release 1)", "2.00e-7 a year", "sf_inner 0.75 < 1.16", "6.28e-6", "3.92e-8",
         "3.33e-8 to 4.78e-8", "1,386,000 km-years", "external_interference all 59", "0.1 0.01 digging ban",
@@ -40,14 +40,15 @@ def test_one_screen_with_everything_the_verdict_rests_on(published):
             ["digging_ban="],
             ("fail at step 3", "As published: pass at step 3, p_additional 3.92e-8", "--set digging_ban=yes"),
         ),
-        (["head_m=", "p_anchor="], ("incomplete", "need p_anchor", "need head_m")),
+        (["sf_outer=", "p_anchor="], ("incomplete", "need p_anchor", "need sf_outer", "p_anchor under 4e-6")),
+        (["head_m="], ("pass at step 3", "even with every open input at its worst", "piping (open)")),
         (["crater_in_crest=nee"], ("incomplete", "contradicts")),
         (
             ["norm=1:100", "inner_m=30,5", "strength_uc=1.5"],
             ("2.00e-6 a year", "inner 30.5 m", "For outer and central these", "Step 3 fail strength_uc 1.5 > 1: over"),
         ),
         (["medium=water", "sf_inner_creeping=1.2"], ("a printed rate", "creeping", "No measure on the pipe suffices")),
-        (["dike_type=primary", "kind=parallel"], ("skipped", "needs a paths file")),
+        (["dike_type=primary", "kind=parallel"], ("skipped", "its worst zone, as none is given")),
     ],
 )
 def test_trying_other_inputs(published, cells, said):

@@ -72,7 +72,7 @@ def test_an_incomplete_verdict_has_no_probability(capsys):
     assert verdict_changes(new, old).select("old_p", "new_p").row(0) == (None, 1e-9)
     assert change_list(old, new).select("subject", "new_value").rows() == [("crossing", None), ("trajectory", None)]
     print_changes(old, new, brief=True)
-    assert capsys.readouterr().out.count("-> none") == 2
+    assert capsys.readouterr().out.count("-> none") == 1
 
 
 def test_a_pass_at_step_1_does_not_borrow_the_figure_of_step_2():

@@ -34,7 +34,6 @@ def _print_steps(pipe: Row, method: Method) -> None:
     size = f"{pipe['diameter_mm']:g} mm" if pipe["diameter_mm"] else "diameter not known"
     what = f"{pipe['medium']}, {pipe['material'] or 'material not known'}, {size}{pressure}"
     radius = f"{number(round(pipe['radius_m'], 1))} m" + ("" if pipe["crater_radius_m"] else " (a screening figure)")
-    say()
     paragraph(f"{what}, {place} a {pipe['dike_type']} dike; crater radius {radius}")
     regional = f" x {method.regional_norm_factor:g} (regional)" if pipe["regional"] else ""
     share = 100 * (pipe["budget_share"] or method.budget_share)

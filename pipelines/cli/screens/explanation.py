@@ -11,7 +11,7 @@ from faalkans.assessment.what_if import Case, smallest_remedies
 from faalkans.core import counted
 from faalkans.messages import Message
 from faalkans.messages.catalogue import ENGLISH, entry
-from faalkans.pipelines.cli.output import as_text, between, number, paragraph, print_table, say
+from faalkans.pipelines.cli.output import as_text, between, number, paragraph, say
 from faalkans.pipelines.cli.screens.calculation import Row, print_calculation
 from faalkans.reading.recipe import Codes
 from faalkans.settings import Method
@@ -109,15 +109,13 @@ def _setting(value: Any) -> str:
 
 def _print_doubts(workings: Workings) -> None:
     """Print step 3 under each other reading of the row, also those under which the pass stands."""
-    rows = [
-        (doubt["doubt"], doubt["p_counted"] or None, "does not pass" if doubt["listed"] else "passes")
+    readings = [
+        f"{doubt['doubt']} {as_text(doubt['p_counted']) or 'no rate'}" + (" (does not pass)" if doubt["listed"] else "")
         for doubt in workings.doubts.filter(~pl.col("stands")).to_dicts()
-        if doubt["doubt"] != "together" or doubt["listed"]
+        if doubt["listed"] or (doubt["p_counted"] and doubt["doubt"] != "together")
     ]
-    if rows:
-        say()
-        print_table(["Doubt", "Step 3", "Under that reading"], rows)
-        say()
+    if readings:
+        paragraph(f"Step 3 under each doubt: {', '.join(readings)}.")
 
 
 def _print_brief(open_inputs: pl.DataFrame) -> None:

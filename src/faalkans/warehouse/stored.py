@@ -25,7 +25,10 @@ class InMemory:
     settings: dict[str, Any] = field(default_factory=dict)
 
     def table(self, name: str) -> pl.DataFrame:
-        return self.tables[name] if name in self.tables else _empty(name)
+        from faalkans.tables import frames
+        from faalkans.tables.catalogue import TABLES
+
+        return frames.with_every_column(self.tables[name], TABLES[name]) if name in self.tables else _empty(name)
 
 
 @dataclass(frozen=True)
