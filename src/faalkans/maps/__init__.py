@@ -1,0 +1,1 @@
+"""From the lines of dikes and pipes to rows of the crossing register."""
