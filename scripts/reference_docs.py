@@ -82,7 +82,7 @@ def data_dictionary() -> Iterator[str]:
 def settings() -> Iterator[str]:
     yield f"# Settings\n\n{_MADE_BY}\n"
     yield "Every key of `faalkans.toml` is optional, and an unknown key is refused. A change under `[registers]`,"
-    yield "`[method]` or `[gate]` gives a new release, which keeps those settings in its table `settings`.\n"
+    yield "`[method]`, `[maps]` or `[gate]` gives a new release, which keeps those settings in its table `settings`.\n"
     yield "## [registers]\n"
     yield "The register that serves each medium. Of its sources, the one with the latest last year is used, unless a"
     yield "crossing names its `source`. A medium of your own needs a line here.\n"

@@ -7,6 +7,7 @@ from faalkans.core.toml_files import Section
 from faalkans.settings.crossing import CrossingMethod
 from faalkans.settings.frequency import FrequencyMethod, TrendMethod
 from faalkans.settings.gate import Gate
+from faalkans.settings.maps import MapSettings
 from faalkans.settings.operation import Cluster, Notify, Serve
 from faalkans.settings.tank import TankMethod
 from faalkans.tables.protocol import Tables
@@ -30,6 +31,7 @@ class Settings(Section):
     registers: dict[str, str] = Field(default_factory=dict)
     """The register that serves each medium, on top of the defaults."""
     method: Method = Method()
+    maps: MapSettings = MapSettings()
     gate: Gate = Gate()
     serve: Serve = Serve()
     notify: Notify = Notify()
@@ -41,7 +43,7 @@ class Settings(Section):
 
     def of_results(self) -> dict[str, object]:
         """Give the settings that a release keeps. The others say how to run, and may include a secret address."""
-        return self.model_dump(mode="json", include={"registers", "method", "gate"})
+        return self.model_dump(mode="json", include={"registers", "method", "maps", "gate"})
 
 
 def load(file: InputFile | None) -> Settings:
