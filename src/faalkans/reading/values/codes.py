@@ -7,7 +7,7 @@ import polars as pl
 
 from faalkans.core import Finding, InputFile, did_you_mean, grouped, refusal
 from faalkans.messages import Message, joined
-from faalkans.reading.cell_text import most_frequent, quoted, toml_key, with_counts, word
+from faalkans.reading.cell_text import most_frequent, quoted, toml_key, tokens, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
 from faalkans.reading.words import general_words, word_list
@@ -56,13 +56,25 @@ class Vocabulary:
         raise Unreadable(UNMAPPED)
 
     def suggestions(self, text: str) -> list[str]:
-        """List the values that an unknown word may mean, the likeliest first."""
-        key = word(text)
-        if key in self.doubts:
-            return list(self.doubts[key])
-        leading = [each for each in self.words if min(len(key), len(each)) > 2 and key[: len(each)] == each[: len(key)]]
-        near = get_close_matches(key[:60], self.words, 1, 0.8) or sorted(leading, key=len)[-1:]
-        return [self.words[each] for each in near]
+        """List the values that an unknown text may mean, the likeliest first. Only whole words count."""
+        if word(text) in self.doubts:
+            return list(self.doubts[word(text)])
+        parts = tokens(text)[:12]
+        found: list[str] = []
+        used: set[int] = set()
+        # The longest phrase goes first, so that 'ductile iron' is not also taken for 'iron'.
+        for size in range(len(parts), 0, -1):
+            for start in range(len(parts) - size + 1):
+                places, phrase = range(start, start + size), "".join(parts[start : start + size])
+                value = None if phrase.isdecimal() else self._look_up(phrase)
+                meanings = [value] if value else self.doubts.get(phrase, [])
+                # A word such as 'other' says nothing of the words beside it.
+                if meanings and value not in ("other", "all", UNKNOWN) and used.isdisjoint(places):
+                    found += meanings
+                    used.update(places)
+        # A typing error can only be told in a word that is no abbreviation.
+        slips = get_close_matches(word(text)[:60], [each for each in self.words if len(each) > 4], 1, 0.85)
+        return list(dict.fromkeys(found)) or [self.words[each] for each in slips]
 
     def lines_to_add(self, texts: list[str]) -> list[str]:
         """Write lines for [codes.<column>]. Words without a likely value go under a placeholder."""
