@@ -9,10 +9,12 @@ from pydantic import Field, field_validator, model_validator
 from faalkans.core import InputFile, did_you_mean
 from faalkans.core.toml_files import Section
 from faalkans.messages import Message
+from faalkans.reading.cell_text import word
 from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.words import word_list
 from faalkans.tables import classes as class_sets
 from faalkans.tables.columns import ALL, NON_EXTERNAL
-from faalkans.tables.vocabulary import FUEL_TANK
+from faalkans.tables.vocabulary import FUEL_TANK, MEDIA
 
 Role = Literal["incidents", "lengths", "diameter_shares", "summary"]
 ROLES: tuple[Role, ...] = ("incidents", "lengths", "diameter_shares", "summary")
@@ -22,6 +24,14 @@ DiameterLabels = list[str] | dict[str, list[str]]
 
 OWN_NAME = r"^[a-z][a-z0-9_]*$"
 """What a user may call a medium, a code or a set of classes."""
+
+
+def medium_named(text: str) -> str | None:
+    """Give the medium that a text stands for: itself if it is a valid name, else the standard one that it spells."""
+    if re.fullmatch(OWN_NAME, text):
+        return text
+    spellings = word_list("values")["medium"]
+    return next((each for each in MEDIA if word(text) in map(word, (each, *spellings.get(each, ())))), None)
 
 
 class Classes(Section):
@@ -143,6 +153,15 @@ class SourceConfig(Section):
     lengths: LengthsRecipe = LengthsRecipe()
     diameter_shares: Recipe = Recipe()
     summary: SummaryRecipe = SummaryRecipe()
+
+    @field_validator("medium", mode="before")
+    @classmethod
+    def _spell_medium(cls, given: object) -> object:
+        if not isinstance(given, str):
+            return given
+        if (medium := medium_named(given)) is None:
+            raise ValueError(Message("sources.medium_name", guess=did_you_mean(given, MEDIA), media=MEDIA))
+        return medium
 
     @field_validator("years")
     @classmethod

@@ -7,7 +7,7 @@ import polars as pl
 
 from faalkans.core import Finding, InputFile, did_you_mean, grouped, refusal
 from faalkans.messages import Message, joined
-from faalkans.reading.cell_text import most_frequent, quoted, toml_key, tokens, with_counts, word
+from faalkans.reading.cell_text import most_frequent, quoted, tokens, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
 from faalkans.reading.words import general_words, word_list

@@ -20,7 +20,7 @@ from faalkans.core import (
     refusal,
 )
 from faalkans.messages import Message
-from faalkans.sources.config import OWN_NAME
+from faalkans.sources.config import medium_named
 from faalkans.sources.discover import open_source
 from faalkans.sources.drafting.source_toml import Draft, draft
 from faalkans.tables.vocabulary import MEDIA
@@ -45,9 +45,11 @@ class Added:
 def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: str | None = None) -> Added:
     """Copy the files, and draft a source.toml if there is none. Nothing is copied unless everything can be."""
     folder = _folder(workspace, name)
-    if medium is not None and not re.fullmatch(OWN_NAME, medium):
-        guess = did_you_mean(medium, MEDIA)
-        raise refusal("medium", Message("drafting.medium", medium=medium, guess=guess, media=MEDIA))
+    if medium is not None:
+        given, medium = medium, medium_named(medium)
+        if medium is None:
+            guess = did_you_mean(given, MEDIA)
+            raise refusal("medium", Message("drafting.medium", medium=given, guess=guess, media=MEDIA))
     place = f"{RAW_DATA}/{folder.name}"
     delivered = [path for path in paths if not is_ignored(path.name)]
     if not delivered:

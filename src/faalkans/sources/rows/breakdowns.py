@@ -7,7 +7,7 @@ from itertools import product
 import polars as pl
 
 from faalkans import sql
-from faalkans.core import Finding
+from faalkans.core import Finding, refusal
 from faalkans.messages import EMPTY, Message
 from faalkans.settings import Method
 from faalkans.sources.config import SourceConfig
@@ -20,6 +20,8 @@ _LARGE_SHARE = 0.2
 """From this share on, an unknown detail of the pipes gets a warning instead of a note. It changes no figure."""
 _HARMFUL_SHARE = 0.05
 """The same for incidents without a material or diameter: assessments take their frequency from those cells."""
+_MANY_CODES, _MOST_CELLS = 100, 120_000
+"""A source with more codes in one column, and more cells, is refused: its cells would take too much memory."""
 _KEYS = {"install_period": "install_year"}
 
 
@@ -67,7 +69,30 @@ def cells(finest: Finest, dimensions: list[str], config: SourceConfig, method: M
         "kinds": _kinds(finest.counts),
         "periods": _periods(years, method.window_years),
     }
+    _refuse_too_many_cells(finest, inputs["breakdowns"], inputs["kinds"], inputs["periods"].height)
     return frames.query(sql.read("cells"), inputs, {"first_year": years[0]})
+
+
+def _refuse_too_many_cells(finest: Finest, breakdowns: pl.DataFrame, kinds: pl.DataFrame, periods: int) -> None:
+    """Refuse codes that are so many that they are names of single pipes or incidents, before making their cells."""
+    coded = {"material": finest.exposures["material"], "cause": kinds["cause"], "leak_size": kinds["leak_size"]}
+    codes, column = max((values.n_unique(), name) for name, values in coded.items())
+    if codes <= _MANY_CODES:
+        return
+    details = {
+        "by_material": "material",
+        "diameter_set": "band",
+        "by_pressure": "pressure_class",
+        "by_install": "install_period",
+    }
+    count = 0
+    for each in breakdowns.to_dicts():
+        split_by = [name for flag, name in details.items() if each[flag]]
+        groups = finest.exposures.select(split_by).drop_nulls().n_unique() if split_by else 1
+        count += groups * kinds.filter(split=each["split"]).height * (periods if each["every_period"] else 1)
+    if count > _MOST_CELLS:
+        message = Message("sources.too_many_codes", codes=codes, column=column, cells=count, limit=_MANY_CODES)
+        raise refusal("too_large", message)
 
 
 def _breakdowns(dimensions: list[str]) -> Iterator[dict[str, object]]:
@@ -135,13 +160,13 @@ def _unknown_share(frame: pl.DataFrame, amount: str, known: pl.Expr) -> float:
     return float(unknown / total) if total else 0.0
 
 
-def _dimension_name(dimension: str) -> Message:
+def dimension_name(dimension: str) -> Message:
     name, _, own = dimension.partition(":")
     return Message("sources.diameter_set", name=own) if own else Message(f"sources.dimension.{name}")
 
 
 def _why_not_split(dimension: str, in_incidents: bool, in_lengths: bool) -> Message:
-    name, key = _dimension_name(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
+    name, key = dimension_name(dimension), _KEYS.get(dimension, dimension.partition(":")[0])
     if in_incidents == in_lengths:
         return Message("sources.not_split", dimension=name)
     if in_incidents:
@@ -150,7 +175,7 @@ def _why_not_split(dimension: str, in_incidents: bool, in_lengths: bool) -> Mess
 
 
 def _partly_unknown(dimension: str, incidents: float, lengths: float, *, assessed: bool) -> Iterator[Finding]:
-    name = _dimension_name(dimension)
+    name = dimension_name(dimension)
     for role, share in (("incidents", incidents), ("lengths", lengths)):
         if share > 0:
             message = Message(f"sources.partly_unknown.{role}", dimension=name, share=share, tiny=share < 0.001)

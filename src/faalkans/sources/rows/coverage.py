@@ -35,7 +35,8 @@ class Coverage:
         years = self.lengths.filter(exposed)["year"].unique()
         own = tallies.join(self.lengths.select(*ON, own=exposed), on=ON, how="left", maintain_order="left")
         needs_own = (pl.col("operator") != NOBODY) & self.matched
-        return own.filter(~(pl.col("year").is_in(years.implode()) & pl.col("own").fill_null(~needs_own))).drop("own")
+        covered = pl.col("year").is_in(years.implode()) & (~needs_own | pl.col("own").fill_null(False))
+        return own.filter(~covered).drop("own")
 
     def assign_operator(self, frame: pl.DataFrame) -> pl.DataFrame:
         """Set the operator that each row counts for: none if they are not matched, and the only one if there is one."""

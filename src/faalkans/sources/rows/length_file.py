@@ -12,7 +12,9 @@ from faalkans.core.cache import Result
 from faalkans.core.findings import Finding, Severity, refusal
 from faalkans.messages import Message
 from faalkans.reading import StandardTable
+from faalkans.reading.results import first_few
 from faalkans.sources.config import SourceConfig
+from faalkans.sources.drafting.evidence import hints_at
 from faalkans.sources.rows import outcomes, repeated_lengths, spread
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
 from faalkans.tables import frames
@@ -23,6 +25,7 @@ _YEAR_HEADER = re.compile(r"year|jaar", re.IGNORECASE)
 _DATE_HEADER = re.compile(r"year|jaar|date|datum|laid|gelegd|aanleg|install", re.IGNORECASE)
 _MANY_PIPES = 200
 _LONG_PIPE_KM = 10
+_MANY_ZEROS, _MOSTLY_ZEROS = 0.2, 0.5
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
@@ -40,7 +43,8 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
         standard = reading.read_table(file, LENGTHS, config.lengths, config.codes)
         standard = replace(standard, frame=with_groups(standard.frame, config))
     reading.refuse_near_headers(standard, LENGTHS, config.lengths)
-    if config.lengths.year_from_name and "year" not in standard.present:
+    has_year_column = "year" in standard.present
+    if config.lengths.year_from_name and not has_year_column:
         rows = standard.frame.with_columns(year=pl.lit(_year_in_name(file), pl.Int32))
         standard = replace(standard, frame=rows, present=standard.present | {"year"})
 
@@ -67,8 +71,36 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
     unregistered = _count_zero_completeness(kept, standard)
     result.tables["account"] = result.tables["account"].with_columns(without_exposure=unregistered)
     if "year" not in standard.present:
-        result.findings += _check_inventory(standard, pipes)
+        result.findings += _check_inventory(standard)
+    if "year" not in standard.present or not (has_year_column or _has_a_row_per_kind(pipes)):
+        result.findings += _check_metres(standard, pipes)
+    result.findings += _check_zeros(standard, kept, pipes)
     return result
+
+
+def _has_a_row_per_kind(rows: pl.DataFrame) -> bool:
+    """Tell a table of sums per kind of pipe from a list of single pipes, in which kinds repeat."""
+    return rows.is_empty() or 2 * rows.select(repeated_lengths.PIPE).n_unique() > rows.height
+
+
+def _check_zeros(standard: StandardTable, kept: pl.DataFrame, pipes: pl.DataFrame) -> Iterator[Finding]:
+    """Report many rows without length: the column may be one that is hardly filled in."""
+    rows = kept["row"].n_unique()
+    zeros = rows - pipes["row"].n_unique()
+    if zeros < _MANY_ZEROS * rows or pipes.is_empty():
+        return
+    others = [header for header in standard.unused_headers if hints_at("headers", "length", header)]
+    # A table of sums has a 0 for each kind of pipe that the network lacks.
+    of_sums = "year" in standard.present and _has_a_row_per_kind(kept)
+    mostly = zeros >= _MOSTLY_ZEROS * rows
+    if of_sums and not (others or mostly):
+        return
+    file, column = standard.file.name, standard.headers.get("length_km")
+    message = Message("sources.lengths_zero", zeros=zeros, rows=rows, others=first_few(list(map(repr, others)), 5))
+    if (mostly and not of_sums) or (others and (mostly or not of_sums)):
+        yield Finding("hold", "lengths_zero", message, file=file, column=column, key=f"lengths_zero:{file}:{column}")
+    else:
+        yield Finding("warning", "lengths_zero", message, file=file, column=column)
 
 
 def _count_zero_completeness(kept: pl.DataFrame, standard: StandardTable) -> int:
@@ -87,7 +119,7 @@ def _year_in_name(file: InputFile) -> int:
     return int(years.pop())
 
 
-def _check_inventory(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[Finding]:
+def _check_inventory(standard: StandardTable) -> Iterator[Finding]:
     """Report signs that an inventory gives too much exposure."""
     file = standard.file.name
     dated = "install_year" in standard.present
@@ -98,6 +130,11 @@ def _check_inventory(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[F
         yield Finding(severity, "inventory_unread_year", message, file=file, column=unread[0], key=key)
     elif not dated:
         yield Finding("warning", "inventory_undated", Message("sources.inventory_undated"), file=file)
+
+
+def _check_metres(standard: StandardTable, pipes: pl.DataFrame) -> Iterator[Finding]:
+    """Report single pipes that are so long that their unit is likely wrong."""
+    file = standard.file.name
     typical = pipes.select(pl.col("length_km").median()).item()
     if pipes.height >= _MANY_PIPES and typical > _LONG_PIPE_KM:
         message, key = Message("sources.inventory_in_metres", km=typical), f"inventory_in_metres:{file}:{typical:.0f}"

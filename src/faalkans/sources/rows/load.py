@@ -18,6 +18,7 @@ from faalkans.sources.rows import (
     duplicates,
     incident_file,
     length_file,
+    one_network,
     operators,
     pipe_groups,
     repeated_lengths,
@@ -84,7 +85,7 @@ def _make_tables(
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
     finest = breakdowns.Finest(counts, exposures, pipe_groups.band_classes(bands, source.config))
     dimensions, remarks = breakdowns.supported(finest, source.config)
-    findings += remarks
+    findings += [*remarks, *one_network.check(source.name, finest, dimensions)]
     accounts = _row_accounts(files, dropped)
     tables: dict[Table, pl.DataFrame] = {
         CELLS: breakdowns.cells(finest, dimensions, source.config, method),

@@ -4,10 +4,10 @@ from functools import partial
 
 import polars as pl
 
-from faalkans import reading
 from faalkans.core import Finding, InputFile, of_severity, refusal
 from faalkans.core.cache import Result
 from faalkans.messages import Message
+from faalkans.sources import class_units
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.outcomes import Files
 from faalkans.sources.rows.pipe_groups import bands_of_classes
@@ -21,12 +21,14 @@ _ROUNDING = 0.0101
 
 def load(file: InputFile, config: SourceConfig) -> Result:
     """Make the table `shares`. No row may be unreadable: the length of its class would go to the others."""
-    standard = reading.read_table(file, DIAMETER_SHARES, config.diameter_shares, config.codes)
+    standard = class_units.read_table(file, DIAMETER_SHARES, config.diameter_shares, config.codes)
     findings = standard.findings + standard.problem_findings("error")
     if of_severity(findings, "error"):
         return Result(findings=findings)
     label = pl.col("diameter_class").str.to_lowercase().str.replace_all(r"\s|mm$", "")
-    rows = standard.frame.with_columns(label.str.replace_many({"–": "-", "≤": "<=", "≥": ">="}))
+    rows = standard.frame.with_columns(
+        label.str.replace_many({"–": "-", "≤": "<=", "≥": ">=", "inch": "in", '"': "in"})
+    )
     shares = [pl.DataFrame(schema=SCHEMA)]
     for (material,), group in rows.group_by("material", maintain_order=True):
         fault = partial(Finding, "error", file=file.name, row=group["row"][0])

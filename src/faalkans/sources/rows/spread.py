@@ -10,18 +10,21 @@ import polars as pl
 from faalkans import reading
 from faalkans.core import Finding, InputFile, did_you_mean, refusal
 from faalkans.messages import Message
-from faalkans.reading import StandardTable
+from faalkans.reading import StandardTable, units
 from faalkans.reading.layout import filters
+from faalkans.reading.layout.headers import split_unit
+from faalkans.sources import class_units
 from faalkans.sources.config import SourceConfig, Spread
 from faalkans.sources.rows import pipe_groups
 from faalkans.tables import classes, frames
-from faalkans.tables.columns import UNKNOWN
+from faalkans.tables.columns import UNKNOWN, Column
 from faalkans.tables.extracts import LENGTHS
 from faalkans.tables.vocabulary import MATERIALS
 
 _COLUMNS = {column.key: column.name for column in LENGTHS.columns}
 _LENGTH = "length of a spread column"
 _PLACE = "place of a spread column"
+_LENGTH_UNITS = ("m", "km", "ft", "mile")
 _FOUR_DIGITS = r"\d{4}"
 
 
@@ -38,6 +41,8 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
     if not matches:
         message = Message("sources.spread_no_header", pattern=spread.header, headers=text.headers[:12])
         raise refusal("spread_recipe", message, file=file.name)
+    _check_length_unit(file, config, list(matches))
+    spread, unit_findings = _in_standard_units(file, config, spread)
     try:
         meanings = _read_headers(config, spread, [match.groupdict() for match in matches.values()])
     except ValueError as error:
@@ -55,7 +60,8 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
 
     rows = pipe_groups.with_groups(standard.frame, config).with_columns(meanings[entries[_PLACE]])
     unread = rows.with_columns(header=pl.Series(list(matches))[entries[_PLACE]]).filter(pl.col("length_km").is_null())
-    findings = [*standard.findings, *filter_findings, *_warn_of_unlisted_words(file, spread, standard.unused_headers)]
+    unlisted = _warn_of_unlisted_words(file, spread, standard.unused_headers)
+    findings = [*standard.findings, *filter_findings, *unit_findings, *unlisted]
     return replace(
         standard,
         frame=rows,
@@ -65,6 +71,46 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
         filtered=text.frame.height - wide.height,
         findings=findings,
     )
+
+
+def _check_length_unit(file: InputFile, config: SourceConfig, headers: list[str]) -> None:
+    """Refuse a header that ends in another unit of length than the recipe gives."""
+    given = units.UNITS.get(config.lengths.units["length"].strip().lower())
+    for header in headers:
+        stated = split_unit(header)[1]
+        if given and stated in _LENGTH_UNITS and stated != given:
+            message = Message("sources.units_disagree", header=header, stated=stated, given=given, key="length")
+            raise refusal("unit", message, file=file.name)
+
+
+def _in_standard_units(file: InputFile, config: SourceConfig, spread: Spread) -> tuple[Spread, list[Finding]]:
+    """Convert the diameters and pressures that the words of the headers stand for."""
+    converted, findings = {}, []
+    for key, column in class_units.COLUMNS.items():
+        meanings: dict[str, str | float] = getattr(spread, key)
+        if not meanings:
+            continue
+        # A unit after the word is that of the meaning only if the two are the same: 4 inch may be listed as 100.
+        after = re.search(rf"\{{{key}\}}[\W_]*?([^\W_]+|\")", spread.header)
+        numbers = {word: each for word, each in meanings.items() if not isinstance(each, str)}
+        literal = numbers and all(word.replace(",", ".") == f"{each:g}" for word, each in numbers.items())
+        stated = units.UNITS.get(after[1].lower()) if after and literal else None
+        header = f"{key} ({stated})" if stated and stated not in _LENGTH_UNITS else ""
+        scale = class_units.scale(
+            file, key, config.lengths.units.get(key, config.lengths.units.get(column.name)), header
+        )
+        findings += scale.check(meanings.values(), file)
+        converted[key] = {
+            word: scale.label(each) if isinstance(each, str) else scale.number(each) for word, each in meanings.items()
+        }
+    return spread.model_copy(update=converted), findings
+
+
+def _check_limits(values: pl.Series, column: Column) -> None:
+    for value in values.drop_nulls():
+        if not (column.minimum or 0) <= value <= (column.maximum or value):
+            limits = {"minimum": column.minimum, "maximum": column.maximum}
+            raise ValueError(Message("sources.outside_limits", value=value, column=column.name, **limits))
 
 
 def _one_per_length(wide: pl.DataFrame, headers: list[str], others: list[str]) -> pl.DataFrame:
@@ -106,6 +152,8 @@ def _read_headers(config: SourceConfig, spread: Spread, words: list[dict[str, st
             series = pl.Series([None if each is None else int(each) for each in given], dtype=pl.Int32)
         else:
             series = pl.Series([None if isinstance(each, str) else each for each in given], dtype=pl.Float64)
+        if name != "material":
+            _check_limits(series, LENGTHS[_COLUMNS[name]])
         columns = columns.with_columns(series.alias(_COLUMNS[name]))
     columns = pipe_groups.with_groups(columns, config)
     from_header = [_COLUMNS[name] for name in values] + ["install_period"] * ("install_year" in values)

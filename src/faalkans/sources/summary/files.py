@@ -9,6 +9,7 @@ from typing import Any
 from faalkans import reading
 from faalkans.core import Finding, InputFile, Refused, of_severity
 from faalkans.messages import Message
+from faalkans.sources import class_units
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.summary.figure import Cell, Figure, Period
 from faalkans.tables import classes
@@ -53,7 +54,7 @@ def _same_exposure(first: float, second: float) -> bool:
 
 
 def _read_file(file: InputFile, config: SourceConfig, content: Content) -> None:
-    table = reading.read_table(file, SUMMARY, config.summary, config.codes)
+    table = class_units.read_table(file, SUMMARY, config.summary, config.codes)
     # An export of `frequencies` may be handed back in, with the columns that are computed.
     unread = [header for header in table.unused_headers if header.lower() not in ("release", *FREQUENCIES.names)]
     table = replace(table, unused_headers=unread)
