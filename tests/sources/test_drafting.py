@@ -145,6 +145,7 @@ def test_the_draft_leads_to_the_right_result_for_kitchener(empty):
     # The user takes the suggested filters and materials, the unit that gives a city's length, and the full years.
     taken = r'drop\.|keep\.|units\.length = "m"|(grey_cast_iron|pvc|pe|copper|concrete|unknown) = '
     text = re.sub(rf"(?m)^# (?={taken})", "", draft.text).replace("# years = [FIRST, LAST]", "years = [1997, 2022]")
+    text = text.replace("[codes.material]\n", '[codes.material]\ncopper = ["COP"]\npvc = ["PVCB", "PVCF"]\n')
     write(empty.raw_data / "city", {"source.toml": re.sub(r"(?m)^undecided.*", "", text)})
     assert span_by_material(empty, "city") == {
         row["material"]: (int(row["incidents"]), pytest.approx(float(row["exposure_km_years"]), rel=1e-3))
