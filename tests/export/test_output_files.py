@@ -27,6 +27,7 @@ def as_if_open_in_excel(monkeypatch, name):
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr("faalkans.core.locked_files.WAITS", (0,))
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ import polars as pl
 
 from faalkans.core import digests
 from faalkans.core.findings import Finding, Refused
+from faalkans.core.locked_files import rename
 
 _INDEX = "stage.json"
 _USES: ContextVar[set[str] | None] = ContextVar("uses", default=None)
@@ -91,10 +92,10 @@ class Cache:
         }
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
         if existing := _read_if_intact(folder):  # another worker was first
-            shutil.rmtree(draft)
+            shutil.rmtree(draft, ignore_errors=True)
             return existing
         shutil.rmtree(folder, ignore_errors=True)
-        draft.rename(folder)
+        rename(draft, folder)
         return _stage(folder, index)
 
     def prune(self, keep: Iterable[Stage]) -> None:

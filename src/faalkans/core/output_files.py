@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from faalkans.core.findings import Refused, refusal
+from faalkans.core.locked_files import rename
 from faalkans.core.workspace import Workspace
 from faalkans.messages import Message
 
@@ -33,7 +34,7 @@ def writing_file(workspace: Workspace, path: Path) -> Iterator[Path]:
         draft = scratch / "draft"
         yield draft
         try:
-            draft.replace(target)
+            rename(draft, target)
         except PermissionError:
             raise _in_use(path) from None
 
@@ -53,7 +54,7 @@ def writing_folder(workspace: Workspace, path: Path, replaces: Collection[str] =
         draft.mkdir()
         yield draft
         if not exists:
-            draft.rename(target)
+            rename(draft, target)
             return
         names = sorted(file.name for file in draft.iterdir())
         for name in names:
@@ -70,11 +71,11 @@ def _move_all(moves: list[tuple[Path, Path]], shown: Path) -> None:
     done: list[tuple[Path, Path]] = []
     try:
         for source, destination in moves:
-            source.replace(destination)
+            rename(source, destination)
             done.append((destination, source))
     except BaseException as error:
         for moved, home in reversed(done):
-            moved.replace(home)
+            rename(moved, home)
         if isinstance(error, PermissionError):
             raise _in_use(shown / source.name) from None
         raise

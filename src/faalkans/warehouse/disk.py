@@ -6,12 +6,14 @@ import stat
 import sys
 from pathlib import Path
 
+from faalkans.core.locked_files import rename, retry_while_locked
+
 
 def flush(path: Path) -> None:
     """Force a file, or a folder's list of names, onto the disk."""
     if path.is_dir() and sys.platform == "win32":
         return  # Windows cannot open a folder; NTFS journals renames itself
-    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    descriptor = retry_while_locked(lambda: os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR))
     try:
         os.fsync(descriptor)
     finally:
@@ -21,14 +23,14 @@ def flush(path: Path) -> None:
 def move(draft: Path, target: Path) -> None:
     """Put a finished file or folder in its place, in one step."""
     flush(draft)
-    draft.replace(target)
+    rename(draft, target)
     flush(target.parent)
 
 
 def remove(path: Path) -> None:
     """Remove a file or a folder, if it is there."""
     if path.is_dir():
-        shutil.rmtree(path)
+        retry_while_locked(lambda: shutil.rmtree(path))
     elif path.exists():
         path.chmod(stat.S_IWRITE | stat.S_IREAD)
-        path.unlink()
+        retry_while_locked(path.unlink)

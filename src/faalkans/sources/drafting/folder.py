@@ -19,6 +19,7 @@ from faalkans.core import (
     is_ignored,
     refusal,
 )
+from faalkans.core.locked_files import rename
 from faalkans.messages import Message
 from faalkans.sources.config import medium_named
 from faalkans.sources.discover import open_source
@@ -60,7 +61,7 @@ def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: s
         # Under a hidden name first, so that a refresh never reads half a file.
         partial = folder / f".{path.name}.partial"
         shutil.copyfile(path, partial)
-        partial.replace(folder / path.name)
+        rename(partial, folder / path.name)
     copied = [path.name for path in new]
     already_there = sorted({path.name for path in delivered} - set(copied))
 
