@@ -18,7 +18,7 @@ moved_modules.install()
 
 
 def connect(workspace: str | os.PathLike[str] = ".", release: int | None = None) -> duckdb.DuckDBPyConnection:
-    """Open the published tables of a workspace, read-only: the current release, or an earlier one.
+    """Open the published tables of a workspace, read-only: the latest release, or an earlier one.
 
     Raises `Refused` when the folder is no workspace, or has no such release.
     """

@@ -1,26 +1,39 @@
 """Read-only connections to the published tables."""
 
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
-from faalkans import sql
 from faalkans.core import Finding, Unavailable, Workspace, refusal, sql_literal
 from faalkans.messages import Message
 from faalkans.warehouse.manifest import require_known_format
+from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
 
 DATABASE_NAME = "warehouse/faalkans.duckdb"
 
+_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False}
+_SCRATCH_PREFIX = "faalkans-views-"
+_SCRATCH_SECONDS = 3600
 
-def attach(database: Path) -> duckdb.DuckDBPyConnection:
-    """Connect to the file as it is now.
+
+def attach(database: Path, **beside: Path) -> duckdb.DuckDBPyConnection:
+    """Connect to the file as it is now, read-only. Other files are attached `beside` it, under those names.
 
     DuckDB shares one open database per path within a process, which would show a replaced file's old content.
-    Attaching to a fresh in-memory database does not.
+    Attaching to a fresh in-memory database does not. That one is then detached: a cursor, which pandas and Polars ask
+    for, ignores `use` and starts in the first database that is left.
     """
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    connection = duckdb.connect(config=_CONFIG)
     try:
-        connection.execute(f"attach {sql_literal(str(database))} as faalkans (type duckdb, read_only); use faalkans")
+        for name, path in {"faalkans": database, **beside}.items():
+            connection.execute(_attach_sql(path, name))
+        connection.execute("use faalkans; detach memory")
     except duckdb.Error:
         connection.close()
         raise
@@ -35,15 +48,23 @@ def newest(connection: duckdb.DuckDBPyConnection) -> int:
 
 
 def open_release(workspace: Workspace, number: int | None = None) -> duckdb.DuckDBPyConnection:
+    """Connect to a release, by default the latest: to the database if it shows that one, else to the stored files."""
     try:
         connection = open_database(workspace)
     except Unavailable:
         if not workspace.releases.is_dir():
             raise
-        return _from_releases(workspace, number)
-    if number is not None and number != newest(connection):
-        _show_release(connection, workspace, number)
-    return connection
+        return _open_stored(workspace, read_release(workspace, number), with_file=False)
+    shown = newest(connection)
+    wanted = max([shown, *release_numbers(workspace)]) if number is None else number
+    if wanted == shown:
+        return connection
+    connection.close()
+    release = read_release(workspace, wanted)
+    try:
+        return _open_stored(workspace, release, with_file=True)
+    except duckdb.Error:  # a client has locked or edited the file
+        return _open_stored(workspace, release, with_file=False)
 
 
 def open_database(workspace: Workspace) -> duckdb.DuckDBPyConnection:
@@ -65,27 +86,41 @@ def _unusable(reason: str) -> Unavailable:
     return Unavailable(Finding("error", "database_unusable", message, file=DATABASE_NAME))
 
 
-def _from_releases(workspace: Workspace, number: int | None) -> duckdb.DuckDBPyConnection:
-    """Build the same tables in memory. That is slower, but works whatever a client has locked or edited."""
-    from faalkans.tables import frames
-    from faalkans.warehouse import database
-    from faalkans.warehouse.stored import all_releases, read_release
-
-    last = read_release(workspace, number).number
-    connection = frames.new_database()
-    database.fill(connection, [release for release in all_releases(workspace) if release.number <= last])
-    return connection
+def _attach_sql(path: Path, name: str, options: str = "read_only") -> str:
+    return f"attach {sql_literal(str(path))} as {name} (type duckdb, {options})"
 
 
-def _show_release(connection: duckdb.DuckDBPyConnection, workspace: Workspace, number: int) -> None:
-    """Put temporary views in front of the published tables, so that every name means that release."""
-    from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEWS
-    from faalkans.warehouse.stored import read_release, rows_sql
+def _open_stored(workspace: Workspace, release: StoredRelease, with_file: bool) -> duckdb.DuckDBPyConnection:
+    """Connect to views of a stored release. They get a small file, since only a file can be opened read-only."""
+    from faalkans.warehouse import stored_views
 
-    release = read_release(workspace, number)
-    for table in PUBLIC:
-        connection.execute(f"create temp view {table.name} as {rows_sql(table, [release])}")
-    for name in ("releases", *HISTORIES):
-        connection.execute(f"create temp view {name} as from faalkans.main.{name} where release <= {release.number}")
-    for name in VIEWS:
-        connection.execute(f"create temp view {name} as {sql.read(name)}")
+    beside = {stored_views.FILE: workspace.database} if with_file else {}
+    with _scratch_folder() as folder:
+        views = folder / "views.duckdb"
+        with duckdb.connect(config=_CONFIG) as draft:
+            in_file = 0
+            if with_file:
+                draft.execute(f"{_attach_sql(workspace.database, stored_views.FILE)}; use {stored_views.FILE}")
+                in_file = newest(draft)
+            draft.execute(_attach_sql(views, "faalkans", "block_size 16384, recovery_mode no_wal_writes"))
+            draft.execute("use faalkans")
+            stored_views.create(draft, workspace, release, in_file)
+            draft.execute("checkpoint faalkans")
+        return attach(views, **beside)
+
+
+@contextmanager
+def _scratch_folder() -> Iterator[Path]:
+    """Yield a folder outside the workspace, where a reader may have no right to write.
+
+    It is removed while its file is open. Where Windows does not allow that, a later call removes it.
+    """
+    for old in Path(tempfile.gettempdir()).glob(f"{_SCRATCH_PREFIX}*"):
+        with suppress(OSError):
+            if time.time() - old.stat().st_mtime > _SCRATCH_SECONDS:
+                shutil.rmtree(old)
+    folder = Path(tempfile.mkdtemp(prefix=_SCRATCH_PREFIX))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

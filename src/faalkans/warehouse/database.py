@@ -3,19 +3,17 @@
 import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from datetime import datetime
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
-from faalkans import sql
 from faalkans.core import sql_literal, sql_name
 from faalkans.frequencies import poisson
 from faalkans.tables import frames
-from faalkans.tables.catalogue import HISTORIES, PUBLIC, VIEW_COLUMNS, VIEWS
-from faalkans.tables.columns import Column, Table
-from faalkans.tables.releases import RELEASE, RELEASES
+from faalkans.tables.catalogue import HISTORIES, PUBLIC
+from faalkans.tables.columns import Table
+from faalkans.warehouse import schema
 from faalkans.warehouse.stored import StoredRelease, rows_sql
 
 # The oldest storage format, so that the clients that users already have can open the file.
@@ -38,13 +36,13 @@ def build(path: Path, releases: Sequence[StoredRelease], base: Path | None = Non
         with frames.new_database() as connection:
             connection.execute(f"attach {sql_literal(str(path))} as draft (type duckdb, {_STORAGE}, {_DRAFT})")
             connection.execute(f"use draft; {_QUICK}")
-            fill(connection, releases, extend=base is not None)
+            _fill(connection, releases, extend=base is not None)
             connection.execute("checkpoint draft; use memory; detach draft")
     except (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
         raise OSError(f"The database could not be written: {error}") from error
 
 
-def fill(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease], extend: bool = False) -> None:
+def _fill(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease], extend: bool = False) -> None:
     """Create the tables, views and macros in the connection's current database."""
     current = releases[-1]
     histories = (_history_sql(name, table, releases, extend) for name, table in HISTORIES.items())
@@ -52,26 +50,17 @@ def fill(connection: duckdb.DuckDBPyConnection, releases: Sequence[StoredRelease
     _side_by_side(connection, [*histories, *tables])
 
     connection.execute("begin")
-    connection.register("release_rows", release_rows(releases).to_arrow())
-    connection.execute("create or replace table releases as from release_rows")
-    connection.unregister("release_rows")
-    _comment(connection, "table", RELEASES.name, RELEASES.grain, RELEASES.columns)
-    for table in PUBLIC:
-        _comment(connection, "table", table.name, table.grain, (RELEASE, *table.columns))
+    connection.execute(f"create or replace table releases as {schema.releases_sql(releases)}")
+    schema.comment_on_tables(connection, "table")
     if not extend:
-        for name, table in HISTORIES.items():
-            grain = f"The rows of {table.name} in every release."
-            _comment(connection, "table", name, grain, (RELEASE, *table.columns))
-        _create_views(connection)
+        schema.create_views(connection)
     connection.execute(poisson.macros_sql(current.settings["method"]["confidence"]))
     connection.execute("commit")
 
 
 def release_rows(releases: Sequence[StoredRelease]) -> pl.DataFrame:
-    rows = [{name: getattr(release.manifest, name) for name in RELEASES.names} for release in releases]
-    for row in rows:
-        row["published_at"] = datetime.fromisoformat(row["published_at"]).replace(tzinfo=None)
-    return pl.DataFrame(rows, schema=frames.schema(RELEASES))
+    with frames.new_database() as connection:
+        return pl.DataFrame(connection.sql(schema.releases_sql(releases)).to_arrow_table())
 
 
 def _history_sql(name: str, table: Table, releases: Sequence[StoredRelease], extend: bool) -> str:
@@ -90,17 +79,3 @@ def _side_by_side(connection: duckdb.DuckDBPyConnection, statements: Sequence[st
 
     with ThreadPoolExecutor(_AT_ONCE) as pool:
         list(pool.map(run, statements))
-
-
-def _create_views(connection: duckdb.DuckDBPyConnection) -> None:
-    for name, grain in VIEWS.items():
-        connection.execute(f"create view {name} as {sql.read(name)}")
-        names = connection.sql(f"from {name}").columns
-        _comment(connection, "view", name, grain, [VIEW_COLUMNS[column] for column in names])
-
-
-def _comment(connection: duckdb.DuckDBPyConnection, kind: str, name: str, text: str, columns: Sequence[Column]) -> None:
-    statements = [f"comment on {kind} {name} is {sql_literal(text)}"] + [
-        f"comment on column {name}.{sql_name(column.name)} is {sql_literal(column.comment)}" for column in columns
-    ]
-    connection.execute(";".join(statements))

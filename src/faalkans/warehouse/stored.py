@@ -88,6 +88,11 @@ def all_releases(workspace: Workspace) -> list[StoredRelease]:
     return [_open(workspace, number) for number in release_numbers(workspace)]
 
 
+def read_releases(workspace: Workspace, numbers: range) -> list[StoredRelease]:
+    """Open the stored releases whose number is in the range."""
+    return [_open(workspace, number) for number in release_numbers(workspace) if number in numbers]
+
+
 def read_release(workspace: Workspace, number: int | None = None) -> StoredRelease:
     """Open a release by its number; by default the latest."""
     numbers = release_numbers(workspace)
