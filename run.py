@@ -1,4 +1,4 @@
-"""Run faalkans from a checkout, on a machine that has only Python 3.11.
+"""Run faalkans from a checkout, on a machine that has only Python, of a version from 3.11 to 3.14.
 
     python run.py refresh    any faalkans command
     python run.py test       the tests; more arguments go to pytest
@@ -8,8 +8,11 @@
 The first call installs the pinned dependencies into .venv.
 """
 
+from __future__ import annotations
+
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,10 +24,26 @@ PROJECT = Path(__file__).resolve().parent
 ENVIRONMENT = PROJECT / ".venv"
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(SCRIPTS / "python")
+VERSIONS = ("3.11", "3.12", "3.13", "3.14")
+"""The versions of Python that faalkans and its libraries run on, as in pyproject.toml."""
+
+
+def is_usable_environment() -> bool:
+    """Tell whether the Python of .venv starts, has a version that faalkans runs on, and is the one that made it."""
+    probe = [PYTHON, "-S", "-c", "import sys; print(*sys.version_info[:2], sep='.')"]
+    try:
+        version = subprocess.run(probe, capture_output=True, text=True, check=True).stdout.strip()
+        config = (ENVIRONMENT / "pyvenv.cfg").read_text(encoding="utf-8", errors="replace")
+    except (OSError, subprocess.CalledProcessError):
+        return False
+    return version in VERSIONS and version in re.findall(r"^version\w* *= *(\d+\.\d+)", config, re.MULTILINE)
 
 
 def install(extras: str) -> None:
     """Bring .venv up to date with pyproject.toml and the pinned versions, if it is not."""
+    if ENVIRONMENT.is_dir() and not is_usable_environment():
+        print(".venv was made by another Python, and is made again.", file=sys.stderr)
+        venv.create(ENVIRONMENT, clear=True, with_pip=True, symlinks=os.name != "nt")
     pins = PROJECT / "constraints.txt"
     wanted = hashlib.sha256((PROJECT / "pyproject.toml").read_bytes() + pins.read_bytes() + bytes(PROJECT)).hexdigest()
     stamp = ENVIRONMENT / f"installed{extras}"
@@ -61,8 +80,9 @@ def lint(tools: Path = SCRIPTS) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("faalkans needs Python 3.11.")
+    version = ".".join(map(str, sys.version_info[:2]))
+    if version not in VERSIONS:
+        sys.exit(f"faalkans needs Python {VERSIONS[0]} to {VERSIONS[-1]}, and this is Python {version}.")
     command, rest = arguments[:1], arguments[1:]
     install("[dev]" if command in (["test"], ["lint"], ["benchmark"]) else "")
     if command == ["lint"]:
