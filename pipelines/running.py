@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from faalkans.checks import suites
 from faalkans.core import Workspace, inputs
+from faalkans.release import last_refresh
 from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.warehouse import input_store, lock, swap
 from faalkans.warehouse.stored import latest_release
@@ -35,10 +36,24 @@ def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progres
 
 @contextmanager
 def started(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on_step: Progress) -> Iterator[Refresh]:
-    """Prepare a refresh on stored copies of the files, and clear up after it.
+    """Prepare a refresh on stored copies of the files, clear up after it, and record how it ended.
 
     The caller must have the warehouse's lock.
     """
+    last_refresh.record_start(workspace, scanned)
+    refresh = outcome = None
+    try:
+        with _prepared(workspace, scanned, accept, on_step) as refresh:
+            yield refresh
+    except (Exception, KeyboardInterrupt) as error:
+        outcome = stopped_by(workspace, error)
+        raise
+    finally:
+        last_refresh.record_end(workspace, scanned, (refresh.outcome if refresh else None) or outcome)
+
+
+@contextmanager
+def _prepared(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, on_step: Progress) -> Iterator[Refresh]:
     with suites.second_process():
         stored = _store_inputs(workspace, scanned)
         from faalkans.core.cache import Cache

@@ -29,6 +29,7 @@ COMMANDS = {
     "rollback": "Publish an earlier release's tables as a new release.",
     "report": "Write a release as one HTML file.",
     "export": "Write a release as a workbook, or as a folder of CSV or Parquet.",
+    "status": "Tell whether the latest release matches the files, and if not, why.",
     "serve": "Start Dagster's web UI, schedule and sensor, on this machine only.",
 }
 

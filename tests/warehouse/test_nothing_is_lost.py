@@ -15,24 +15,29 @@ from support.riverside import NEW, OLD, state
 
 import faalkans
 from faalkans import assessment
-from faalkans.core import inputs
+from faalkans.core import inputs, locked_files
 from faalkans.core.workspace import Workspace
 from faalkans.pipelines import running
-from faalkans.warehouse import lock
+from faalkans.warehouse import connection, lock
 from faalkans.warehouse.stored import release_numbers
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot replace a file that a reader has open")
 
 
 def shown(folder):
-    with faalkans.connect(folder) as connection:
-        return state(connection)
+    with faalkans.connect(folder) as reader:
+        return state(reader)
+
+
+def in_file(folder):
+    with connection.attach(Workspace(folder).database) as attached:
+        return state(attached)
 
 
 def assert_recovers(folder):
     assert shown(folder) in (OLD, NEW)
     assert riverside.refresh(folder).status in ("published", "unchanged")
-    assert shown(folder) == NEW
+    assert shown(folder) == in_file(folder) == NEW
     assert release_numbers(Workspace(folder)) == [1, 2]
     left = {path.name for path in (folder / "warehouse").iterdir()} - {"refresh.lock", "last-failure.log"}
     assert left == {"cache", "faalkans.duckdb", "inputs", "published.json", "releases"}
@@ -83,7 +88,7 @@ def test_a_fault_at_every_write_of_a_publish(small, tmp_path):
     ("fatal", "stored", "seen"),
     [
         ("os.rename releases/000002", [1], OLD),
-        ("os.rename faalkans.duckdb", [1, 2], OLD),
+        ("os.rename faalkans.duckdb", [1, 2], NEW),
         ("os.rename published.json", [1, 2], NEW),
     ],
 )
@@ -93,6 +98,7 @@ def test_a_real_process_killed_around_the_swap(small, fatal, stored, seen):
         killed = subprocess.run([sys.executable, write_faults.__file__, small, fatal], capture_output=True)
         assert killed.returncode == -9, killed.stderr
         assert (release_numbers(Workspace(small)), shown(small)) == (stored, seen)
+        assert run(small, "status").exit_code == 1
         assert run(small, "refresh").exit_code == 0
         assert_recovers(small)
         assert state(reader) == OLD
@@ -135,13 +141,14 @@ def test_where_the_file_cannot_be_replaced_the_next_run_completes_the_swap(small
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", as_on_windows)
+        patch.setattr(locked_files, "WAITS", (0,))
         for _ in range(2):
             result = run(small, "refresh")
             assert result.exit_code == 0
             assert "Release 2 is stored, but the database could not be replaced" in result.output
-    assert shown(small) == OLD
+    assert (shown(small), in_file(small)) == (NEW, OLD)
     assert "release 2 is current" in run(small, "refresh").output
-    assert shown(small) == NEW
+    assert (shown(small), in_file(small)) == (NEW, NEW)
 
 
 @posix_only
@@ -165,8 +172,8 @@ def test_a_harmed_database_is_made_again(small, harm):
     if harm == "delete":
         database.unlink()
     elif harm == "edit":
-        with duckdb.connect(database) as connection:
-            connection.execute("update assessments set verdict = 'fail'")
+        with duckdb.connect(database) as client:
+            client.execute("update assessments set verdict = 'fail'")
     else:
         database.with_suffix(".duckdb.wal" if harm == "stale log" else ".duckdb").write_bytes(b"rubbish" * 1000)
     assert harm == "edit" or shown(small) == OLD, "read from the stored release"

@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from faalkans.core import SETTINGS_FILE, Finding, Workspace, decode_notepad
 from faalkans.messages import Message
+from faalkans.release import chat
 from faalkans.release.outcome import Outcome
 from faalkans.settings.operation import Notify
 
@@ -24,6 +25,8 @@ def announce(workspace: Workspace, outcome: Outcome) -> Finding | None:
     settings = _settings(workspace)
     if not settings.webhook or (message := _payload(workspace, outcome)) is None:
         return None
+    if settings.format in chat.FORMS:
+        message = chat.FORMS[settings.format](message)
     problem = _post(settings.webhook, message, settings.timeout_seconds)
     if problem is None:
         return None

@@ -1,5 +1,7 @@
 """How the product runs: [serve], [notify] and [cluster]. None of it changes a result."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from faalkans.core.toml_files import Section
@@ -19,6 +21,8 @@ class Serve(Section):
 class Notify(Section):
     webhook: str | None = Field(None, pattern=r"^https?://\S+$")
     """The address that hears of a changed verdict, a held refresh or a failed one."""
+    format: Literal["json", "teams", "slack"] = "json"
+    """The form of the message: `json` for a program, `teams` for a Teams workflow, or `slack`."""
     timeout_seconds: float = Field(10, gt=0)
     """How long to wait for the webhook."""
 

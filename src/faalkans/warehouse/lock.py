@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from faalkans.core import Workspace
 from faalkans.warehouse import disk, swap
@@ -13,7 +13,7 @@ from faalkans.warehouse import disk, swap
 def writing(workspace: Workspace, on_wait: Callable[[str], None] = lambda _: None) -> Iterator[None]:
     """Lock the warehouse, and clear what a killed run left. The system frees the lock of a dead process."""
     workspace.warehouse.mkdir(exist_ok=True)
-    lock = FileLock(workspace.warehouse / "refresh.lock", thread_local=False)
+    lock = _lock(workspace)
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -31,3 +31,16 @@ def writing(workspace: Workspace, on_wait: Callable[[str], None] = lambda _: Non
                 disk.remove(drafts)
     finally:
         lock.release()
+
+
+def is_taken(workspace: Workspace) -> bool:
+    """Tell whether a writer has the lock. For a user who may not open the lock's file, assume so."""
+    try:
+        with _lock(workspace).acquire(timeout=0):
+            return False
+    except OSError:  # a Timeout too
+        return True
+
+
+def _lock(workspace: Workspace) -> BaseFileLock:
+    return FileLock(workspace.warehouse / "refresh.lock", thread_local=False)

@@ -40,6 +40,11 @@ def shows(workspace: Workspace, release: int) -> bool:
         return False
 
 
+def is_pending(workspace: Workspace, release: int) -> bool:
+    """Tell whether the last database that was put in place is that of an earlier release."""
+    return bool(_state(workspace).get("release", release) < release)
+
+
 def intact_base(workspace: Workspace, release: int) -> Path | None:
     return workspace.database if shows(workspace, release) else None
 
