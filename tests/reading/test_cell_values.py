@@ -45,7 +45,7 @@ def values(folder, name, cells, *save, **recipe):
         ),
         ("diameter_mm", {"DN150": 150, "dn 200": 200, "Ø110": 110, "110 mm": 110, '6"': 152.4, "6''": 152.4}),
         ("diameter_mm", {'3/4"': 19.05, '1 1/4"': 31.75, "1½ inch": 38.1, '11/16"': 17.4625, "onbekend": None}),
-        ("diameter_mm", dict.fromkeys(["100-150", "110/90", "110x6,6", "<125", "9999", "1/2", "2020-01-16"], PROBLEM)),
+        ("diameter_mm", dict.fromkeys(["100-150", "110/90", "600x900", "<125", "9999", "1/2", "2020-01-16"], PROBLEM)),
         ("pressure_bar", {"200 mbar": 0.2, "8 bar": 8, "400 kPa": 4, "0,1 MPa": 1, "8 m": PROBLEM}),
         ("completeness", {"95%": 0.95, "87,5 %": 0.875, "1": 1, "95": PROBLEM, "#DEEL/0!": PROBLEM, "-": None}),
         ("incidents", {"1.250": 1250, "7": 7}),

@@ -1,7 +1,7 @@
 """The tables that the reader returns, and the problems of their cells."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
@@ -29,6 +29,25 @@ def first_few(items: Sequence[object], limit: int = 10) -> list[object]:
 
 
 @dataclass(frozen=True)
+class Parts:
+    """The sheets, layers or zipped files that make one table. Each numbers its rows from a multiple of `step`."""
+
+    names: tuple[str, ...] = ()
+    step: int = 1
+
+    def locate(self, finding: Finding) -> Finding:
+        """Give a finding the part that it is about, and the row's number in that part."""
+        if not self.names or finding.row is None:
+            return finding
+        place, row = divmod(finding.row, self.step)
+        return in_part(replace(finding, row=row), self.names[place])
+
+
+def in_part(finding: Finding, name: str) -> Finding:
+    return replace(finding, message=Message("reading.part.in", name=name, message=finding.message))
+
+
+@dataclass(frozen=True)
 class TextTable:
     """A file's rows as text. To parse a reshaped frame alike, use `dataclasses.replace(text, frame=...)`."""
 
@@ -42,6 +61,9 @@ class TextTable:
     """None for a workbook or Parquet, where numbers and dates have a type and so only one reading."""
     first_year: Literal[1900, 1904] = 1900
     """The year from which a workbook counts its serial dates."""
+    sample: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The first rows, with `row` and every column, to judge the columns that are not read."""
+    parts: Parts = field(default_factory=Parts)
 
 
 @dataclass(frozen=True)
@@ -62,6 +84,9 @@ class StandardTable:
     filtered: int
     """The rows that `keep` and `drop` left out."""
     findings: list[Finding]
+    sample: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """The first rows as text, before `keep` and `drop`: see `TextTable`."""
+    parts: Parts = field(default_factory=Parts)
 
     def problem_findings(
         self, severity: Severity, problems: pl.DataFrame | None = None, *, limit: int = 5, consequence: str = ""
@@ -78,4 +103,4 @@ class StandardTable:
             if len(rest := group[ROW][limit:]):
                 rows = first_few(rest.head(11).to_list())
                 findings.append(report(Message("reading.cell.more", count=len(rest), rows=rows)))
-        return findings
+        return list(map(self.parts.locate, findings))

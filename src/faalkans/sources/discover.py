@@ -33,6 +33,8 @@ def open_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Fin
     claimed = {role: tuple(reading.matching(data, _patterns(config, role))) for role in ROLES}
     source = Source(name, config, config_file, claimed)
     findings = [*_check_roles(source, data), *_unclaimed_files(source, data), *_misspelt_names(source)]
+    for role in ROLES:
+        findings += config.recipe(role).check_patterns(claimed[role], role, config_file.name)
     if of_severity(findings, "error"):
         raise Refused(*findings)
     return source, findings

@@ -59,6 +59,8 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
         given = getattr(config, role).files
         patterns = [given] if isinstance(given, str) else given or [f"{role}*"]
         found[role] = tuple(reading.matching(data, patterns))
+        if config_file:
+            findings += getattr(config, role).check_patterns(found[role], role, config_file.name)
         if given and config_file and not found[role]:
             message, key, value = Message("register.no_such_file"), f"{role}.files", ", ".join(patterns)
             findings.append(Finding("error", "no_such_file", message, file=config_file.name, column=key, value=value))

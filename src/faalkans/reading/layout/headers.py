@@ -9,15 +9,18 @@ from functools import cache, lru_cache
 from faalkans.core import Finding, InputFile, Refused, did_you_mean
 from faalkans.messages import EMPTY, Message, joined
 from faalkans.reading import units
-from faalkans.reading.cell_text import quoted, tokens, word
+from faalkans.reading.cell_text import TYPED, quoted, tokens, word
 from faalkans.reading.recipe import Recipe
-from faalkans.reading.results import StandardTable, first_few
+from faalkans.reading.results import first_few
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column, Table
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 _LONGEST_HEADER = 200
-_NEAR = 0.82
+DEFAULT = "defaults."
+"""Starts the header of a column that is filled from `defaults`."""
+SUMMED = frozenset({"length_km", "mean_length_km", "share", "incidents", "exposure", "population", "with_crater"})
+"""The columns whose rows are added up."""
 _Fault = tuple[str, Message]
 """The code and the message of an error."""
 
@@ -103,7 +106,27 @@ def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str
             found.setdefault(match[0].name, []).append(header)
     for name in found.keys() - settled:
         found[name] = [header for header in found[name] if header.lower() == name] or found[name]
+    for name, header in default_headers(table, recipe).items():
+        found[name] = found.get(name) or [header]
     return {name: each for name, each in found.items() if each}
+
+
+def default_headers(table: Table, recipe: Recipe) -> dict[str, str]:
+    """Give the header that stands in for each column that has a default."""
+    return {
+        column.name: DEFAULT + key
+        for key in recipe.defaults
+        for column in table.columns
+        if key in (column.key, column.name)
+    }
+
+
+def default_text(header: str, recipe: Recipe) -> str:
+    """Write a default as a cell. A number has only one reading, whatever the file's decimal mark."""
+    value = recipe.defaults[header.removeprefix(DEFAULT)]
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12f}".rstrip("0") + "0" + TYPED if isinstance(value, float) else str(value)
 
 
 def _list_headers(headers: Sequence[str]) -> Message:
@@ -171,13 +194,16 @@ def _missing_header(
 def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list[_Fault]:
     keys = [column.key for column in table.columns]
     faults = []
-    for setting, given in (("columns", recipe.columns), ("units", recipe.units)):
+    for setting, given in (("columns", recipe.columns), ("units", recipe.units), ("defaults", recipe.defaults)):
         for key in (key for key in given if key not in (*keys, *table.names)):
             guess = did_you_mean(key, keys)
             message = Message(
                 "reading.header.unknown_key", setting=setting, key=key, table=table.name, guess=guess, keys=keys
             )
             faults.append(("recipe", message))
+    for name in default_headers(table, recipe):
+        if name in SUMMED or name.endswith("id"):
+            faults.append(("recipe", Message("reading.default.impossible", column=name)))
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted in rules:
             if not (found := find(wanted, headers)):
@@ -204,8 +230,11 @@ def _choose_unit(
 ) -> str | None:
     possible = units.factors(column)
     setting = recipe.units.get(column.key, recipe.units.get(column.name))
+    if headers[0].startswith(DEFAULT) and (setting is None or headers[0] != DEFAULT + column.key):
+        return column.unit
     given = units.UNITS.get(setting.strip().lower()) if setting else None
-    stated = {unit for header in headers if (unit := stated_unit(header, column, table))}
+    mislabelled = [header for header in headers if find(header, recipe.mislabelled)]
+    stated = {unit for header in headers if header not in mislabelled and (unit := stated_unit(header, column, table))}
     choices = Message("reading.unit.choices", units=possible)
     example = "m" if column.unit == "km" else column.unit
     give = Message("reading.unit.give", key=column.key, example=example, choices=choices)
@@ -215,7 +244,11 @@ def _choose_unit(
         fault = Message("reading.unit.wrong_setting", setting=setting, key=column.key, guess=guess, choices=choices)
     elif len((stated & set(units.UNITS.values())) | ({given} if given else set())) > 1:
         both = joined(sorted(stated), Message("general.and"))
-        fault = Message("reading.unit.conflict", header=headers[0], stated=both, given=given, key=column.key)
+        wrong = [each for each in headers if stated_unit(each, column, table) not in (None, given)]
+        about = {"header": wrong[0], "headers": map(quoted, wrong), "table": table.name}
+        fault = Message("reading.unit.conflict", stated=both, given=given, key=column.key, **about)
+    elif mislabelled and not given:
+        fault = Message("reading.unit.mislabelled", header=mislabelled[0], advice=give)
     elif not given and stated - possible.keys():
         advice = give if column.unit else Message("reading.unit.rename", column=column.name)
         fault = Message("reading.unit.unknown", header=headers[0], key=column.key, advice=advice)
@@ -225,23 +258,3 @@ def _choose_unit(
     if fault:
         faults.append(("unit", fault))
     return given or min(stated, default=None)
-
-
-def refuse_near_headers(standard: StandardTable, table: Table, recipe: Recipe | None = None) -> None:
-    """Refuse a header that is nearly that of an absent or empty column: its values would be ignored."""
-    recipe = recipe or Recipe()
-    lacking = {
-        spelling: column
-        for spelling, column in known_headers(table).items()
-        if named(recipe, column) is None and standard.frame[column.name].null_count() == standard.frame.height
-    }
-    findings = []
-    for header in standard.unused_headers:
-        spellings = {word(header), split_unit(header)[0]}
-        near = [each for spelling in sorted(spellings) for each in get_close_matches(spelling, lacking, 1, _NEAR)]
-        if near and recognise(header, table) is None:
-            column = lacking[near[0]]
-            message = Message("reading.header.near", column=column.name, key=column.key)
-            findings.append(Finding("error", "near_header", message, file=standard.file.name, column=header))
-    if findings:
-        raise Refused(*findings)

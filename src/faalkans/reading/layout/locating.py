@@ -38,7 +38,10 @@ class Layout:
 def locate(file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None) -> Layout:
     searched = grids
     if recipe.sheet is not None and any(grid.sheet is not None for grid in grids):
-        searched = [_named_sheet(file, grids, recipe.sheet)]
+        searched = [
+            _named_sheet(file, grids, each)
+            for each in (recipe.sheet if isinstance(recipe.sheet, list) else [recipe.sheet])
+        ]
     layouts = [layout for grid in searched if (layout := _find_header(grid, table, recipe, pattern))]
     if not layouts:
         raise refusal("empty_file", Message("reading.file.empty", row=recipe.header_row), file=file.name)
@@ -102,7 +105,7 @@ def _try_as_header(
     found = headers.candidates(words, table, recipe)
     matches = sum(bool(pattern and cell and pattern.fullmatch(cell)) for cell in cells)
     filters = {word(header) for header in (*recipe.keep, *recipe.drop)} & set(map(word, words))
-    known = len(found) + len(filters) + matches
+    known = sum(each[0] in words for each in found.values()) + len(filters) + matches
     if known == 1 and len(words) < sum(map(bool, cells)):
         # One known word among numbers is a value, such as the cause 'pressure'.
         known = 0

@@ -1,7 +1,8 @@
 """From a file to a table of text: its data rows, under the headers that are needed."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,7 @@ from faalkans.reading.results import ROW, TextTable, first_few
 from faalkans.tables.columns import Column, Table
 
 _FOOT_ROWS = 10
+_SAMPLE_ROWS, _SAMPLE_COLUMNS = 2_000, 1_000
 
 
 def read_text(
@@ -36,29 +38,35 @@ def read_text(
     With a pattern, the caller is about to reshape the table, so no column is required yet. With `compact`,
     columns of few values are Categorical: not for tables of amounts, whose totals are checked as text.
     """
-    recipe = recipe or Recipe()
+    recipe = (recipe or Recipe()).for_file(file)
     _refuse_open_questions(file, table, recipe)
     pattern = re.compile(header_pattern, re.IGNORECASE) if header_pattern else None
     layout = locate(file, detection.open_grids(file, recipe), table, recipe, pattern)
     bindings = headers.bind(file, layout.headers, table, recipe, complete=pattern is None)
     columns = {header: binding.column for binding in bindings.values() for header in binding.headers}
+    defaults = {header: columns.pop(header) for header in list(columns) if header not in layout.headers}
     for header in layout.headers:
         if pattern and header and pattern.fullmatch(header) and header not in columns:
             if layout.headers.count(header) > 1:
                 raise refusal("duplicate_header", Message("reading.header.twice", header=header), file=file.name)
             columns[header] = Column(header, "number", "A value of a table that is spread over many columns.")
     filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
-    return _text_table(file, layout, table, columns, filters, compact)
+    return _with_defaults(_text_table(file, layout, table, columns, filters, compact), defaults, recipe)
 
 
 def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = None) -> TextTable:
     """Read every column whose header occurs once. The table and the recipe only help to find the rows."""
-    recipe = recipe or Recipe()
+    recipe = (recipe or Recipe()).for_file(file)
     layout = locate(file, detection.open_grids(file, recipe), table, recipe, None)
     single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
     found = headers.candidates(single, table, recipe)
-    columns = {header: table[name] for name, each in found.items() for header in each}
+    columns = {header: table[name] for name, each in found.items() for header in each if header in single}
     return _text_table(file, layout, table, columns, single, compact=False)
+
+
+def _with_defaults(text: TextTable, defaults: Iterable[str], recipe: Recipe) -> TextTable:
+    cells = {header: pl.lit(headers.default_text(header, recipe)) for header in defaults}
+    return replace(text, frame=text.frame.with_columns(**cells))
 
 
 def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
@@ -87,7 +95,7 @@ def _text_table(
     request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
     parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
     stated: list[dict[str, Any]] = []
-    foot = pl.DataFrame()
+    foot, sample = pl.DataFrame(), pl.DataFrame(schema={ROW: pl.Int64()})
     for cells in layout.grid.body(request):
         if layout.grid.longest_cell > limits.CELL_BYTES:
             _check_cell_length(file, cells)
@@ -99,6 +107,8 @@ def _text_table(
             cells = cells.filter(~pl.col(ROW).is_in(no_data.implode()))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
+        if sample.is_empty():
+            sample = _under_headers(as_text(cells.head(_SAMPLE_ROWS)), layout)
         foot = pl.concat([foot, as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
         parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
     frame = pl.concat(parts, how="diagonal").rechunk()
@@ -114,7 +124,8 @@ def _text_table(
         skipped.append(frame[ROW][-1])
         frame = frame.head(-1)
     named = [header for header in layout.headers if header]
-    text = TextTable(file, frame, named, layout.grid.findings, layout.grid.separator, layout.grid.first_year)
+    grid, sample = layout.grid, sample.filter(pl.col(ROW).is_in(frame[ROW].head(_SAMPLE_ROWS).implode()))
+    text = TextTable(file, frame, named, grid.findings, grid.separator, grid.first_year, sample)
     if skipped:
         message = Message("reading.total.skipped", count=len(skipped), rows=first_few(sorted(skipped)))
         text.findings.append(Finding("note", "totals_row", message, file=file.name))
@@ -124,6 +135,15 @@ def _text_table(
         summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
         text.findings.extend(totals.compare_with_rows(text, said, table, columns, summable))
     return text
+
+
+def _under_headers(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """Name each column after its header, or after its position if it has no header of its own."""
+    names = {
+        str(n): header if header and layout.headers.count(header) == 1 else f"#{n + 1}"
+        for n, header in enumerate(layout.headers[:_SAMPLE_COLUMNS])
+    }
+    return cells.select(ROW, *(pl.col(name).alias(header) for name, header in names.items() if name in cells))
 
 
 def _filled_cells(row: Mapping[str, object], header_at: Mapping[str, str]) -> totals.Cells:

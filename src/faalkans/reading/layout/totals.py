@@ -37,6 +37,11 @@ def is_descriptive(column: Column) -> bool:
     return column.kind not in ("number", "integer") or column.unit in ("mm", "bar")
 
 
+def is_register(table: Table) -> bool:
+    """Tell whether each row is a thing that gets a result of its own, such as a crossing."""
+    return any(column.required and column.name.endswith("id") for column in table.columns)
+
+
 def has_amounts(table: Table) -> bool:
     """Tell whether rows are amounts to add up, such as lengths. Rows with a date or an id are counted instead."""
     return not any(column.kind == "date" or column.name.endswith("id") for column in table.columns)
@@ -117,7 +122,7 @@ def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str,
         if header == ROW or header in amounts:
             continue
         values = frame[header].unique(maintain_order=True)
-        for value in values.filter(values.str.contains(LABEL if column and column.kind == "code" else PLAIN_LABEL)):
+        for value in values.filter(values.str.contains(LABEL if column and column.kind != "text" else PLAIN_LABEL)):
             marked = frame[header].eq_missing(value)
             company = value.strip().lower() == "total" and (column is None or column.kind == "text")
             if company and not any(_is_sum(frame[amount], marked) for amount in amounts):

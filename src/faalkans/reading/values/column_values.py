@@ -12,10 +12,10 @@ from faalkans.messages import Message, decode, encode
 from faalkans.reading import units
 from faalkans.reading.cell_text import ERROR_PROBLEM, EXCEL_ERROR, NO_RESULT, PADDING, shown, trimmed, value_counts
 from faalkans.reading.distinct import factorise, texts_in
-from faalkans.reading.layout.headers import Binding
+from faalkans.reading.layout.headers import DEFAULT, Binding
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, ROW, TextTable, problem_columns
-from faalkans.reading.values import codes, dates, norms, numbers
+from faalkans.reading.values import codes, dates, norms, numbers, placeholders
 from faalkans.reading.values.parsed import Ambiguous, Parsed, one_by_one
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column
@@ -132,7 +132,8 @@ class ColumnReader:
             message, file, header = Message("reading.date.short_years"), self.text.file.name, binding.headers[0]
             self.findings.append(Finding("warning", "short_years", message, file=file, column=header, value=short))
         order, first_year = self.recipe.date_order, self.text.first_year
-        return dates.parse(cleaned, order, first_year, self._orders_in_file, as_year=as_year)
+        parsed = dates.parse(cleaned, order, first_year, self._orders_in_file, as_year=as_year)
+        return placeholders.mark(parsed) if column.name in ("date", "year") else parsed
 
     def _vocabulary(self, column: Column) -> codes.Vocabulary:
         return codes.Vocabulary(column, self.own_codes, self.text.file)
@@ -143,6 +144,7 @@ class ColumnReader:
             for binding in self.bindings.values()
             if binding.column.kind in kinds
             for header in binding.headers
+            if not header.startswith(DEFAULT)
         ]
 
     def _marks_in_file(self) -> set[str]:

@@ -9,12 +9,13 @@ import polars as pl
 
 from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import TYPED
+from faalkans.reading.values import placeholders
 from faalkans.reading.values.parsed import Ambiguous, Parsed, Unreadable, one_by_one
 from faalkans.reading.words import word_list
 
 TIME = (
     r"(?i)(?:,?\s+(?:om\s+|at\s+)?|t|:)(?:[01]?\d|2[0-4]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?|uur)?"
-    r"\s*(?:z|utc|gmt|ces?t)?\s*(?:[+-]\d\d(?::?\d\d)?)?$"
+    r"(?:\s*[a-z][a-z_/. -]*)?\s*(?:[+-]\d\d?(?::?\d\d)?)?(?:\s*[(\[][^()\[\]]*[)\]]|\s+[a-z][a-z_/ ]*)?$"
 )
 """The time of day after a date. The date counts as it is written, whatever its time zone."""
 ORDERS = frozenset({"dmy", "mdy", "ymd"})
@@ -27,6 +28,11 @@ _YEAR = re.compile(rf"([12])[.,]?(\d{{3}})(?:[.,]0+(?:{TYPED})?)?", re.ASCII)
 _SERIAL = re.compile(rf"(\d{{1,5}})(?:[.,]\d+(?:{TYPED})?)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:t?\d{4}|t?\d{6}z?|\.0)?", re.ASCII | re.IGNORECASE)
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})", re.ASCII)
+_EPOCH = re.compile(r"(?:/Date\()?(-?\d{9,13})(?:[.,]0+)?(?:[+-]\d{4})?(?:\)/)?", re.ASCII)
+_TIME_BEFORE_YEAR = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: [A-Z]{2,5})?(?= \d{4}$)")
+_HOUR_MS = 3_600_000
+_EPOCH_DAY = date(1970, 1, 1)
+_LEAST_MS, _MOST_MS = 10**11, 4 * 10**12
 _SET_ORDER = Message("reading.date.set_order")
 
 OrderFinder = Callable[[], frozenset[str]]
@@ -73,6 +79,7 @@ def _dates_by_order(text: str) -> Readings:
 
 def _with_month_name(text: str) -> date | None:
     fillers = word_list("values")["calendar"]["fillers"]
+    text = _TIME_BEFORE_YEAR.sub("", text)
     parts = [part for part in re.findall(r"[0-9]+|[^\W\d_]+", text.lower()) if part not in fillers]
     months = [_months().get(part) for part in parts if not part.isdecimal()]
     numbers = [part for part in parts if part.isdecimal()]
@@ -103,6 +110,7 @@ def parse(
 ) -> Parsed:
     """Parse dates, or their years. A bare year counts as its first day."""
     filled = texts.drop_nulls().to_list()
+    epochs = _epoch_dates(filled)
     chosen = order or _choose_order(filled, as_year, orders_elsewhere)
     # Among years, 19650 is a slip and not a serial number.
     serials = not as_year or 2 * sum(_YEAR.fullmatch(text) is not None for text in filled) < len(filled)
@@ -114,7 +122,9 @@ def parse(
             raise Unreadable(Message("reading.cell.year_became_date"))
         if as_year and text in ("0", "0000", "9999"):
             return None
-        if readings := _dates_by_order(text):
+        if text in epochs:
+            found = epochs[text]
+        elif readings := _dates_by_order(text):
             if chosen not in readings:
                 raise Unreadable(Message("reading.cell.no_date_in_order", order=chosen))
             found = readings[chosen]
@@ -124,9 +134,24 @@ def parse(
             found = _DAY_ZERO[first_year] + timedelta(int(serial[1]))
         else:
             raise Unreadable(no_date)
+        if as_year and found in placeholders.OF_SYSTEMS:
+            raise Unreadable(placeholders.PROBLEM)
         return found.year if as_year else found
 
     return one_by_one(texts, parse_one, pl.Int32() if as_year else pl.Date())
+
+
+def _epoch_dates(texts: list[str]) -> dict[str, date]:
+    """Read milliseconds since 1970, as map servers write dates. Give nothing unless some text can only be that."""
+    times = {text: int(match[1]) for text in texts if (match := _EPOCH.fullmatch(text))}
+    only_epoch = sum(_LEAST_MS <= abs(ms) < _MOST_MS and not _dates_by_order(text) for text, ms in times.items())
+    # One slip among dates such as 202003141200 does not make them all milliseconds.
+    if 2 * only_epoch <= sum(abs(ms) >= _LEAST_MS for ms in times.values()):
+        return {}
+    # Midnight in the Netherlands is 22:00 or 23:00 of the day before in UTC.
+    local_days = all(ms % (24 * _HOUR_MS) in (0, 22 * _HOUR_MS, 23 * _HOUR_MS) for ms in times.values())
+    shift = 2 * _HOUR_MS if local_days else 0
+    return {text: _EPOCH_DAY + timedelta(milliseconds=ms + shift) for text, ms in times.items() if ms < _MOST_MS}
 
 
 def _is_serial(number: int, as_year: bool) -> bool:

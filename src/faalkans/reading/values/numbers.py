@@ -21,6 +21,13 @@ _PARTS = (
 _FRACTIONS = {"½": " 1/2", "¼": " 1/4", "¾": " 3/4", "−": "-"}
 _AMBIGUOUS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _DATE = r"(?i)^\d{4}-\d\d-\d\d|^\d{1,2}-[a-z]{3}$"
+_TIMES = "[xX×*]"
+_WITH_WALL = (
+    r"(?i)^(?<prefix>[^0-9]*)(?<size>[0-9]+(?:[.,][0-9]+)?)\s*(?:mm)?\s*"
+    rf"{_TIMES}\s*(?<wall>[0-9]+(?:[.,][0-9]+)?)\s*(?<unit>mm)?$"
+)
+_THICKEST_WALL = 4
+"""A diameter is at least this many times its wall."""
 _DIGITS = pl.col("digits")
 
 
@@ -67,6 +74,8 @@ def proven_marks(parts: pl.DataFrame, typed_file: bool) -> set[str]:
 def parse(texts: pl.Series, column: Column, unit: str | None, notation: Notation) -> Parsed:
     """Parse numbers and convert them to the column's unit. `unit` is that of the cells which name none."""
     unit = unit or column.unit or ""
+    if column.key == "diameter":
+        texts = _without_wall(texts)
     if notation.decimal != "," and _are_plain(texts):
         numbers = pl.DataFrame({"number": texts.cast(pl.Float64)}).with_columns(unit=pl.lit(unit))
     else:
@@ -81,6 +90,16 @@ def parse(texts: pl.Series, column: Column, unit: str | None, notation: Notation
         broken = ((values != values.round()) | (values.abs() > 2**53)).fill_null(False)
         problems = problems.set(broken, encode(Message("reading.cell.no_whole_number")))
     return Parsed(values.set(problems.is_not_null(), None), problems)
+
+
+def _without_wall(texts: pl.Series) -> pl.Series:
+    """Take the diameter from `110x6,6`. A second size that is no thin wall, as in `600x900`, stays unreadable."""
+    if not texts.str.contains(_TIMES).any():
+        return texts
+    parts = texts.str.extract_groups(_WITH_WALL).struct.unnest()
+    size, wall = (parts[name].str.replace(",", ".").cast(pl.Float64) for name in ("size", "wall"))
+    bare = parts.select(pl.concat_str("prefix", "size", "unit", ignore_nulls=True)).to_series()
+    return bare.zip_with((wall * _THICKEST_WALL <= size).fill_null(False), texts)
 
 
 def _are_plain(texts: pl.Series) -> bool:

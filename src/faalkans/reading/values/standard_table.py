@@ -5,11 +5,12 @@ from dataclasses import replace
 import polars as pl
 
 from faalkans.core import Finding, InputFile, refusal
-from faalkans.messages import Message
-from faalkans.reading.layout import filters, headers, totals
+from faalkans.messages import Message, decode
+from faalkans.reading.layout import headers, totals
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, ROW, StandardTable, TextTable
+from faalkans.reading.values import filters, subtotals, unread_dates
 from faalkans.reading.values.column_values import ColumnReader
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
@@ -22,9 +23,9 @@ def standardise(
     text: TextTable, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
 ) -> StandardTable:
     """Apply `keep` and `drop`, and parse the rows to the table's types and units. Row numbers may repeat."""
-    recipe = recipe or Recipe()
+    recipe = (recipe or Recipe()).for_file(text.file)
     bindings = headers.bind(text.file, text.headers, table, recipe)
-    rows, filter_findings = filters.apply(text, recipe)
+    rows, filter_findings = filters.apply(text, recipe, bindings, extra_rows_harm=not totals.is_register(table))
     by_header = {header: binding.column for binding in bindings.values() for header in binding.headers}
     totals.refuse_subtotals(text.file, rows, by_header, table)
 
@@ -33,25 +34,40 @@ def standardise(
     for column in table.columns:
         if binding := bindings.get(column.name):
             columns[column.name], own = reader.read(binding)
+            _refuse_unreadable_default(text.file, binding, own)
             found.append(own)
             reader.findings += _assumed_unit(text.file, binding, columns[column.name])
         else:
             columns[column.name] = pl.repeat(None, rows.height, dtype=frames.DTYPES[column.kind], eager=True)
     frame, problems = pl.DataFrame(columns), pl.concat(found).sort(ROW, maintain_order=True)
     _validate(text.file, frame, replace(table, columns=tuple(binding.column for binding in bindings.values())))
+    if "length_km" in bindings:
+        reader.findings += subtotals.find(text, frame, problems, bindings)
+    first_headers = {name: binding.headers[0] for name, binding in bindings.items()}
+    reader.findings += unread_dates.report(text.file, frame, problems, first_headers)
 
     used = {*by_header, *(headers.find(wanted, text.headers)[0] for wanted in (*recipe.keep, *recipe.drop))}
     return StandardTable(
         file=text.file,
         frame=frame,
         present=set(bindings),
-        headers={name: binding.headers[0] for name, binding in bindings.items()},
+        headers=first_headers,
         unused_headers=[header for header in text.headers if header not in used],
         problems=problems,
         rows_read=text.frame.height,
         filtered=text.frame.height - rows.height,
         findings=[*text.findings, *filter_findings, *reader.findings],
+        sample=text.sample,
+        parts=text.parts,
     )
+
+
+def _refuse_unreadable_default(file: InputFile, binding: Binding, problems: pl.DataFrame) -> None:
+    """Refuse a default that cannot be read. A word of a column with words of the user's own is listed as any other."""
+    if binding.headers[0].startswith(headers.DEFAULT) and problems.height and not binding.column.extensible:
+        first = problems.row(0, named=True)
+        problem, remedy = decode(first["coded_problem"]), decode(first["coded_remedy"])
+        raise refusal("recipe", problem, remedy, file=file.name, column=binding.headers[0], value=first["value"])
 
 
 def _assumed_unit(file: InputFile, binding: Binding, values: pl.Series) -> list[Finding]:

@@ -11,8 +11,8 @@ from faalkans import reading
 from faalkans.core import Finding, InputFile, did_you_mean, refusal
 from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
-from faalkans.reading.layout import filters
 from faalkans.reading.layout.headers import split_unit
+from faalkans.reading.values import filters
 from faalkans.sources import class_units
 from faalkans.sources.config import SourceConfig, Spread
 from faalkans.sources.rows import pipe_groups
@@ -52,8 +52,8 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
 
     wide, filter_findings = filters.apply(text, config.lengths)
     entries = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
-    named = config.lengths.columns | {"length": _LENGTH}
-    recipe = config.lengths.model_copy(update={"columns": named, "keep": {}, "drop": {}})
+    named = config.lengths.for_file(file).columns | {"length": _LENGTH}
+    recipe = config.lengths.for_file(file).model_copy(update={"columns": named, "keep": {}, "drop": {}})
     headers = [*(header for header in text.headers if not pattern.fullmatch(header)), _LENGTH]
     reshaped = replace(text, frame=entries.drop(_PLACE), headers=headers)
     standard = reading.standardise(reshaped, LENGTHS, recipe, config.codes)
