@@ -10,6 +10,7 @@ KINDS = CROSSING, PARALLEL = "crossing", "parallel"
 DIKE_TYPES = REGIONAL, PRIMARY = "regional", "primary"
 ZONES = OUTER, CENTRAL, INNER = "outer", "central", "inner"
 EITHER = "either"
+ORIGINS = FROM_MAP, FROM_REGISTER = "map", "register"
 PLACES = (*ZONES, EITHER)
 """Where a parallel pipe may lie: in a zone, or beside the crest on a side that is not known."""
 CAST_IRON = "cast_iron"
@@ -113,6 +114,19 @@ INPUTS = (*_PIPE, *_PLACE, *_DIKE, *_WITH_THE_CRATER, *_MEASURES)
 ADDED_LATER = ("length_m", "distance_m", "cover_m", "owner", "crater_radius_m")
 """Version 1.0 did not read these, so a register may have used such headers for something else."""
 
+POSITION = tuple(
+    Column(
+        name, "number", f"The {meaning} of the row's point, in metres: RD New by default.", minimum=-1e8, maximum=1e8
+    )
+    for name, meaning in (("x", "easting"), ("y", "northing"))
+)
+"""They only place a row on the map. Whatever stands under these headers never changes a verdict."""
+FOUND = (
+    Column("measured_m", "number", "The metres of pipe that a row from the maps stands for.", "m", minimum=0),
+    Column("wkt", "text", "The line of a row from the maps, as well-known text in the system of x and y."),
+    Column("pipe", "text", "The key of the joined pipe: rows from the maps that are parts of one pipe share it."),
+)
+
 _PATH = (
     Column("zone", "code", "The zone in which the pipe fails.", required=True, choices=PLACES),
     Column("leak", "code", "The kind of leak.", required=True, choices=LEAKS),
@@ -128,7 +142,7 @@ _ROW = Column("row", "integer", "The row in the file that it was read from; null
 REGISTER_FILE = Table(
     "crossings",
     "One row per crossing or parallel segment.",
-    (Column("id", "text", "A unique id for the crossing or parallel segment.", required=True), *INPUTS),
+    (Column("id", "text", "A unique id for the crossing or parallel segment.", required=True), *INPUTS, *POSITION),
 )
 PATHS_FILE = Table("paths", "One row per path of a crossing's event tree.", (CROSSING_ID, *_PATH))
 
@@ -142,6 +156,9 @@ CROSSINGS = Table(
             "own_material", "text",
             "The register's word, where it was read as another material. It counts if the source has such a material.",
         ),
+        Column("origin", "code", "Whether the row was found in the maps or typed in the register.", choices=ORIGINS),
+        *POSITION,
+        *FOUND,
         Column("synthetic", "flag", "Whether the register is made-up data.", required=True),
         _ROW,
         Column("problem", "text", "What must be mended in the row or its paths before it can be assessed."),
@@ -155,4 +172,17 @@ CROSSING_PATHS = Table(
     key=("crossing_id", "zone", "leak", "mechanism"),
 )
 
-TABLES = (CROSSINGS, CROSSING_PATHS)
+DIKES = Table(
+    "dikes",
+    "One row per dike trajectory in the maps, with its line.",
+    (
+        Column("trajectory", "text", "The dike trajectory.", required=True),
+        Column("norm", "norm", "The strictest norm of its sections, per year.", required=True),
+        Column("dike_type", "code", "Whether the dike is regional or primary.", required=True, choices=DIKE_TYPES),
+        Column("wkt", "text", "Its line or lines, as well-known text.", required=True),
+        Column("crs", "text", "The coordinate system of this line, and of x, y and wkt in crossings.", required=True),
+    ),
+    key=("trajectory",),
+)
+
+TABLES = (CROSSINGS, CROSSING_PATHS, DIKES)

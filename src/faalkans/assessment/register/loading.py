@@ -9,7 +9,7 @@ from functools import lru_cache
 import polars as pl
 
 from faalkans import reading
-from faalkans.assessment.register import unread
+from faalkans.assessment.register import positions, unread
 from faalkans.assessment.register.config import RegisterFiles, open_register
 from faalkans.assessment.register.problems import mend, mend_where
 from faalkans.core import Finding, InputFile, Refused, grouped, of_severity
@@ -27,6 +27,7 @@ from faalkans.tables.crossings import (
     CROSSING,
     CROSSING_PATHS,
     CROSSINGS,
+    FROM_REGISTER,
     PARALLEL,
     PATHS_FILE,
     REGISTER_FILE,
@@ -66,6 +67,7 @@ def load_register(files: Sequence[InputFile]) -> Result:
         .join(path_problems.rename({"problem": "in_paths"}), on="crossing_id", how="left")
         .with_columns(problem=pl.concat_str("problem", "in_paths", separator="\n", ignore_nulls=True).replace("", None))
     )
+    crossings = frames.with_every_column(crossings.with_columns(origin=pl.lit(FROM_REGISTER)), CROSSINGS)
     paths = paths.unique(CROSSING_PATHS.key, keep="first", maintain_order=True)
     tables = {
         table.name: frames.conform(rows, table) for table, rows in ((CROSSINGS, crossings), (CROSSING_PATHS, paths))
@@ -95,7 +97,7 @@ def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTa
     """Read a file of the register. A fault in one of the columns that version 1.0 did not read never refuses it."""
 
     def read_without(names: Collection[str]) -> StandardTable:
-        own = _not_reading(names, recipe)
+        own = _not_reading(names, positions.switched_off(recipe))
         return standard_crossings(reading.read_text(file, REGISTER_FILE, own), REGISTER_FILE, own, codes)
 
     try:
@@ -114,7 +116,7 @@ def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTa
             standard = _with_problem(
                 standard, "length_m", pl.col("kind") == PARALLEL, Message("register.length_unread")
             )
-    return _without_idle_problems(standard)
+    return positions.add(_without_idle_problems(standard), recipe)
 
 
 def _not_reading(names: Collection[str], recipe: Recipe) -> Recipe:
@@ -176,7 +178,8 @@ def _read(
     for number, file in enumerate(files):
         try:
             standard = read(file, recipe, codes)
-            findings += unread.check_columns(standard, table, recipe if is_paths else _not_reading(ADDED_LATER, recipe))
+            checked = recipe if is_paths else _not_reading(ADDED_LATER, positions.switched_off(recipe))
+            findings += unread.check_columns(standard, table, checked)
         except Refused as refused:
             findings += refused.findings
             continue
