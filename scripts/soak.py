@@ -98,7 +98,11 @@ def serve_refreshes(workspace: Workspace, pipe: Connection) -> None:
     locked_files.WAITS = tuple(seconds / 100 for seconds in locked_files.WAITS)
     faults = Faults(workspace)
     sys.addaudithook(faults)
-    while order := pipe.recv():
+    while True:
+        try:
+            order = pipe.recv()
+        except (EOFError, ConnectionError):  # the soak test has ended
+            return
         faults.start(order)
         reason = "Synthetic delivery." if order.accept else None
         try:

@@ -12,6 +12,7 @@ from support import faalkans as run
 
 from faalkans.core.output_files import writing_file, writing_folder
 from faalkans.core.workspace import Workspace
+from faalkans.warehouse import lock, swap
 
 
 @pytest.fixture
@@ -51,6 +52,21 @@ def test_so_do_exports_and_added_files(small, tmp_path, scanner):
     assert (tmp_path / "out" / "a.csv").read_bytes() == b"second"
     assert run(small, "add", "riverside", tmp_path / "lengths_2030.csv").exit_code == 0
     assert (small / "raw_data" / "riverside" / "lengths_2030.csv").is_file()
+
+
+def test_a_swap_waits_for_the_log_that_a_client_left(small, monkeypatch):
+    workspace, unlink, refusals = Workspace(small), os.unlink, [PermissionError(errno.EACCES, "Access is denied")]
+
+    def locked_at_first(path, **options):
+        if path == workspace.database_log and refusals:
+            raise refusals.pop()
+        unlink(path, **options)
+
+    workspace.database_log.write_bytes(b"left by a client")
+    monkeypatch.setattr(os, "unlink", locked_at_first)
+    with lock.writing(workspace):
+        assert swap.catch_up(workspace).code == "database_remade"
+    assert refusals == [] and swap.shows(workspace, 1)
 
 
 def test_the_waits_grow_and_end(tmp_path, monkeypatch):

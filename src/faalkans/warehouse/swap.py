@@ -55,7 +55,7 @@ def swap_in(workspace: Workspace, draft: Path, release: int) -> Finding | None:
         state = drafts(workspace) / _STATE
         state.write_bytes(json.dumps(_describe(draft, release)).encode())
         # A client that opened the old file for writing may have left its log, which would spoil the new file.
-        workspace.database_log.unlink(missing_ok=True)
+        disk.remove(workspace.database_log)
         disk.move(draft, workspace.database)
         disk.move(state, workspace.warehouse / _STATE)
     except OSError as error:
