@@ -1,259 +1,314 @@
 """The assessment of crossings as a plain loop over rows, with scipy.stats.
 
 It shares no code and no setting with the product. It is the benchmark's baseline, and the tests' second opinion.
-It covers the default settings and sources shaped like the shipped ones, and it takes the rows to be readable.
+It covers the default settings, the standard media and sources shaped like the shipped ones. It takes the rows to be
+readable. The rates are in loop_rates.py and the three steps in loop_steps.py.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from scipy.stats import gamma, norm
+from benchmarks.loop_rates import Cells, Rate, Row, find_rate, frequency_of, index_cells, step2_factors
+from benchmarks.loop_steps import (
+    Path,
+    Reading,
+    Steps,
+    crater_radius,
+    crossing_zones,
+    is_liquid,
+    makes_no_crater,
+    p_max_of,
+    take_steps,
+)
 
-Row = Mapping[str, Any]
-Estimate = tuple[float | None, float | None, float | None]
-"""A probability with its lower and upper bound."""
-
-SOURCES = {"water": "ustore", "gas_distribution": "nestor", "gas_transmission": "egig"}
-ZONE_LENGTHS = {"outer": 20.0, "central": 20.0, "inner": 45.0}
-NO_REPAIR = {"outer": 0.05, "central": 1.0, "inner": 0.05}
-UNKNOWN: Estimate = (None, None, None)
-
-
-class Path(NamedTuple):
-    zone: str
-    leak: str
-    p_dike: float
-    p_no_repair: float | None = None
+Table = list[dict[str, Any]]
 
 
-def assess_rows(crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row]) -> list[dict[str, Any]]:
-    """One result per crossing. The arguments are rows of `crossings`, `crossing_paths` and `frequencies`."""
-    cells: dict[tuple[str, str], list[Row]] = defaultdict(list)
-    for cell in frequencies:
-        if cell["period_kind"] == "span" and cell["cause"] != "non_external":
-            cells[cell["source"], cell["material"]].append(cell)
+class Pipe(NamedTuple):
+    reading: Reading
+    steps: Steps
+    result: dict[str, Any]
+    doubts: dict[str, float | None]
+    under_doubt: dict[str, Steps]
+
+
+def assess_rows(crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row]) -> Table:
+    """Give the `assessments` of assess_register."""
+    return assess_register(crossings, paths, frequencies)["assessments"]
+
+
+def assess_register(crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row]) -> dict[str, Table]:
+    """Assess pipes, doubts and trajectories, from rows of `crossings`, `crossing_paths` and `frequencies`."""
+    cells = index_cells(frequencies)
     given: dict[str, list[Path]] = defaultdict(list)
     for path in paths:
+        no_repair = path["p_no_repair"]
+        if no_repair is None:
+            no_repair = 1 if path["leak"] == "creeping" or path["zone"] == "central" else 0.05
         p_dike = path["p_dike_damaged"] - (path["p_dike_intact"] or 0)
-        given[path["crossing_id"]].append(Path(path["zone"], path["leak"], p_dike, path["p_no_repair"]))
-    return [_assess(row, given[row["crossing_id"]], cells) for row in crossings]
-
-
-def _assess(row: Row, given: list[Path], cells: dict[tuple[str, str], list[Row]]) -> dict[str, Any]:
-    p_max = row["norm"] * (0.2 if row["dike_type"] == "regional" else 1)
-    p_required = p_max * (row["budget_share"] or 0.01) / (row["equivalent_crossings"] or 10)
-    transmission = row["medium"] == "gas_transmission"
-    of_material = cells[row["source"] or SOURCES[row["medium"]], "all" if transmission else row["material"]]
-    cell = _choose(row, of_material)
-    step2 = step3 = UNKNOWN
-    if cell and not (transmission and row["p_anchor"] is None):
-        terms = [each for each in of_material if _is_cause_and_size(each)] if transmission else [cell]
-        step2 = _step2(row, terms)
-        tree = given or _derive(row, p_max)
-        if tree is not None:
-            step3 = _step3(row, tree, terms, cell)
-
-    def judge(p: float | None) -> str:
-        if (row["strength_uc"] or 0) > 1:
-            return "fail"
-        return "incomplete" if p is None else "pass" if round(p / p_required, 9) <= 1 else "fail"
-
-    steps = [_step1(row, given), judge(step2[0]), judge(step3[0])]
-    at_upper = [steps[0], judge(step2[2]), judge(step3[2])]
+        given[path["crossing_id"]].append(Path(path["zone"], path["leak"], p_dike, no_repair))
+    pipes = [_assess(row, given[row["crossing_id"]], cells) for row in crossings]
+    waiting = [pipe for pipe in pipes if pipe.result["verdict"] in ("fail", "incomplete")]
+    for number, pipe in enumerate(sorted(waiting, key=_urgency), 1):
+        pipe.result["priority"] = number
+    members = defaultdict(list)
+    for pipe in pipes:
+        row = pipe.reading.row
+        if row["trajectory"] and pipe.result["verdict"] != "not_applicable":
+            members[row["trajectory"], row["kind"] or "crossing"].append(pipe)
     return {
-        "crossing_id": row["crossing_id"],
-        "p_required": p_required,
-        **dict(zip(("step1_verdict", "step2_verdict", "step3_verdict"), steps, strict=True)),
-        **dict(zip(("p_step2", "p_step2_lower", "p_step2_upper"), step2, strict=True)),
-        **dict(zip(("p_additional", "p_additional_lower", "p_additional_upper"), step3, strict=True)),
-        "verdict": "pass" if "pass" in steps else steps[2],
-        "decided_at_step": steps.index("pass") + 1 if "pass" in steps else 3 if steps[2] == "fail" else None,
-        "verdict_at_upper": None if step2[2] is None else "pass" if "pass" in at_upper else at_upper[2],
+        "assessments": [pipe.result for pipe in pipes],
+        "assessment_doubts": [
+            {"crossing_id": pipe.result["crossing_id"], "doubt": doubt, "p_additional": p}
+            for pipe in pipes
+            for doubt, p in pipe.doubts.items()
+        ],
+        "trajectories": [
+            {"trajectory": name, "kind": kind} | _assess_trajectory(own, cells) for (name, kind), own in members.items()
+        ],
     }
 
 
-def _is_cause_and_size(cell: Row) -> bool:
-    return bool(cell["cause"] not in ("all", "other") and cell["leak_size"] != "all")
+def _budget(row: Row) -> float:
+    return float(p_max_of(row) * (row["budget_share"] or 0.01))
 
 
-def _holds_diameter(cell: Row, diameter: float) -> bool:
-    top = cell["diameter_to_mm"] or math.inf
-    if cell["diameter_rule"] == "whole_mm":
-        return bool(cell["diameter_from_mm"] <= math.floor(diameter + 0.5) <= top)
-    return bool(cell["diameter_from_mm"] <= diameter < top)
+def _required(row: Row) -> float:
+    return float(_budget(row) / (row["equivalent_crossings"] or 10))
 
 
-def _choose(row: Row, cells: list[Row]) -> Row | None:
-    gas = row["medium"] == "gas_distribution"
-    if gas and (row["pressure_bar"] is None or row["pressure_bar"] > 8):
+def _segments(row: Row) -> float:
+    return float((row["length_m"] or 50) / 50 if row["kind"] == "parallel" else 1)
+
+
+def _meets(p: float | None, limit: float) -> bool:
+    return p is not None and round(p / limit, 9) <= 1
+
+
+def _is_overloaded(row: Row) -> bool:
+    return bool((row["strength_uc"] or 0) > 1)
+
+
+def _judge(reading: Reading, steps: Steps, limit: float) -> list[str | None]:
+    """Give the verdicts of the three steps."""
+    if _is_overloaded(reading.row):
+        return [steps.step1, "fail", "fail"]
+    too_high = "incomplete" if reading.rate and reading.rate.stand_in else "fail"
+    step2, step3 = (
+        "incomplete" if p is None else "pass" if _meets(p, limit) else too_high
+        for p in (steps.step2[0], steps.step3[0])
+    )
+    if steps.step3[0] is None and steps.at_most is not None:
+        if _meets(steps.at_most, limit):
+            step3 = "pass"
+        elif steps.step1_closed and not _meets(steps.at_least, limit):
+            step3 = "fail"
+    return [steps.step1, step2, step3]
+
+
+def _judge_at_upper(reading: Reading, steps: Steps, limit: float) -> str | None:
+    if steps.step2[2] is None:
         return None
-    if row["medium"] == "gas_transmission" and row["material"] != "steel":
-        return None
-    wanted = [(True, False, False), (False, False, False)]  # split by diameter, pressure, decade
-    if gas:
-        wanted.insert(0, (True, True, False))
-    if row["use_install_year"] and row["medium"] != "gas_transmission":
-        if row["install_year"] is None:
-            return None
-        wanted = [(True, False, True), (False, False, True), *wanted]
-    for splits in wanted:
-        holding = [
-            cell
-            for cell in cells
-            if cell["cause"] == cell["leak_size"] == "all"
-            and splits
-            == (cell["diameter_class"] != "all", cell["pressure_class"] != "all", cell["install_period"] != "all")
-            and (not splits[0] or _holds_diameter(cell, row["diameter_mm"]))
-            and (not splits[1] or cell["pressure_from_bar"] < row["pressure_bar"] <= cell["pressure_to_bar"])
-            and (not splits[2] or int(cell["install_period"][:4]) == row["install_year"] // 10 * 10)
-            and (cell["mean_length_km"] is None or cell["mean_length_km"] >= 10)
-        ]
-        if holding:
-            return min(holding, key=_width)
-    return None
+    upper = steps._replace(
+        step2=(steps.step2[2], None, None), step3=(steps.step3[2], None, None), at_most=steps.at_most_upper
+    )
+    verdicts = _judge(reading, upper, limit)
+    return "pass" if "pass" in verdicts else verdicts[2]
 
 
-def _width(cell: Row) -> tuple[float, float, bool]:
-    lower = cell["diameter_from_mm"] or 0
-    return (cell["diameter_to_mm"] or math.inf) - lower, -lower, cell["incidents"] is None
+def _assess(row: Row, given: list[Path], cells: Cells) -> Pipe:
+    aside = row["medium"] in ("cable", "gravity_sewer")
+    reading = Reading(row, given, None if aside else find_rate(row, cells))
+    steps = Steps(None, step1_closed=True) if aside else take_steps(reading, bounds=True)
+    required = _required(row)
+    verdicts = _judge(reading, steps, required)
+    verdict = "not_applicable" if aside else "pass" if "pass" in verdicts else verdicts[2]
+    decided_at = verdicts.index("pass") + 1 if verdict == "pass" else 3 if verdict == "fail" else None
+    doubts, under_doubt = _weigh_doubts(reading, steps, cells) if verdict == "pass" else ({}, {})
+    result = {
+        "crossing_id": row["crossing_id"],
+        "p_required": required,
+        "frequency": reading.rate and frequency_of(row, reading.rate),
+        "stand_in": bool(reading.rate and reading.rate.stand_in),
+        "step1_verdict": verdicts[0],
+        "step2_verdict": verdict if aside else verdicts[1],
+        "step3_verdict": verdict if aside else verdicts[2],
+        **dict(zip(("p_step2", "p_step2_lower", "p_step2_upper"), steps.step2, strict=True)),
+        **dict(zip(("p_additional", "p_additional_lower", "p_additional_upper"), steps.step3, strict=True)),
+        "p_at_least": steps.at_least,
+        "p_at_most": steps.at_most,
+        "verdict": verdict,
+        "decided_at_step": decided_at,
+        "verdict_at_upper": _judge_at_upper(reading, steps, required),
+        "provisional": bool(doubts),
+        "next_step": "confirm" if doubts else None,
+        "crater_radius_m": None if aside else crater_radius(row),
+        "priority": None,
+    }
+    if verdict in ("fail", "incomplete"):
+        result["next_step"] = _next_step(reading, steps, failed=verdict == "fail")
+    return Pipe(reading, steps, result, doubts, under_doubt)
 
 
-def _zones(row: Row) -> dict[str, float]:
-    if row["kind"] == "parallel":
-        return {row["zone"]: 50.0}
-    return {zone: row[f"{zone}_m"] or length for zone, length in ZONE_LENGTHS.items()}
+def _next_step(reading: Reading, steps: Steps, *, failed: bool) -> str:
+    row, required = reading.row, _required(reading.row)
+    if _is_overloaded(row):
+        return "measure"
+    if failed:
+        settled = steps.step1_closed or not steps.overflow_open
+        return "measure" if settled and not _meets(steps.at_least, required) else "crest"
+    no_pressure = row["medium"] == "gas_distribution" and row["pressure_bar"] is None
+    no_year = row["use_install_year"] and row["install_year"] is None and row["medium"] != "gas_transmission"
+    unclear = row["material"] in (None, "unknown") or (row["material"] == "cast_iron" and reading.rate)
+    if unclear or row["diameter_mm"] is None or no_pressure or no_year:
+        return "pipe"
+    if row["kind"] == "parallel" and row["zone"] is None:
+        return "zone"
+    if not _meets(steps.overflow_alone, required):
+        return "crest"
+    return "dike" if steps.dike_open else "frequency"
 
 
-def _sheet_pile_holds(row: Row) -> bool:
-    return row["sheet_pile_uc"] is not None and row["sheet_pile_uc"] <= 1
+def _crater_share(row: Row) -> float:
+    diameter = row["diameter_mm"] or 300
+    shares = [
+        share for above, share in ((0, 0.1), (90, 0.11), (150, 0.12), (250, 0.17), (400, 0.2)) if diameter > above
+    ]
+    if row["material"] == "asbestos_cement":
+        shares.append(0.144)
+    if row["material"] == "pvc" and diameter > 400:
+        shares.append(0.31)
+    return max(shares)
 
 
-def _dike_inputs_given(row: Row, creeping_by_paths: bool = False) -> bool:
-    names = ["head_m", "critical_head_m"]
-    if not _sheet_pile_holds(row):
-        names += ["sf_inner", "sf_outer"]
-        if row["medium"] == "gas_transmission":
-            names += ["sf_inner_liquefied", "sf_outer_liquefied"]
-        if row["medium"] == "water" and not creeping_by_paths:
-            names.append("sf_inner_creeping")
-    return all(row[name] is not None for name in names)
+def _other_readings(reading: Reading, cells: Cells) -> dict[str, Reading]:
+    """Read the row again under each doubt that applies and has figures of its own."""
+    row, rate = reading.row, reading.rate
+    others = {}
+    if row["distance_m"] is not None:
+        others["screening_radius"] = reading._replace(trust_screening=False)
+    if row["sheet_pile_uc"] is not None:
+        others["sheet_pile"] = reading._replace(trust_sheet_pile=False)
+    if rate is None:
+        return others
+    if row["kind"] != "parallel":
+        others["outer_piping"] = reading._replace(outer_piping=True)
+        others["default_zones"] = reading._replace(default_zones=2)
+    if row["medium"] == "gas_transmission" and (row["pressure_bar"] or math.inf) <= 8:
+        as_distribution = {**row, "medium": "gas_distribution", "source": None}
+        others["distribution"] = reading._replace(row=as_distribution, rate=find_rate(as_distribution, cells))
+    unplaced = [rate.cell]
+    if row["weld_evidence"] not in (None, "none"):  # it takes defects of unknown size out of the sum
+        unplaced += [term for term in rate.terms if term["cause"] == "mechanical_defect"]
+    if unknown := max(cell["unknown_share"] or 0 for cell in unplaced):
+        raised = rate._replace(per_km=[per_km / (1 - unknown) for per_km in rate.per_km])
+        others["unknown_share"] = reading._replace(rate=raised)
+    rates: dict[str, Rate] = {}
+    if row["install_year"] and not row["use_install_year"] and row["medium"] != "gas_transmission":
+        rates["decade"] = find_rate({**row, "use_install_year": True}, cells) or rate
+    edge = rate.cell["diameter_from_mm"]
+    if edge and row["diameter_mm"] and row["diameter_mm"] <= 1.15 * edge:
+        rates["class_edge"] = find_rate({**row, "diameter_mm": edge - 1}, cells) or rate
+    others |= {doubt: reading._replace(rate=other) for doubt, other in rates.items()}
+    if is_liquid(row):
+        others["crater_share"] = reading._replace(gaping_share=_crater_share(row))
+        if rates:
+            highest = max(rates.values(), key=lambda other: frequency_of(row, other))
+            others["together"] = others["crater_share"]._replace(rate=highest)
+    return others
 
 
-def _macro_instability(stability_factor: float) -> float:
-    return float(norm.cdf(-(6.24 * stability_factor / (1.05 * 1.1) - 2.78)))
+def _standing_doubts(reading: Reading) -> list[str]:
+    """List the doubts that stand whatever the figures."""
+    row, rate = reading.row, reading.rate
+    stress = 0
+    if row["material"] == "steel" and row["strength_uc"] is None and row["wall_mm"] and row["diameter_mm"]:
+        stress = (row["pressure_bar"] or 0) / 10 * (row["diameter_mm"] - row["wall_mm"]) / (2 * row["wall_mm"])
+    applies = {
+        "no_condition_statement": not row["condition_statement"],
+        "pending": row["pending"],
+        "hoop_stress": stress > 350,
+        "stand_in": rate and rate.stand_in,
+        "hides_diameter": rate and rate.cell["install_period"] != "all" and rate.cell["diameter_class"] == "all",
+        "synthetic_source": rate and rate.cell["synthetic"],
+    }
+    return [doubt for doubt, stands in applies.items() if stands]
 
 
-def _step1(row: Row, given: list[Path]) -> str | None:
-    if row["dike_type"] == "primary":
-        return None
-    creeping = [path for path in given if path.leak == "creeping"]
-    complete = _dike_inputs_given(row, bool(creeping))
-    checks = []
-    if not _sheet_pile_holds(row):
-        checks += [value >= 1.16 for name, value in row.items() if name.startswith("sf_") and value is not None]
-        if creeping and row["sf_inner_creeping"] is None:
-            checks += [path.p_dike <= _macro_instability(1.16) for path in creeping]
-    if row["head_m"] and row["critical_head_m"]:
-        checks.append(round(row["critical_head_m"] / row["head_m"], 9) >= 1.4)
-    if row["crater_in_crest"] is not False and (complete or row["crater_in_crest"] or row["p_overflow"] is not None):
-        checks.append((1 if row["p_overflow"] is None else row["p_overflow"]) <= row["norm"])
-    return "fail" if not all(checks) else "pass" if complete else "incomplete"
+def _weigh_doubts(reading: Reading, steps: Steps, cells: Cells) -> tuple[dict[str, float | None], dict[str, Steps]]:
+    """Find the doubts that make a pass provisional, and the steps under every doubt that applies."""
+    row = reading.row
+    doubts, under_doubt = {}, {}
+    for doubt, other in _other_readings(reading, cells).items():
+        if steps.step1 == "pass" and doubt not in ("screening_radius", "sheet_pile"):
+            continue
+        under_doubt[doubt] = take_steps(other)
+        if "pass" not in _judge(other, under_doubt[doubt], _required(row)):
+            doubts[doubt] = under_doubt[doubt].at_most
+    if doubts.keys() & {"decade", "class_edge", "crater_share"}:
+        doubts.pop("together", None)
+    if steps.step1 != "pass":
+        doubts |= dict.fromkeys(_standing_doubts(reading), steps.at_most)
+        alone = row["kind"] == "parallel" and not row["trajectory"]
+        if alone and "pass" not in _judge(reading, steps, _budget(row) / _segments(row)):
+            doubts["length"] = (steps.at_most or 0) * _segments(row)
+    return doubts, under_doubt
 
 
-def _step2(row: Row, terms: list[Row]) -> Estimate:
-    length = 50 if row["kind"] == "parallel" else max(100, sum(_zones(row).values()))
-    metres = []
-    for term in terms:
-        factor = 1.0
-        if row["medium"] == "gas_transmission":
-            factor = 3 if row["diameter_mm"] < 127 else 1 if row["diameter_mm"] < 431.8 else 1 / 3
-            measure = {"external_interference": "digging_ban", "corrosion": "condition_statement"}.get(term["cause"])
-            if measure and row[measure]:
-                factor *= 0.1
-        metres.append(length * factor)
-    return _estimate(row["p_anchor"] or 0, terms, metres)
-
-
-def _derive(row: Row, p_max: float) -> list[Path] | None:
-    if row["medium"] == "gas_distribution" and row["pressure_bar"] <= 0.2:
-        return []
-    if row["dike_type"] == "primary" or not _dike_inputs_given(row):
-        return None
-    crater = "gaping" if row["medium"] == "water" else "crater"
-    safety = row["critical_head_m"] / (1.1 * row["head_m"])
-    tree = [Path("inner", crater, norm.cdf(-(math.log(safety / 1.04) - 0.43 * norm.ppf(p_max)) / 0.37))]
-    if row["crater_in_crest"] is not False:
-        tree.append(Path("central", crater, 1 if row["p_overflow"] is None else row["p_overflow"]))
-    if _sheet_pile_holds(row):
-        creeping = [norm.cdf(-3.8)] * 2
-        tree += [Path("inner", crater, p) for p in creeping]
+def _urgency(pipe: Pipe) -> tuple[int, float, str]:
+    row, result = pipe.reading.row, pipe.result
+    rate, failed = pipe.reading.rate, result["verdict"] == "fail"
+    if rate is None:
+        group, score = 1 if failed else 3, 0
+    elif failed:
+        group, score = 0, result["p_at_least"]
     else:
-        creeping = [_macro_instability(row["sf_inner_creeping"])] if row["medium"] == "water" else []
-        for zone in ("inner", "outer"):
-            factors = (row[f"sf_{zone}"], row[f"sf_{zone}_liquefied"])
-            tree += [Path(zone, crater, _macro_instability(sf)) for sf in factors if sf not in (None, math.inf)]
-    if row["medium"] == "water":
-        tree += [Path(zone, "creeping", p) for zone in ZONE_LENGTHS for p in creeping]
-    return [path for path in tree if path.zone in _zones(row)]
+        zones = {row["zone"]: row["length_m"] or 50} if row["kind"] == "parallel" else crossing_zones(row)
+        metres = sum(length * (1 if zone in ("central", None) else 0.05) for zone, length in zones.items())
+        share = _crater_share(row) if is_liquid(row) else 0 if makes_no_crater(row) else 1
+        per_km = sum(each * factor for each, factor in zip(rate.per_km, step2_factors(row, rate), strict=True))
+        group, score = 2, per_km * share * metres * result["crater_radius_m"] ** 2
+    # Scores that are equal by hand are a tie, whatever their last bits.
+    return group, -float(f"{score / result['p_required']:.11e}"), row["crossing_id"]
 
 
-def _reduction(row: Row, term: Row) -> float:
-    thick = (row["wall_mm"] or 0) > 12.5
-    match term["cause"]:
-        case "external_interference" if row["digging_ban"]:
-            return 0.01 if thick else 0.1
-        case "corrosion" if row["condition_statement"]:
-            return 0.01 if thick and row["inline_inspection"] else 0.1
-        case "mechanical_defect" if row["weld_evidence"] not in (None, "none"):
-            rupture = 0.2 if row["weld_evidence"] == "mechanised_ultrasound" else 0.1
-            return {"hole": 0.1, "rupture": rupture}.get(term["leak_size"], 0)
-        case "hot_tap":
-            return 0
-        case "ground_movement" if (row["strength_uc"] or math.inf) <= 1:
-            return 0
-    return 1
+def _adds(steps: Steps) -> float:
+    """Give the most that a segment adds to its trajectory."""
+    return 0 if steps.step1 == "pass" else math.inf if steps.at_most is None else steps.at_most
 
 
-def _step3(row: Row, tree: list[Path], terms: list[Row], cell: Row) -> Estimate:
-    transmission = row["medium"] == "gas_transmission"
-    factors, ground = [1.0], 0.0
-    if transmission:
-        scale = 1 / 3 if row["diameter_mm"] >= 431.8 else cell["frequency"] / sum(term["frequency"] for term in terms)
-        factors = [scale * _reduction(row, term) for term in terms]
-        if (row["strength_uc"] or math.inf) <= 1:
-            ground = 2 * norm.cdf(-5.15) / 300
-    cracks = any(path.leak == "running_crack" for path in tree)
-    shares = {"gaping": 0.1, "creeping": 0.9, "running_crack": 0.05, "crater": 0.95 if cracks else 1}
-    constant, metres = 0.0, [0.0] * len(terms)
-    for path in tree:
-        together = sum(other.p_dike for other in tree if other[:2] == path[:2])
-        no_repair = 1 if path.leak == "creeping" else NO_REPAIR[path.zone]
-        no_repair = no_repair if path.p_no_repair is None else path.p_no_repair
-        onward = shares[path.leak] * no_repair * path.p_dike / max(1, together)
-        length = _zones(row)[path.zone]
-        constant += onward * (ground * length + ((row["p_anchor"] or 0) if path.zone == "outer" else 0))
-        deep = transmission and path.zone == "central" and row["crater_in_crest"] is False
-        for place, term in enumerate(terms):
-            if not deep or term["cause"] == "ground_movement":
-                metres[place] += onward * length * factors[place]
-    return _estimate(constant, terms, metres)
+def _assess_trajectory(pipes: list[Pipe], cells: Cells) -> dict[str, Any]:
+    budget = min(_budget(pipe.reading.row) for pipe in pipes)
+    at_least = sum(
+        (pipe.steps.at_least or 0) * _segments(pipe.reading.row) for pipe in pipes if pipe.steps.step1_closed
+    )
+    at_most = sum(_adds(pipe.steps) * _segments(pipe.reading.row) for pipe in pipes)
+    overloaded = any(_is_overloaded(pipe.reading.row) and pipe.steps.step1 != "pass" for pipe in pipes)
+    verdict = "fail" if overloaded or not _meets(at_least, budget) else "pass" if _meets(at_most, budget) else None
+    return {
+        "crossings": len(pipes),
+        "unassessed": sum(pipe.result["verdict"] == "incomplete" for pipe in pipes),
+        "p_required": budget,
+        "p_at_least": at_least,
+        "p_at_most": None if at_most == math.inf else at_most,
+        "verdict": verdict or "incomplete",
+        "provisional": verdict == "pass" and _is_doubted(pipes, at_most, budget, cells),
+    }
 
 
-def _estimate(constant: float, terms: list[Row], metres: list[float]) -> Estimate:
-    """The constant plus each term's frequency over its metres, with Fay and Feuer's bounds."""
-    p = constant + sum(term["frequency"] * length / 1000 for term, length in zip(terms, metres, strict=True))
-    if any(term["incidents"] is None for term in terms):
-        return p, None, None
-    mean = variance = most = 0.0
-    for term, length in zip(terms, metres, strict=True):
-        weight = length / 1000 * (1 / term["exposure"] if term["exposure"] else term["frequency"] / term["incidents"])
-        mean += weight * term["incidents"]
-        variance += weight**2 * term["incidents"]
-        most = max(most, weight)
-    return p, constant + _quantile(0.025, mean, variance), constant + _quantile(0.975, mean + most, variance + most**2)
-
-
-def _quantile(level: float, mean: float, variance: float) -> float:
-    return float(gamma.ppf(level, mean**2 / variance, scale=variance / mean)) if variance else 0.0
+def _is_doubted(pipes: list[Pipe], at_most: float, budget: float, cells: Cells) -> bool:
+    """Tell whether the pass of a trajectory is provisional."""
+    rises: dict[str, float] = defaultdict(float)
+    for pipe in pipes:
+        if pipe.doubts or (pipe.steps.step1 != "pass" and _standing_doubts(pipe.reading)):
+            return True
+        segments, under_doubt = _segments(pipe.reading.row), pipe.under_doubt
+        if pipe.result["verdict"] != "pass":
+            under_doubt = {doubt: take_steps(other) for doubt, other in _other_readings(pipe.reading, cells).items()}
+        for doubt, steps in under_doubt.items():
+            rises[doubt] += max(0, _adds(steps) - _adds(pipe.steps)) * segments
+        if pipe.steps.step1 == "pass":
+            rises["step 1 counted"] += math.inf if pipe.steps.at_most is None else pipe.steps.at_most * segments
+    return not _meets(at_most + max(rises.values(), default=0), budget)

@@ -3,11 +3,8 @@
 import numpy as np
 import polars as pl
 import pytest
-from crossing_loop import assess_rows
-from crossing_register import synthetic_register
-from polars.testing import assert_frame_equal
 from scipy.stats import chi2
-from support.assessment import as_csv, assessed, loaded, shipped_tables, tkp
+from support.assessment import assessed, assessed_variants, shipped_tables, synthetic_tables, tkp
 
 from faalkans.assessment import assess
 from faalkans.assessment.bounds import gamma_interval
@@ -30,10 +27,7 @@ EMPTIED = (*MEASURES, *RESULTS, "sf_inner_liquefied", "sf_outer_liquefied", "p_a
 
 @pytest.fixture(scope="module")
 def register(tmp_path_factory):
-    crossings, paths = synthetic_register(600)
-    result = loaded(tmp_path_factory.mktemp("mixed"), {"crossings.csv": as_csv(crossings), "paths.csv": as_csv(paths)})
-    assert result.tables["crossings"]["problem"].is_null().all()
-    return result.tables
+    return synthetic_tables(tmp_path_factory.mktemp("mixed"), 600)
 
 
 def run(register, frequencies=None):
@@ -50,32 +44,16 @@ def base(register):
 @pytest.fixture(scope="module")
 def variants(register):
     """The register's assessments after each change, from one run over all of them."""
-    changes = WEAKER | {name: pl.lit(None).alias(name) for name in EMPTIED}
-    crossings, paths = [], []
-    for name, change in changes.items():
-        own_id = pl.format(f"{name}/{{}}", "crossing_id").alias("crossing_id")
-        crossings.append(register["crossings"].with_columns(own_id, change).cast(register["crossings"].schema))
-        paths.append(register["crossing_paths"].with_columns(own_id))
-    rows = run({"crossings": pl.concat(crossings), "crossing_paths": pl.concat(paths)})["assessments"]
-    rows = rows.with_columns(pl.col("crossing_id").str.split("/").list.to_struct(fields=["variant", "crossing_id"]))
-    parts = rows.unnest("crossing_id").partition_by("variant", as_dict=True, include_key=False)
-    return {name: {"assessments": part} for (name,), part in parts.items()}
+    return assessed_variants(register, WEAKER | {name: pl.lit(None).alias(name) for name in EMPTIED})
 
 
-def assert_never_better(changed, base, among=True):
+def assert_never_better(changed, base, among=True, figures=("p_step2", "p_additional", "p_at_least", "p_at_most")):
     before, after = (tables["assessments"].filter(among) for tables in (base, changed))
     assert not before.equals(after)
-    for name in ("p_step2", "p_additional"):
+    for name in figures:
         assert (after[name] >= before[name] * SLACK).all()
         assert not (before[name].is_null() & after[name].is_not_null()).any()
     assert not ((before["verdict"] != "pass") & (after["verdict"] == "pass")).any()
-
-
-def test_the_engine_agrees_with_a_plain_loop(register, base):
-    inputs = (register["crossings"], register["crossing_paths"], shipped_tables()["frequencies"])
-    loop = pl.DataFrame(assess_rows(*(table.to_dicts() for table in inputs)), infer_schema_length=None)
-    assert_frame_equal(base["assessments"].select(loop.columns), loop, rel_tol=1e-9, abs_tol=0)
-    assert loop.select("verdict", "decided_at_step").n_unique() == 5  # a pass at each step, fail and incomplete
 
 
 def test_tables_are_in_order_valid_and_the_same_for_shuffled_rows(register, base):
@@ -131,7 +109,9 @@ def test_an_empty_cell_never_helps(register, base, variants, name):
         among = crossings["medium"] == "gas_transmission"
     if name == "sf_inner_creeping":  # and creeping paths stand in for this factor
         among = ~crossings["crossing_id"].is_in(register["crossing_paths"]["crossing_id"].implode())
-    assert_never_better(variants[name], base, among)
+    if name in ("crater_in_crest", "p_overflow", "wall_mm"):  # and distance may rule out an overflow that is empty
+        among = crossings["distance_m"].is_null()
+    assert_never_better(variants[name], base, among, ("p_step2", "p_additional", "p_at_most"))
 
 
 def test_one_cell_gives_garwoods_bounds():

@@ -38,7 +38,7 @@ def test_an_empty_register(tmp_path, files):
 def test_ten_broken_rows_of_a_thousand(tmp_path):
     rows, paths = synthetic_register(1500, seed=2)
     whole = assessments(loaded(tmp_path / "whole", {"crossings.csv": as_csv(rows), "paths.csv": as_csv(paths)}))
-    rows = [row for row, verdict in zip(rows, whole["verdict"], strict=True) if verdict != "incomplete"][:1000]
+    rows = [row for row, verdict in zip(rows, whole["verdict"], strict=True) if verdict in ("pass", "fail")][:1000]
     ids = {row["id"] for row in rows}
     faults = [
         ("diameter_mm", "wide"), ("diameter_mm", "-110"), ("norm", "jan-00"), ("p_anchor", "1.5"), ("kind", "paralel"),
@@ -49,7 +49,9 @@ def test_ten_broken_rows_of_a_thousand(tmp_path):
     files = {"crossings.csv": as_csv(rows), "paths.csv": as_csv([each for each in paths if each["crossing_id"] in ids])}
     result = assessments(loaded(tmp_path / "broken", files))
     broken, rest = result.filter(verdict="incomplete"), result.remove(verdict="incomplete")
-    assert rest.height == 990 and rest.equals(whole.join(rest, on="crossing_id", how="semi", maintain_order="left"))
+    before = whole.join(rest, on="crossing_id", how="semi", maintain_order="left")
+    assert rest.height == 990 and rest.drop("priority").equals(before.drop("priority"))
+    assert broken["next_step"].to_list() == ["mend"] * 10 and broken["priority"].is_not_null().all()
     for place, ((column, value), note) in enumerate(zip(faults, broken["note"], strict=True)):
         assert note.startswith(f"Mend {column} (row {place * 100 + 2}, " + (f"value '{value}'" if value else "empty"))
 
@@ -176,7 +178,7 @@ def test_a_header_made_of_a_known_ones_words_is_refused(tmp_path):
 def test_other_columns_are_listed_in_one_warning_for_each_file(tmp_path):
     extra = (
         "remark",
-        "owner",
+        "contractor",
         "x",
         "y",
         "owner_name",

@@ -32,7 +32,7 @@ def test_notes():
         ),
         (
             GAS_MAIN | {"dike_type": "primary"},
-            "Not used, as the dike is primary: sf_inner, sf_outer, head_m, critical_head_m.",
+            "Step 3 takes the paths file instead of sf_inner, sf_outer, head_m, critical_head_m.",
         ),
         (SAFE, None),
         (tkp(19), None),
@@ -107,7 +107,7 @@ def test_a_parallel_row_is_at_most_one_segment():
     result = assessed([PARALLEL | change | {"trajectory": "T"} for change in changes])
     assert result["assessments"]["verdict"].to_list() == ["incomplete", "incomplete", "pass", "pass"]
     note = result["assessments"]["note"][0]
-    assert note.startswith("Mend inner_m") and "Split the pipe into a row for each segment." in note
+    assert note.startswith("Mend inner_m") and "Give its whole length under length_m instead." in note
     assert result["trajectories"]["verdict"].item() == "incomplete"
 
 

@@ -80,8 +80,13 @@ def test_low_pressure_gas_needs_no_dike_inputs():
     bare = GAS_MAIN | dict.fromkeys(("sf_inner", "sf_outer", "head_m", "critical_head_m"))
     low, higher, unknown = verdicts(*(bare | {"pressure_bar": bar} for bar in (0.2, 0.21, None)))
     assert (low["p_additional"], low["verdict"], low["decided_at_step"], low["margin"]) == (0, "pass", 3, None)
-    assert higher["note"] == "Steps 1 and 3 need head_m, critical_head_m, sf_inner, sf_outer."
-    assert (unknown["verdict"], unknown["p_step2"], "pressure_bar" in unknown["note"]) == ("incomplete", None, True)
+    assert higher["note"].endswith("Steps 1 and 3 need head_m, critical_head_m, sf_inner, sf_outer.")
+    assert (unknown["verdict"], unknown["next_step"], "pressure_bar" in unknown["reason"]) == (
+        "incomplete",
+        "pipe",
+        True,
+    )
+    assert unknown["p_step2"] == pytest.approx(9e-5 * 100)  # the stand-in: steel at 0.2 bar or less
 
 
 def test_an_overloaded_pipe_fails_whatever_its_numbers():
@@ -93,9 +98,7 @@ def test_an_overloaded_pipe_fails_whatever_its_numbers():
 def test_a_pass_at_step_2_and_what_makes_it_provisional():
     lenient = tkp(16) | {"norm": 0.1, "pending": None, "head_m": None}
     rows = verdicts(lenient, lenient | {"condition_statement": None}, lenient | {"pending": "dig"})
-    assert {(row["verdict"], row["decided_at_step"], row["step3_verdict"]) for row in rows} == {
-        ("pass", 2, "incomplete")
-    }
+    assert {(row["verdict"], row["decided_at_step"], row["p_additional"]) for row in rows} == {("pass", 2, None)}
     assert [row["provisional"] for row in rows] == [False, True, True]
     assert "digging ban" in rows[0]["conditions"] and "weld" not in rows[0]["conditions"]
 
@@ -127,8 +130,11 @@ def test_a_primary_dike_takes_its_paths_less_the_intact_dike():
         path("inner", "crater", 0.6, "sliding", p_no_repair=0.1),
     ]
     with_paths, without = verdicts(primary, primary, paths=paths)
-    assert with_paths["p_additional"] == pytest.approx(1e-5 * (20 * 0.2 + 45 * (0.5 * 0.6 + 0.1 * 0.4)))
-    assert (without["verdict"], "paths file" in without["note"]) == ("incomplete", True)
+    # Piping is the least repairable, so it counts in full, and sliding gets the 0.1 that is left.
+    assert with_paths["p_additional"] == pytest.approx(1e-5 * (20 * 0.2 + 45 * (0.5 * 0.9 + 0.1 * 0.1)))
+    piping = norm.cdf(-(-0.134531 + 0.43 * 3.090232) / 0.37)  # ln(1 / 1.1 / 1.04), and beta of 1e-3
+    inward, outward = (norm.cdf(-(factor / 1.06 - 0.41) / 0.15) for factor in (1.0, 1.5))
+    assert without["p_additional"] == pytest.approx(1e-5 * (20 + 0.05 * (45 * (piping + inward) + 20 * outward)))
 
 
 def test_paths_must_cover_the_zones_and_leaks_exactly():
@@ -152,7 +158,7 @@ def test_trajectories():
     result = assessed(
         on("five", *map(tkp, (12, 16, 17, 19, 20)), SAFE)
         + on("many", *[tkp(19)] * 30) + on("Many", *[tkp(19)] * 22, SAFE | {"kind": "parallel"})
-        + on("open", tkp(19), tkp(19) | {"head_m": None})
+        + on("open", tkp(19), SAFE | {"head_m": None}) + on("bounded", tkp(19), tkp(19) | {"head_m": None})
         + on("step2", step2) + on("mixed", step2, tkp(19))
         + on("loaded", low_pressure | {"strength_uc": 2.0})
         + on("unread", SAFE | {"kind": "parallel"}, SAFE | {"kind": None, "problem": "Mend kind."})
@@ -162,9 +168,10 @@ def test_trajectories():
         ("five", "crossing"): ("pass", 2e-6),
         ("many", "crossing"): ("fail", 2e-6),  # each passes, but 52 × 3.92e-8 is too much
         ("many", "parallel"): ("pass", 2e-6),
-        ("open", "crossing"): ("incomplete", 2e-6),
+        ("open", "crossing"): ("incomplete", 2e-6),  # piping may add 2e-6 × 45 m × 0.05
+        ("bounded", "crossing"): ("pass", 2e-6),  # here it can add only 3e-9
         ("step2", "crossing"): ("pass", 2e-4),
-        ("mixed", "crossing"): ("fail", 2e-6),
+        ("mixed", "crossing"): ("pass", 2e-6),  # on p_at_most, though p_step2 alone is over the strictest budget
         ("loaded", "crossing"): ("fail", 2e-6),
         ("unread", "parallel"): ("incomplete", 2e-6),
     }
@@ -177,4 +184,5 @@ def test_trajectories():
 def test_a_probability_that_equals_the_requirement_by_hand_passes(p_overflow, wanted):
     # Kiwa prints 0.04 per km-year for this pipe: 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
     pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central"}
-    assert verdict(GAS_MAIN | pipe | {"p_overflow": p_overflow})["verdict"] == wanted
+    strong = {"sf_inner": 3.0, "sf_outer": 3.0, "critical_head_m": 60.0}  # these paths add less than 1e-30
+    assert verdict(GAS_MAIN | pipe | strong | {"p_overflow": p_overflow})["verdict"] == wanted

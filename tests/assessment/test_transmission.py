@@ -67,9 +67,21 @@ def test_a_paths_file_may_split_off_running_cracks():
 
 
 def test_only_steel_and_only_with_an_anchor_answer():
-    pe, silent = verdicts(tkp(19) | {"material": "pe"}, tkp(19) | {"p_anchor": None})
+    no_answer = tkp(19) | {"p_anchor": None}
+    pe, silent, harmless = verdicts(tkp(19) | {"material": "pe"}, no_answer | {"sf_outer": 1.0}, no_answer)
     assert (pe["verdict"], pe["p_step2"], "steel only" in pe["note"]) == ("incomplete", None, True)
     assert (silent["verdict"], silent["p_step2"], "p_anchor" in silent["note"]) == ("incomplete", None, True)
+    # Its outer slope fails with 1.22e-15 (SSWN Table 7.5), so even an anchor every year would do no harm.
+    assert (harmless["verdict"], harmless["p_additional"]) == ("pass", None)
+    assert harmless["p_at_most"] == pytest.approx(3.917e-8, rel=2e-4)
+
+
+def test_running_cracks_in_a_paths_file_raise_no_doubt_by_themselves():
+    # As distribution this pipe has 0.01 per km and year: 1e-5 × 85 m × 1e-6 is far under the requirement.
+    paths = paths_for("crater", "running_crack", p=1e-6, p_no_repair=1.0)
+    result = assessed([tkp(19) | {"pressure_bar": 8.0}], paths)
+    assert result["assessments"]["verdict"].item() == "pass"
+    assert result["assessment_doubts"].select("doubt", "p_additional").rows() == []
 
 
 @pytest.mark.parametrize("unknown", ["unknown,all,30,1000\nall,all,45,1000\n", "all,all,45,1000\n"])

@@ -7,6 +7,7 @@ import re
 import shutil
 
 import polars as pl
+from crossing_register import synthetic_register
 
 from faalkans.assessment import assess
 from faalkans.assessment.register.loading import load_register
@@ -136,3 +137,42 @@ def paths_for(*leaks, p=0.0, **more):
 def per_crossing(*paths):
     """The first list of paths for the first crossing, and so on."""
     return [each | {"crossing_id": f"c{n:04d}"} for n, own in enumerate(paths) for each in own]
+
+
+def assessed_register(register, tables=None):
+    """The tables of the assessment for a register's `crossings` and `crossing_paths`, which keep their ids."""
+    tables = tables or shipped_tables()
+    inputs = register["crossings"], register["crossing_paths"], tables["frequencies"], tables["sources"]
+    return assess(*inputs, Method()).tables
+
+
+def synthetic_tables(folder, count, seed=1):
+    """The benchmark's synthetic register, read from files in this folder."""
+    crossings, paths = synthetic_register(count, seed)
+    tables = loaded(folder, {"crossings.csv": as_csv(crossings), "paths.csv": as_csv(paths)}).tables
+    assert tables["crossings"]["problem"].is_null().all()
+    return tables
+
+
+def assessed_variants(register, changes):
+    """{name: tables} after each list of changes to the crossings, from one run over all of them."""
+
+    def own(name, *columns):
+        return [pl.format(f"{name}/{{}}", column).alias(column) for column in columns]
+
+    crossings, paths = register["crossings"], register["crossing_paths"]
+    changed = [
+        crossings.with_columns(change).with_columns(own(name, "crossing_id", "trajectory")).cast(crossings.schema)
+        for name, change in changes.items()
+    ]
+    repeated = [paths.with_columns(own(name, "crossing_id")) for name in changes]
+    result = assessed_register({"crossings": pl.concat(changed), "crossing_paths": pl.concat(repeated)})
+    return {
+        name: {
+            table: result[table]
+            .filter(pl.col(key).str.starts_with(f"{name}/"))
+            .with_columns(pl.col("^(crossing_id|trajectory)$").str.strip_prefix(f"{name}/"))
+            for table, key in (("assessments", "crossing_id"), ("trajectories", "trajectory"))
+        }
+        for name in changes
+    }

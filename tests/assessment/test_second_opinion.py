@@ -1,0 +1,51 @@
+"""The product against the plain loop of the benchmark, which shares no code with it, on a synthetic register."""
+
+import polars as pl
+import pytest
+from crossing_loop import assess_register
+from polars.testing import assert_frame_equal
+from support.assessment import assessed_register, shipped_tables, synthetic_tables
+
+KEYS = {
+    "assessments": ["crossing_id"],
+    "assessment_doubts": ["crossing_id", "doubt"],
+    "trajectories": ["trajectory", "kind"],
+}
+DOUBTS = {
+    "crater_share", "decade", "class_edge", "outer_piping", "together", "default_zones", "screening_radius", "length",
+    "distribution", "sheet_pile", "hoop_stress", "stand_in", "no_condition_statement", "pending", "hides_diameter",
+    "unknown_share",
+}  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def register(tmp_path_factory):
+    return synthetic_tables(tmp_path_factory.mktemp("mixed"), 5000)
+
+
+@pytest.fixture(scope="module")
+def product(register):
+    return assessed_register(register)
+
+
+@pytest.fixture(scope="module")
+def loop(register):
+    inputs = (register["crossings"], register["crossing_paths"], shipped_tables()["frequencies"])
+    tables = assess_register(*(table.to_dicts() for table in inputs))
+    return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in tables.items()}
+
+
+@pytest.mark.parametrize("name", KEYS)
+def test_the_engine_agrees_with_a_plain_loop(product, loop, name):
+    found = product[name].select(loop[name].columns).sort(KEYS[name])
+    assert_frame_equal(found, loop[name].sort(KEYS[name]), rel_tol=1e-9, abs_tol=1e-30)
+
+
+def test_the_register_reaches_every_rule(loop):
+    rows = loop["assessments"]
+    assert rows.select("verdict", "decided_at_step").n_unique() == 6  # a pass at each step, and the other three
+    assert set(rows["next_step"]) == {None, "confirm", "measure", "pipe", "zone", "crest", "dike", "frequency"}
+    on_the_range = rows.filter(pl.col("p_additional").is_null(), pl.col("p_at_most").is_not_null(), decided_at_step=3)
+    assert set(on_the_range["verdict"]) == {"pass", "fail"}
+    assert set(loop["assessment_doubts"]["doubt"]) == DOUBTS
+    assert loop["trajectories"].select("kind", "verdict", "provisional").n_unique() == 8
