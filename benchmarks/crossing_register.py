@@ -17,11 +17,11 @@ _DIKE_RESULTS = (
 
 
 def synthetic_register(count: int, seed: int = 1) -> tuple[list[Row], list[Row]]:
-    """Make the rows of a crossings file and of its paths file. Every value is readable, and none contradicts another."""
+    """Make the rows of a crossings file and of its paths file. Its values are readable, and agree."""
     rng = random.Random(seed)
     crossings, paths = [], []
     for number in range(count):
-        row = {"id": f"SYN-{number:06d}", "name": "synthetic"} | _pipe(rng) | _dike(rng)
+        row: Row = {"id": f"SYN-{number:06d}", "name": "synthetic"} | _pipe(rng) | _dike(rng)
         # Most trajectories have some twenty pipes. The short ones have one or two, and so can pass.
         long, short = f"T{rng.randrange(1 + count // 25)}", f"S{rng.randrange(1 + count // 10)}"
         row["trajectory"] = rng.choices((long, short, None), (75, 15, 10))[0]

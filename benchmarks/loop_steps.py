@@ -127,6 +127,16 @@ def _reaches_crest(reading: Reading) -> bool:
     return not ((reading.trust_screening or row["crater_radius_m"]) and row["distance_m"] > crater_radius(row) + 5)
 
 
+def _creeping_by_paths(reading: Reading) -> list[float]:
+    """Sum the creeping paths of each zone. They take the place of sf_inner_creeping only if every zone has one."""
+    row, sums = reading.row, dict[str, float]()
+    for path in reading.given:
+        if path.leak == "creeping":
+            sums[path.zone] = sums.get(path.zone, 0) + (path.p_dike or 0)
+    zones = {row["zone"]} if row["kind"] == "parallel" else ZONE_LENGTHS.keys()
+    return list(sums.values()) if sums.keys() >= zones else []
+
+
 def _dike_inputs_given(reading: Reading) -> bool:
     row = reading.row
     names = ["head_m", "critical_head_m"]
@@ -134,7 +144,7 @@ def _dike_inputs_given(reading: Reading) -> bool:
         names += ["sf_inner", "sf_outer"]
         if row["medium"] == "gas_transmission":
             names += ["sf_inner_liquefied", "sf_outer_liquefied"]
-        if is_liquid(row) and not any(path.leak == "creeping" for path in reading.given):
+        if is_liquid(row) and not _creeping_by_paths(reading):
             names.append("sf_inner_creeping")
     return all(row[name] is not None for name in names)
 
@@ -161,9 +171,8 @@ def _step1(reading: Reading) -> tuple[str | None, bool]:
         checks = [row[name] >= 1.16 for name in _despite_sheet_pile(reading)]
     else:
         checks = [value >= 1.16 for name, value in row.items() if name.startswith("sf_") and value is not None]
-        creeping = [path.p_dike for path in reading.given if path.leak == "creeping"]
-        if creeping and row["sf_inner_creeping"] is None:
-            checks += [(p or 0) <= (_macro_instability(row, 1.16) or 0) for p in creeping]
+        if row["sf_inner_creeping"] is None:
+            checks += [p <= (_macro_instability(row, 1.16) or 0) for p in _creeping_by_paths(reading)]
     if row["head_m"] and row["critical_head_m"]:
         checks.append(round(row["critical_head_m"] / row["head_m"], 9) >= 1.4)
     crest, complete = _reaches_crest(reading), _dike_inputs_given(reading)

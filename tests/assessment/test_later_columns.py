@@ -33,12 +33,11 @@ LONG = [
     ("Lengte (km)", "2"),
     ("length_m;Lengte", "2000;3000"),
     ("length_m", "2,000"),
-    ("length_m", "2.000"),
     ("Lengte (m)", "2.000,5"),
-    ("lenght_m", "2000"),
     ("Lengte_m", "2000"),
 ]
 OTHERS = [
+    ("lenght_m", "2000"),
     ("distance_m;Afstand tot kruin", "5;6"),
     ("distance (paces)", "12"),
     ("distance_m", "ver"),
@@ -111,3 +110,8 @@ def test_an_unreadable_length_lets_no_parallel_pipe_or_trajectory_pass(results, 
 @pytest.mark.parametrize("extra", LONG, ids=" = ".join)
 def test_a_long_pipe_never_counts_as_a_short_one(results, extra):
     assert verdicts_of(results, extra)[2] != "pass"
+
+
+def test_a_misspelt_length_is_named_as_unread(read):
+    (finding,) = read["lenght_m", "2000"].findings
+    assert (finding.code, "'lenght_m'" in finding.message) == ("unread_columns", True)

@@ -56,7 +56,7 @@ def test_notes():
             "Only gas transmission earns a reduction for digging_ban.",
         ),
         (
-            tkp(19) | {"wall_mm": 9.0},
+            tkp(19) | {"wall_mm": 9.0, "outer_m": 20.0, "central_m": 20.0, "inner_m": 45.0},
             "inline_inspection earns a reduction only with a condition statement and a wall over 12.5 mm.",
         ),
     ]

@@ -185,4 +185,4 @@ def test_a_probability_that_equals_the_requirement_by_hand_passes(p_overflow, wa
     # Kiwa prints 0.04 per km-year for this pipe: 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
     pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central"}
     strong = {"sf_inner": 3.0, "sf_outer": 3.0, "critical_head_m": 60.0}  # these paths add less than 1e-30
-    assert verdict(GAS_MAIN | pipe | strong | {"p_overflow": p_overflow})["verdict"] == wanted
+    assert verdict(GAS_MAIN | pipe | strong | {"p_overflow": p_overflow})["step3_verdict"] == wanted

@@ -26,6 +26,7 @@ _ASSUMPTIONS = {
     "rate_factor": "A factor on the source's frequencies.",
     "segment_m": "The metres of a parallel pipe that are judged.",
     "doubt_outer_piping": "A crossing has piping in its outer zone too.",
+    "doubt_distribution": "The pipe is read as distribution, and keeps the running cracks of its paths file.",
     "doubt_sheet_pile": "A sheet pile does not stop a creeping leak, nor guard the outer slope beside a parallel pipe.",
 }
 
@@ -39,6 +40,7 @@ def usual_reading(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
         rate_factor=1.0,
         segment_m=float(method.parallel_length_m),
         doubt_outer_piping=False,
+        doubt_distribution=False,
         doubt_sheet_pile=False,
     )
 
@@ -121,7 +123,7 @@ def catalogue(method: Method) -> list[Doubt]:
         Doubt(
             "distribution",
             pl.col("rate_by_cause") & (round_for_comparison(pressure) <= method.distribution_up_to_bar),
-            {"medium": pl.lit(GAS_DISTRIBUTION), "source": pl.lit(None, pl.String)},
+            {"medium": pl.lit(GAS_DISTRIBUTION), "source": pl.lit(None, pl.String), "doubt_distribution": yes},
         ),
         Doubt(
             "sheet_pile",

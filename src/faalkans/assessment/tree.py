@@ -135,7 +135,7 @@ def given_paths(pipes: pl.DataFrame, crossing_paths: pl.DataFrame, method: Metho
 
 
 @step(
-    takes="row_number parallel zone liquid blast no_crater",
+    takes="row_number parallel zone liquid blast no_crater doubt_distribution",
     gives={
         "has_paths": "A paths file gives the tree.",
         "cracks": "That file tells running cracks apart.",
@@ -147,9 +147,8 @@ def given_paths(pipes: pl.DataFrame, crossing_paths: pl.DataFrame, method: Metho
 )
 def origin(pipes: pl.DataFrame, given: pl.DataFrame) -> pl.DataFrame:
     """Find out where the tree of each pipe comes from, and whether a paths file has all its branches."""
-    pipes = pipes.with_columns(
-        has_paths=_has_path(given), cracks=pl.col("blast") & _has_path(given, leak=RUNNING_CRACK)
-    )
+    may_crack = pl.col("blast") | pl.col("doubt_distribution")
+    pipes = pipes.with_columns(has_paths=_has_path(given), cracks=may_crack & _has_path(given, leak=RUNNING_CRACK))
     has_paths, unplaced = pl.col("has_paths"), pl.col("parallel") & ~is_filled("zone")
     branches = [
         (f"{zone}/{leak}", wanted, _has_path(given, zone=zone, leak=leak)) for zone, leak, wanted in _branches()
