@@ -22,7 +22,8 @@ from faalkans.core import SETTINGS_FILE, Finding, InputFile, Refused, Unavailabl
 from faalkans.core.cache import Cache
 from faalkans.core.inputs import Inputs
 from faalkans.messages import Message
-from faalkans.pipelines.job import NO_TELEMETRY, QUIET
+from faalkans.pipelines import memory_instance
+from faalkans.pipelines.job import QUIET
 from faalkans.release.build import Build
 from faalkans.settings import Settings
 from faalkans.sources.discover import open_source
@@ -141,7 +142,7 @@ def _execute(plan: Path, address: str, problems: list[str]) -> None:
     config = QUIET | {"execution": {"config": {"cluster": {"existing": {"address": address}}}}}
     try:
         with (
-            dg.DagsterInstance.local_temp(str(plan.parent), overrides=NO_TELEMETRY) as instance,
+            memory_instance.create(plan.parent) as instance,
             dg.execute_job(job, instance, run_config=config, raise_on_error=True) as result,
         ):
             errors = (event.step_failure_data.error for event in result.get_step_failure_events())

@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+import sys
 import threading
 import time
 
@@ -14,6 +15,18 @@ from support import riverside, write
 
 from faalkans.core.workspace import Workspace
 from faalkans.warehouse.stored import read_release
+
+
+def note_databases_and_programs(dask_worker):
+    """Have this worker note each SQLite file that it opens, and each `tail` that it starts."""
+    dask_worker.noted = []
+
+    def note(event, arguments):
+        is_file = event == "sqlite3.connect" and "memory" not in str(arguments[0])
+        if is_file or (event == "subprocess.Popen" and "tail" in str(arguments[0])):
+            dask_worker.noted.append(str(arguments[0]))
+
+    sys.addaudithook(note)
 
 
 def on_cluster(folder, address, seconds):
@@ -71,6 +84,7 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
         Client(cluster, set_as_default=False) as client,
     ):
         address = cluster.scheduler_address
+        client.run(note_databases_and_programs)
         for name, lost in (("whole", 0), ("one lost", 1)):
             folder = fresh(name)
             on_cluster(folder, cluster.scheduler_address, 60)
@@ -80,6 +94,7 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
             assert result.exit_code == 0, result.output
             assert tables(folder) == tables(small)
             assert len(client.nthreads()) == 2 - lost
+            assert not any(client.run(lambda dask_worker: dask_worker.noted).values())
 
         riverside.deliver(small)
         on_cluster(small, cluster.scheduler_address, 2)
