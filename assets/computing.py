@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 
 import dagster as dg
 
+from faalkans.assets import versions
 from faalkans.assets.loading import source_key
-from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, data_version, materialized
+from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, column_schema, materialized
 from faalkans.checks.gate import CHECKS, SOURCE_CHECKS
 from faalkans.core.cache import Stage
 from faalkans.messages import Message
@@ -23,6 +24,8 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
         deps=[source_key(name) for name in sources],
         group_name="frequencies",
         description=TABLES["frequencies"].grain,
+        metadata=column_schema(TABLES["frequencies"]),
+        code_version=versions.of_code(),
         kinds={"duckdb"},
         check_specs=check_specs("frequencies", ROWS_VALID),
     )
@@ -30,7 +33,8 @@ def frequencies_asset(sources: Iterable[str]) -> dg.AssetsDefinition:
         with refresh.step(Message("pipelines.step.frequencies")):
             stage = refresh.build.frequencies()
         findings = refresh.still_open(list(stage.findings))
-        return materialized(stage, "frequencies", ROWS_VALID, findings, **_version(stage))
+        version = versions.of_table(stage, "frequencies")
+        return materialized(stage, "frequencies", version, findings, **{FREQUENCIES_VERSION: version})
 
     return frequencies
 
@@ -47,26 +51,25 @@ def frequency_checks(refresh: dg.ResourceParam[Refresh]) -> Iterable[dg.AssetChe
     yield from check_results(_TABLE_CHECKS, refresh.still_open(list(stage.findings)))
 
 
-def _version(frequencies: Stage) -> dict[str, str]:
-    return {FREQUENCIES_VERSION: data_version(frequencies)}
-
-
 def _from_frequencies(name: str, group: str, compute: Callable[[Build], Stage], *more_deps: str) -> dg.AssetsDefinition:
     @dg.asset(
         name=name,
         deps=["frequencies", *more_deps],
         group_name=group,
         description=TABLES[name].grain,
+        metadata=column_schema(TABLES[name]),
+        code_version=versions.of_code(),
         check_specs=check_specs(name, ROWS_VALID),
     )
     def derived(refresh: dg.ResourceParam[Refresh]) -> Materialized:
         with refresh.step(Message(f"pipelines.step.{name}")):
             stage = compute(refresh.build)
-        return materialized(stage, name, ROWS_VALID, stage.findings, **_version(refresh.build.frequencies()))
+        used = {FREQUENCIES_VERSION: versions.of_table(refresh.build.frequencies(), "frequencies")}
+        return materialized(stage, name, versions.of_table(stage, name), stage.findings, **used)
 
     return derived
 
 
 trends = _from_frequencies("trends", "frequencies", Build.trends)
 assessments = _from_frequencies("assessments", "assessments", Build.assessments, "crossings")
-tank_risks = _from_frequencies("tank_risks", "assessments", Build.tank_risks)
+tank_risks = _from_frequencies("tank_risks", "assessments", Build.tank_risks, "crossings")

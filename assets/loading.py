@@ -4,7 +4,9 @@ import re
 
 import dagster as dg
 
-from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, materialized
+from faalkans.assets import versions
+from faalkans.assets.results import ROWS_VALID, Materialized, check_results, check_specs, column_schema, materialized
+from faalkans.core import CROSSINGS as REGISTER_FOLDER
 from faalkans.core import digests
 from faalkans.messages import Message
 from faalkans.release.refresh import Refresh
@@ -25,7 +27,8 @@ def source_asset(name: str) -> dg.AssetsDefinition:
         key=key,
         group_name="sources",
         description=CELLS.grain,
-        metadata={"folder": dg.MetadataValue.text(f"raw_data/{name}")},
+        metadata={"folder": dg.MetadataValue.text(f"raw_data/{name}"), **column_schema(CELLS)},
+        code_version=versions.of_code(),
         kinds={"polars"},
         check_specs=check_specs(key, ROWS_VALID),
     )
@@ -34,7 +37,8 @@ def source_asset(name: str) -> dg.AssetsDefinition:
             return dg.MaterializeResult(metadata={"dagster/row_count": 0}, check_results=check_results(ROWS_VALID, []))
         with refresh.step(Message("pipelines.step.source", name=name)):
             stage = refresh.build.source(name)
-        return materialized(stage, CELLS.name, ROWS_VALID, refresh.still_open(list(stage.findings)))
+        version = versions.of_files(refresh.build.inputs.folders()[name])
+        return materialized(stage, CELLS.name, version, refresh.still_open(list(stage.findings)))
 
     return source
 
@@ -42,10 +46,13 @@ def source_asset(name: str) -> dg.AssetsDefinition:
 @dg.asset(
     group_name="register",
     description=CROSSINGS.grain,
+    metadata=column_schema(CROSSINGS),
+    code_version=versions.of_code(),
     kinds={"polars"},
     check_specs=check_specs("crossings", ROWS_VALID),
 )
 def crossings(refresh: dg.ResourceParam[Refresh]) -> Materialized:
     with refresh.step(Message("pipelines.step.register")):
         stage = refresh.build.register()
-    return materialized(stage, CROSSINGS.name, ROWS_VALID, stage.findings)
+    version = versions.of_files(refresh.build.inputs.folders().get(REGISTER_FOLDER, []))
+    return materialized(stage, CROSSINGS.name, version, stage.findings)

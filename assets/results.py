@@ -1,4 +1,4 @@
-"""What an asset shows in Dagster: its rows, a preview, its data version and its checks."""
+"""What an asset shows in Dagster: its columns, its rows, a preview and its checks."""
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 import dagster as dg
 import polars as pl
 
-from faalkans.core import Finding, digests
+from faalkans.core import Finding
 from faalkans.core.cache import Stage
+from faalkans.tables.columns import SQL_TYPES, Table
 
 ROWS_VALID = {"rows_valid": "Every file can be read, and every row meets its column definitions (pandera)."}
 
@@ -49,25 +50,26 @@ def describe(findings: Iterable[Finding]) -> dg.JsonMetadataValue:
     return dg.MetadataValue.json([f"{each.severity}: {each}" for each in islice(findings, _LISTED_FINDINGS)])
 
 
-def data_version(stage: Stage) -> str:
-    return digests.of_values(stage.checksums)[:16]
+def column_schema(table: Table) -> dict[str, dg.TableSchema]:
+    """Make the metadata from which the UI shows an asset's columns."""
+    columns = [dg.TableColumn(column.name, SQL_TYPES[column.kind], column.comment) for column in table.columns]
+    return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def materialized(
-    stage: Stage, table: str, checks: Iterable[str], findings: Iterable[Finding], **metadata: str
-) -> Materialized:
+def materialized(stage: Stage, table: str, version: str, findings: Iterable[Finding], **metadata: str) -> Materialized:
     shown: dict[str, Any] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
     if table in stage.rows:
-        shown |= {"dagster/row_count": stage.rows[table], "preview": _preview(stage, table)}
+        first_rows = pl.read_parquet(stage.path(table), n_rows=_PREVIEW_ROWS, glob=False)
+        shown |= {"dagster/row_count": stage.rows[table], "preview": preview(first_rows)}
     return dg.MaterializeResult(
         metadata=shown | metadata,
-        data_version=dg.DataVersion(data_version(stage)),
-        check_results=check_results(checks, findings),
+        data_version=dg.DataVersion(version),
+        check_results=check_results(ROWS_VALID, findings),
     )
 
 
-def _preview(stage: Stage, table: str) -> dg.TableMetadataValue:
-    rows = pl.read_parquet(stage.path(table), n_rows=_PREVIEW_ROWS, glob=False)
+def preview(table: pl.DataFrame) -> dg.TableMetadataValue:
+    rows = table.head(_PREVIEW_ROWS)
     return dg.MetadataValue.table(
         [dg.TableRecord(row) for row in rows.cast(pl.String).fill_null("").iter_rows(named=True)],
         dg.TableSchema([dg.TableColumn(name, str(dtype)) for name, dtype in rows.schema.items()]),
