@@ -6,9 +6,15 @@ nux:  # the newsletter dialog
 concurrency:
   runs:
     max_concurrent_runs: 1
-run_monitoring:
+run_monitoring:  # a run that dies before it has started
   enabled: true
+  start_timeout_seconds: 100
+  poll_interval_seconds: 10
 retention:
   sensor:
     purge_after_days:
       skipped: 1
+      success: 30
+      failure: 30
+  schedule:
+    purge_after_days: 30

@@ -9,8 +9,9 @@ from faalkans import settings
 from faalkans.core import SETTINGS_FILE, InputFile, Refused, Workspace, inputs, refusal
 from faalkans.messages import Message
 from faalkans.pipelines import automation, job
+from faalkans.pipelines.processes import START_VARIABLE
 from faalkans.pipelines.resource import RefreshResource
-from faalkans.pipelines.server import START_VARIABLE, WORKSPACE_VARIABLE
+from faalkans.pipelines.server import WORKSPACE_VARIABLE
 from faalkans.settings.operation import Serve
 
 
@@ -29,11 +30,12 @@ def for_workspace(workspace: Workspace, start: str = "") -> dg.Definitions:
         sensors=[
             automation.files_changed(workspace, serve, start),
             automation.frequencies_changed(serve),
-            automation.run_died(workspace),
+            automation.release_published(workspace, serve),
+            automation.run_died(workspace, serve),
         ],
         schedules=[automation.timed_refresh(workspace, serve)] if serve.schedule else [],
     )
-    resource = RefreshResource(workspace=str(workspace.root))
+    resource = RefreshResource(workspace=workspace)
     return dg.Definitions.merge(job.definitions(inputs.source_folders(workspace), resource), triggers)
 
 

@@ -1,37 +1,41 @@
 """The resource that gives the steps of a run under `serve` their `Refresh`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import dagster as dg
+from pydantic import Field
 
 from faalkans.core import Workspace, inputs
-from faalkans.pipelines import running
-from faalkans.pipelines.server import journal_file
+from faalkans.messages import Message
+from faalkans.pipelines import releases_shown, running, runs
 from faalkans.release.outcome import Outcome, stopped_by
 from faalkans.release.refresh import Refresh
-from faalkans.warehouse import lock, publish
-
-OUTCOME_TAG = "faalkans/outcome"
-FILES_TAG = "faalkans/files"
-"""The signature of the files that a run found."""
+from faalkans.warehouse import lock
 
 
 class RefreshResource(dg.ConfigurableResource[Refresh]):
     """Locks the warehouse, and keeps one copy of the inputs for the length of a run."""
 
-    workspace: str
+    workspace: dg.ResourceDependency[Workspace]
+    accept: str = Field(
+        default="",
+        description="The reason to publish despite the holds. It is shared with the tables: name no operator.",
+    )
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Refresh]:
-        workspace = Workspace.at(self.workspace)
-        log = context.log.info if context.log else print
+        instance, run = context.instance, context.run
+        if instance is None or run is None or context.log is None:
+            raise RuntimeError("A refresh needs a Dagster run.")
+        workspace, log = self.workspace, context.log.info
         outcome: Outcome | None = None
         refresh = None
         try:
             with lock.writing(workspace, log):
-                _tag(context, FILES_TAG, inputs.signature(workspace))
-                with running.started(workspace, inputs.scan(workspace), None, log) as refresh:
+                instance.add_run_tags(run.run_id, {runs.FILES_TAG: runs.files_and_code(workspace)})
+                releases_shown.catch_up(instance, workspace, run.run_id)
+                with running.started(workspace, inputs.scan(workspace), self._reason(run, log), log) as refresh:
                     yield refresh
         except Exception as error:
             outcome = stopped_by(workspace, error)
@@ -39,19 +43,11 @@ class RefreshResource(dg.ConfigurableResource[Refresh]):
         finally:
             outcome = outcome or (refresh.outcome if refresh else None)
             if outcome:
-                _tag(context, OUTCOME_TAG, outcome.status)
-                _journal(workspace, running.announced(workspace, outcome))
+                runs.report(instance, run, workspace, outcome)
 
-
-def _journal(workspace: Workspace, outcome: Outcome) -> None:
-    """Leave the outcome where `serve` finds it, for its own output."""
-    current = f"; release {outcome.release.number} is current" if outcome.release else ""
-    lines = [f"{publish.now()} refresh {outcome.status}{current}"]
-    lines += (f"  {each.severity}: {each}" for each in outcome.findings if each.severity != "note")
-    with suppress(OSError), journal_file(workspace).open("a", encoding="utf-8") as journal:
-        journal.write("\n".join(lines) + "\n")
-
-
-def _tag(context: dg.InitResourceContext, name: str, value: str) -> None:
-    if context.instance and context.run:
-        context.instance.add_run_tags(context.run.run_id, {name: value})
+    def _reason(self, run: dg.DagsterRun, log: Callable[[str], None]) -> str | None:
+        """Give the reason to accept holds. Re-executing a run copies it, but the holds may be others by then."""
+        if self.accept and run.parent_run_id:
+            log(str(Message("pipelines.run.reason_not_reused")))
+            return None
+        return self.accept.strip() or None

@@ -3,70 +3,66 @@
 import json
 import os
 import socket
-import subprocess
-import sys
 import threading
 import time
 import urllib.request
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
 
 import dagster as dg
-import psutil
+import platformdirs
 from filelock import FileLock, Timeout
 
-from faalkans.core import Workspace, inputs, refusal
+from faalkans.core import SETTINGS_FILE, Workspace, digests, inputs, refusal
 from faalkans.messages import Message
+from faalkans.pipelines import processes, runs
+from faalkans.settings.operation import Serve
 
 HOST = "127.0.0.1"
 WORKSPACE_VARIABLE = "FAALKANS_WORKSPACE"
-START_VARIABLE = "FAALKANS_STARTED"
 INSTANCE = {
     "telemetry": {"enabled": False},
     "nux": {"enabled": False},
     "concurrency": {"runs": {"max_concurrent_runs": 1}},
-    "run_monitoring": {"enabled": True},
-    "retention": {"sensor": {"purge_after_days": {"skipped": 1}}},
+    "run_monitoring": {"enabled": True, "start_timeout_seconds": 100, "poll_interval_seconds": 10},
+    "retention": {
+        "sensor": {"purge_after_days": {"skipped": 1, "success": 30, "failure": 30}},
+        "schedule": {"purge_after_days": 30},
+    },
 }
 
 _LOCATION = {"python_module": {"module_name": "faalkans.pipelines.definitions", "location_name": "faalkans"}}
 _RELOAD = "mutation { reloadWorkspace { __typename } }"
-_STOP_SECONDS = 10
-# Dagster's commands need not be on the PATH, but they are installed for this interpreter.
-_CONSOLE_SCRIPT = (
-    "import sys; from importlib.metadata import entry_points; "
-    "entry_points(group='console_scripts')[sys.argv.pop(1)].load()()"
-)
+_PRUNE_SECONDS = 3600
+_SPECIAL_IN_ADDRESS = set("%?")
+"""Dagster puts the path of its databases in an address without escaping these."""
 
 
-def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[[str], None]) -> None:
+def serve(workspace: Workspace, settings: Serve, port: int, stop: threading.Event, say: Callable[[str], None]) -> None:
     """Serve until `stop` is set. Refuses if either process ends by itself, so that a service manager sees it."""
-    home = journal_file(workspace).parent
-    home.mkdir(parents=True, exist_ok=True)
-    with _only_server(home), ExitStack() as stack:
+    journal_file = runs.journal_file(workspace)
+    folder, history = journal_file.parent, history_folder(workspace, settings)
+    folder.mkdir(parents=True, exist_ok=True)
+    with _only_server(folder), ExitStack() as stack:
+        processes.end_strays(folder)
+        stack.callback(processes.end_strays, folder)
         _require_free(port)
-        _prepare(home)
-        environment = os.environ | {
-            "DAGSTER_HOME": str(home),
-            "DAGSTER_DISABLE_TELEMETRY": "1",
-            WORKSPACE_VARIABLE: str(workspace.root),
-            START_VARIABLE: str(time.time()),
+        instance = stack.enter_context(_prepared_instance(history))
+        if history != folder:
+            say(Message("pipelines.serve.history_in", folder=history))
+        journal_file.write_bytes(b"")
+        journal = stack.enter_context(journal_file.open("r+", encoding="utf-8", errors="replace"))
+        environment = _environment(workspace, history)
+        children = {
+            name: stack.enter_context(processes.started(name, line, folder, environment))
+            for name, line in _commands(folder, port).items()
         }
-        commands = {
-            "webserver": ["dagster-webserver", "--host", HOST, "--port", str(port)],
-            "daemon": ["dagster-daemon", "run"],
-        }
-        processes = {
-            name: stack.enter_context(_process(name, line, home, environment)) for name, line in commands.items()
-        }
-        journal_file(workspace).write_bytes(b"")
-        journal = stack.enter_context(journal_file(workspace).open(encoding="utf-8", errors="replace"))
-        loaded, ready = _definition_inputs(workspace), False
+        loaded, ready, next_prune = _definition_inputs(workspace), False, 0.0
         while not stop.wait(1):
-            for line in journal.read().splitlines():
-                say(line)
-            for name, process in processes.items():
+            _pass_on(journal, say)
+            for name, process in children.items():
                 if process.poll() is not None and not stop.is_set():
                     message = Message("pipelines.serve.stopped", process=name, status=process.returncode)
                     raise refusal("server_stopped", message, file=f"warehouse/dagster/{name}.log")
@@ -76,13 +72,55 @@ def serve(workspace: Workspace, port: int, stop: threading.Event, say: Callable[
             # The daemon loads the definitions again every minute; the web UI only when it is told to.
             if ready and (now := _definition_inputs(workspace)) != loaded and _ask(port, _RELOAD):
                 loaded = now
-        for line in journal.read().splitlines():
-            say(line)
+            if time.monotonic() > next_prune:
+                runs.prune(instance)
+                next_prune = time.monotonic() + _PRUNE_SECONDS
+        _pass_on(journal, say)
 
 
-def journal_file(workspace: Workspace) -> Path:
-    """Give the file in which runs, which are other processes, leave their outcome."""
-    return workspace.warehouse / "dagster" / "refreshes.log"
+def history_folder(workspace: Workspace, settings: Serve) -> Path:
+    """Choose the folder of Dagster's databases: in the warehouse, unless the settings or its path rule that out."""
+    own_name = digests.of_values(str(workspace.root))[:16]
+    if settings.history_folder:
+        folder = workspace.root / Path(settings.history_folder).expanduser() / own_name
+    else:
+        folder = runs.journal_file(workspace).parent
+        if _SPECIAL_IN_ADDRESS & set(str(folder)):
+            folder = platformdirs.user_state_path("faalkans", appauthor=False) / own_name
+    with suppress(OSError):
+        if not _SPECIAL_IN_ADDRESS & set(str(folder)):
+            folder.mkdir(parents=True, exist_ok=True)
+            return folder
+    message = Message("pipelines.serve.bad_history_folder", folder=folder)
+    raise refusal("bad_history_folder", message, file=SETTINGS_FILE, column="serve.history_folder")
+
+
+def _commands(folder: Path, port: int) -> dict[str, list[str]]:
+    """Write the file that names the definitions, and give the commands that load it."""
+    (folder / "workspace.yaml").write_text(json.dumps({"load_from": [_LOCATION]}, indent=2), encoding="utf-8")
+    return {
+        "webserver": ["dagster-webserver", "--host", HOST, "--port", str(port), "--workspace", "workspace.yaml"],
+        "daemon": ["dagster-daemon", "run", "--workspace", "workspace.yaml"],
+    }
+
+
+def _environment(workspace: Workspace, history: Path) -> dict[str, str]:
+    return os.environ | {
+        "DAGSTER_HOME": str(history),
+        "DAGSTER_DISABLE_TELEMETRY": "1",
+        WORKSPACE_VARIABLE: str(workspace.root),
+        processes.START_VARIABLE: str(time.time()),
+    }
+
+
+def _pass_on(journal: TextIO, say: Callable[[str], None]) -> None:
+    """Say what runs have added to the journal, and empty it when it is full."""
+    lines = journal.read().splitlines()
+    for line in lines:
+        say(line)
+    if not lines and journal.tell() > processes.LOG_BYTES:
+        journal.seek(0)
+        journal.truncate()
 
 
 def _definition_inputs(workspace: Workspace) -> object:
@@ -94,21 +132,21 @@ def _definition_inputs(workspace: Workspace) -> object:
         return None
 
 
-def _prepare(home: Path) -> None:
+@contextmanager
+def _prepared_instance(history: Path) -> Iterator[dg.DagsterInstance]:
     """Write Dagster's settings, create its storage before two processes race to, and close runs left by a kill."""
-    # JSON is YAML.
-    (home / "dagster.yaml").write_text(json.dumps(INSTANCE, indent=2), encoding="utf-8")
-    (home / "workspace.yaml").write_text(json.dumps({"load_from": [_LOCATION]}, indent=2), encoding="utf-8")
+    (history / "dagster.yaml").write_text(json.dumps(INSTANCE, indent=2), encoding="utf-8")  # JSON is YAML
     statuses = dg.DagsterRunStatus
-    with dg.DagsterInstance.from_config(str(home)) as instance:
+    with dg.DagsterInstance.from_config(str(history)) as instance:
         for run in instance.get_runs(dg.RunsFilter(statuses=[statuses.STARTING, statuses.STARTED, statuses.CANCELING])):
             instance.report_run_failed(run, "The server stopped during this run.")
+        yield instance
 
 
 @contextmanager
-def _only_server(home: Path) -> Iterator[None]:
+def _only_server(folder: Path) -> Iterator[None]:
     try:
-        lock = FileLock(home / "serve.lock").acquire(timeout=0)
+        lock = FileLock(folder / "serve.lock").acquire(timeout=0)
     except Timeout:
         raise refusal("already_serving", Message("pipelines.serve.already_serving")) from None
     with lock:
@@ -120,37 +158,6 @@ def _require_free(port: int) -> None:
         socket.create_server((HOST, port)).close()
     except OSError:
         raise refusal("port_in_use", Message("pipelines.serve.port_in_use", port=port)) from None
-
-
-@contextmanager
-def _process(name: str, line: list[str], home: Path, environment: dict[str, str]) -> Iterator[subprocess.Popen[bytes]]:
-    with (home / f"{name}.log").open("wb") as log:
-        process = subprocess.Popen(
-            [sys.executable, "-c", _CONSOLE_SCRIPT, *line, "--workspace", "workspace.yaml"],
-            cwd=home,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=log,
-            stderr=subprocess.STDOUT,
-        )
-    try:
-        yield process
-    finally:
-        _end(process)
-
-
-def _end(process: subprocess.Popen[bytes]) -> None:
-    """End a process and all that it started. A refresh may be cut short at any point."""
-    family = []
-    with suppress(psutil.Error):
-        parent = psutil.Process(process.pid)
-        family = [parent, *parent.children(recursive=True)]
-    for signal in ("terminate", "kill"):
-        for member in family:
-            with suppress(psutil.Error):
-                getattr(member, signal)()
-        _, family = psutil.wait_procs(family, timeout=_STOP_SECONDS)
-    process.wait()
 
 
 def _ask(port: int, query: str) -> bool:

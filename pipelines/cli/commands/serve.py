@@ -22,12 +22,12 @@ def command(port: int, folder: Path | None) -> None:
     """
     workspace = open_workspace(folder)
     swap.require_usable(workspace)
-    definitions.serve_settings(workspace)
+    settings = definitions.serve_settings(workspace)
     stop = threading.Event()
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
         number = getattr(signal, name, None)
         if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # nohup
             signal.signal(number, lambda *_: stop.set())
     output.say("Starting Dagster; its logs are in warehouse/dagster ...")
-    server.serve(workspace, port, stop, output.say)
+    server.serve(workspace, settings, port, stop, output.say)
     output.say("Stopped.")

@@ -98,3 +98,8 @@ def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
             yield from _walk(path, (*above, folder.resolve()))
         elif path.is_file() or not path.exists():
             yield path
+
+
+def total_bytes(workspace: Workspace) -> int:
+    """Add up the sizes of the files in raw_data, without reading any."""
+    return sum(path.stat().st_size for path in _walk(workspace.raw_data))

@@ -16,6 +16,10 @@ class Serve(Section):
     """How often the sensor looks at the files."""
     quiet_seconds: float = Field(30, ge=0)
     """How long changed files must stay the same before the sensor refreshes."""
+    retry_seconds: float = Field(30, gt=0)
+    """How long the sensor waits after a failed refresh. The wait doubles with each attempt, up to 15 minutes."""
+    history_folder: str | None = None
+    """A folder on a local disk for Dagster's run history, if the workspace is on a network share."""
 
 
 class Notify(Section):
