@@ -18,6 +18,8 @@ class MapSettings(Section):
     """The coordinate system to work in, which must be in metres. The default is RD New."""
     join_within_m: float = Field(0.05, ge=0.001, le=5)
     """Equal pipes are joined where exactly two ends lie this near each other. So are the sections of a trajectory."""
+    touch_within_m: float = Field(0.001, ge=0.001, le=0.25)
+    """A pipe that comes this near a dike's line meets it."""
     central_m: Metres = 20
     """The width of the central zone, half on each side of the line, for a dike that gives none."""
     outer_m: Metres = 20
