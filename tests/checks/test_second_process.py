@@ -9,7 +9,7 @@ import polars as pl
 import psutil
 import pytest
 
-from faalkans.checks import expectations
+from faalkans.checks import suites
 
 START = """
 import json, sys
@@ -17,10 +17,12 @@ import polars as pl
 import psutil
 from faalkans.checks import suites
 from faalkans.checks.expectations import Check, judge
+from faalkans.settings.gate import Gate
 
 def failing():
-    values = pl.DataFrame({"x": [1.0, None, float("inf"), *[5.0] * 30_000, -float("inf")]}).with_row_index()
-    return judge([Check(values, {"x": (None, 4)}, lambda cases: cases["index"].to_list())])
+    values = pl.DataFrame({"drop": [0.1, None, float("inf"), *[5.0] * 30_000, -float("inf")]}).with_row_index()
+    cases = values.with_columns(crossing_id=pl.lit("A"), source=pl.lit("egig"))
+    return judge([Check("pass_by_frequency_drop", cases, lambda cases: cases["index"].to_list())], Gate())
 
 def children():
     return [each.pid for each in psutil.Process().children(recursive=True)]
@@ -96,8 +98,23 @@ def has_ended_within_a_minute(process):
     return False
 
 
-def test_an_expectation_that_cannot_run_passes_nothing(monkeypatch):
-    misspelt = {"type": "expect_column_values_to_be_between", "kwargs": {"column": "absent", "max_value": 4}}
-    monkeypatch.setitem(expectations._SUITE, "expectations", [misspelt])
-    with pytest.raises(KeyError):
-        expectations.judge([expectations.Check(pl.DataFrame({"x": [5]}), {"x": (None, 4)}, list)])
+def test_it_answers_in_order_and_outlives_an_expectation_that_cannot_run():
+    assert run("""
+        def start(column, most):
+            expectation = {"type": "expect_column_max_to_be_between", "kwargs": {"column": column, "max_value": most}}
+            return suites.start(pl.DataFrame({"x": [5]}), {"name": "test", "expectations": [expectation]})
+
+        with suites.second_process():
+            low, broken, high = start("x", 4), start("absent", 4), start("x", 6)
+            try:
+                broken()
+            except suites.CannotRun:
+                say(high()["success"], low()["success"], "great_expectations" in sys.modules)
+    """) == [True, False, False]
+
+
+@pytest.mark.parametrize("kwargs", [{"column": "absent", "max_value": 4}, {"column": "x", "maximum": 4}])
+def test_an_expectation_that_cannot_run_passes_nothing(kwargs):
+    suite = {"name": "test", "expectations": [{"type": "expect_column_values_to_be_between", "kwargs": kwargs}]}
+    with pytest.raises(suites.CannotRun):
+        suites.start(pl.DataFrame({"x": [5]}), suite)()

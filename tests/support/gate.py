@@ -6,10 +6,13 @@ import numpy as np
 import polars as pl
 
 from faalkans.checks import gate
+from faalkans.core import Workspace, inputs
 from faalkans.core.cache import Cache
 from faalkans.frequencies import computing
+from faalkans.release.refresh import Refresh
 from faalkans.settings import Settings
 from faalkans.sources.rows.load import load_rows
+from faalkans.warehouse import input_store, lock
 from faalkans.warehouse.stored import InMemory
 from support import write
 from support.sources import real
@@ -64,6 +67,23 @@ def judged(source, loaded, number):
         *gate.within_tables(made["frequencies"], made["sources"], settings.gate),
         *gate.within_sources(made.__getitem__, settings.gate),
     ]
+
+
+def examined(folder):
+    """What `check` lists for a workspace."""
+    workspace = Workspace.at(folder)
+    refresh = Refresh(workspace, inputs.scan(workspace), Cache(workspace.cache))
+    return refresh.still_open(refresh.examine())
+
+
+def refreshed(folder, accept=None):
+    """The outcome of a refresh, without Dagster."""
+    workspace = Workspace.at(folder)
+    with lock.writing(workspace, lambda _: None):
+        stored = input_store.snapshot(workspace, inputs.scan(workspace))
+        refresh = Refresh(workspace, stored, Cache(workspace.cache), accept)
+        refresh.publish()
+        return refresh.finish()
 
 
 def delivered(tmp_path, incidents, lengths, previous=None, medium="water"):

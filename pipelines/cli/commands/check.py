@@ -1,5 +1,6 @@
 """`faalkans check`."""
 
+import json
 import tempfile
 from dataclasses import astuple, fields
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from faalkans.checks import suites
-from faalkans.core import Finding, Refused, inputs, of_severity
+from faalkans.core import Finding, Refused, Workspace, inputs, of_severity
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens import summary
@@ -20,14 +21,21 @@ if TYPE_CHECKING:
 
 
 @click.command("check")
+@click.option("--all", "each_hold", is_flag=True, help="List every hold, also where many of one kind come as one.")
+@click.option(
+    "--suites", "show_suites", is_flag=True, help="Only print the built-in checks, as Great Expectations' JSON."
+)
 @format_option
 @workspace_option
-def command(form: str, folder: Path | None) -> None:
+def command(each_hold: bool, show_suites: bool, form: str, folder: Path | None) -> None:
     """A dry run: list every finding and what would change. It writes nothing in the workspace.
 
     The exit status is the one that `refresh` would give.
     """
     workspace = open_workspace(folder)
+    if show_suites:
+        _print_suites(workspace)
+        return
     swap.require_usable(workspace)
     with (
         suites.second_process(),
@@ -39,7 +47,8 @@ def command(form: str, folder: Path | None) -> None:
 
         try:
             refresh = Refresh(workspace, inputs.scan(workspace), Cache(Path(scratch), borrow_from=workspace.cache))
-            findings = refresh.still_open(refresh.examine())
+            select = refresh.not_accepted if each_hold else refresh.still_open
+            findings = select(refresh.examine())
         except Refused as refused:
             refresh, findings = None, list(refused.findings)
         status = _status(findings)
@@ -48,6 +57,14 @@ def command(form: str, folder: Path | None) -> None:
         else:
             _print(refresh, findings, status)
     click.get_current_context().exit(EXIT_STATUS[status])
+
+
+def _print_suites(workspace: Workspace) -> None:
+    from faalkans import settings
+    from faalkans.checks.rules import all_rules
+
+    rules = all_rules(settings.load(inputs.settings_of(workspace)).gate)
+    click.echo(json.dumps([rule.suite() for rule in rules.values()], indent=2))
 
 
 def _status(findings: list[Finding]) -> Status:

@@ -18,9 +18,9 @@ _PERIOD = ("source", "period_start", "period_end")
 _SPLIT_SIZE = pl.sum_horizontal(pl.col(name) != ALL for name in CELL_DIMENSIONS)
 
 
-def cuts_agree(figures: pl.DataFrame, gate: Gate) -> Iterator[Check]:
+def cuts_agree(figures: pl.DataFrame) -> Iterator[Check]:
     cell = (*_PERIOD, *CELL_DIMENSIONS)
-    for column, tolerance in (("incidents", 0.0), ("exposure", gate.exposure_tolerance)):
+    for column in ("incidents", "exposure"):
         cases = (
             figures.drop_nulls(column)
             .sort(column, maintain_order=True)
@@ -34,7 +34,7 @@ def cuts_agree(figures: pl.DataFrame, gate: Gate) -> Iterator[Check]:
             .with_columns(difference=(pl.col(f"other_{column}") / pl.col(column) - 1).fill_nan(0))
             .sort(_SPLIT_SIZE, *cell)
         )
-        yield Check(cases, {"difference": (None, tolerance)}, partial(_explain_differing_cuts, column))
+        yield Check(f"cuts_agree.{column}", cases, partial(_explain_differing_cuts, column))
 
 
 def _explain_differing_cuts(column: str, failing: pl.DataFrame) -> Iterator[Finding]:
@@ -51,15 +51,15 @@ def _explain_differing_cuts(column: str, failing: pl.DataFrame) -> Iterator[Find
         yield Finding("error", "cuts_agree", message, remedy, case["file"], case["row"], column, source=case["source"])
 
 
-def parts_within_totals(cells: pl.DataFrame, gate: Gate) -> Iterator[Check]:
+def parts_within_totals(cells: pl.DataFrame) -> Iterator[Check]:
     splits = cells.select(pl.col(name) != ALL for name in CELL_DIMENSIONS).unique(maintain_order=True).to_dicts()
     sums = [_sum_parts(cells, [name for name in CELL_DIMENSIONS if split[name]]) for split in splits]
     if not sums:
         return
     totals = pl.concat(pl.collect_all(sums)).sort(_SPLIT_SIZE, *_PERIOD, *CELL_DIMENSIONS, "parts")
-    for column, tolerance in (("incidents", 0.0), ("exposure", gate.exposure_tolerance)):
+    for column in ("incidents", "exposure"):
         cases = totals.with_columns(excess=(pl.col(f"parts_{column}") / pl.col(column) - 1).fill_nan(0))
-        yield Check(cases.drop_nulls("excess"), {"excess": (None, tolerance)}, partial(_explain_excess, column))
+        yield Check(f"parts_within_totals.{column}", cases.drop_nulls("excess"), partial(_explain_excess, column))
 
 
 def _sum_parts(cells: pl.DataFrame, split: list[str]) -> pl.LazyFrame:
@@ -102,7 +102,7 @@ def printed_rates_fit(cells: pl.DataFrame, gate: Gate) -> Check:
     cases = cases.with_columns(step=steps).with_columns(
         misfit=((pl.col("frequency") - printed).abs() / allowed).fill_nan(0)
     )
-    return Check(cases.sort("source", "file", "row"), {"misfit": (None, 1)}, _explain_misfits)
+    return Check("printed_rate_fits", cases.sort("source", "file", "row"), _explain_misfits)
 
 
 def _last_digit(rate: float) -> float | None:

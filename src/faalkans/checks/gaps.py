@@ -7,7 +7,7 @@ import polars as pl
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
 from faalkans.checks.operators import DATED_SHARE, OPERATOR, operator_hold
-from faalkans.checks.wording import groups, listing, operator_name, pick
+from faalkans.checks.wording import groups, listing, operator_name, pick, worst_first
 from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
@@ -34,12 +34,13 @@ def sparse_groups(operator_groups: pl.DataFrame, operator_years: pl.DataFrame, g
     cases = cases.filter(predictions.could_fail(gate).any().over(_GROUP))
     cases = predictions.with_dispersion(cases, _GROUP, gate.min_group_share, gate)
     cases = predictions.with_chance(cases.filter(predictions.could_fail(gate)))
-    return Check(cases, {"share": (gate.min_group_share, None), "chance": (gate.chance, None)}, _explain_sparse_groups)
+    return Check("few_incidents_of_a_kind", cases, _explain_sparse_groups)
 
 
 def _explain_sparse_groups(failing: pl.DataFrame) -> Iterator[Finding]:
     failing = failing.filter(~pl.col("together") | pl.col("together").all().over("source", "year"))
-    for cases in groups(failing.sort(*_YEAR, pl.col("detail") != "material", "detail", "value"), *_YEAR):
+    failing = failing.sort(*_YEAR, pl.col("detail") != "material", "detail", "value")
+    for cases in groups(worst_first(failing, predictions.SHORTFALL.max().over(_YEAR)), *_YEAR):
         case = cases[0]
         gaps = [
             Message("checks.gaps.group", **pick(each, "detail", "value", "incidents", "predicted")) for each in cases
@@ -90,11 +91,11 @@ def empty_months(operator_months: pl.DataFrame, operator_years: pl.DataFrame, ga
             chance=log_chance.exp() * pl.col("months").first(),
         )
     )
-    return Check(cases, {"chance": (gate.chance, None)}, _explain_empty_months)
+    return Check("months_without_incidents", cases, _explain_empty_months)
 
 
 def _explain_empty_months(failing: pl.DataFrame) -> Iterator[Finding]:
-    for case in failing.to_dicts():
+    for case in worst_first(failing, pl.col("predicted")).to_dicts():
         months = [Message(f"checks.month.{month}") for month in sorted({case["first"], case["last"]})]
         who = operator_name(case)
         message = Message("checks.gaps.months", months=months, who=who, **pick(case, "year", "predicted"))

@@ -1,11 +1,12 @@
 """The plausibility gate: the checks on whole tables, within a source, and against the last release."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 
 import polars as pl
 
 from faalkans.checks import consistency, gaps, operators, rates, release_checks, restatements
-from faalkans.checks.expectations import judge
+from faalkans.checks.expectations import Check, judge, start_judging
+from faalkans.checks.suite_files import OWN_SUITE
 from faalkans.core import Finding
 from faalkans.settings.gate import Gate
 from faalkans.tables import frames
@@ -30,24 +31,8 @@ RELEASE_CHECKS = {
     "crossing_vanished": "Every crossing of the last release is still there.",
     "lower_edition": "A source that takes over from another does not have far lower rates.",
     "pass_by_frequency_drop": "No failing crossing now passes only because its frequency dropped sharply.",
+    OWN_SUITE: "The tables meet the workspace's own suites of expectations.",
 }
-
-
-def within_sources(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> list[Finding]:
-    """Check each source by itself. The keys of these holds stay the same when other years are added."""
-    totals, files, groups, months = (
-        table_named(table.name) for table in (OPERATOR_YEARS, OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
-    )
-    years = operators.with_files(totals, files)
-    gap_checks = gaps.sparse_groups(groups, years, gate), gaps.empty_months(months, years, gate)
-    return judge([*operators.checks(years, gate), *gap_checks])
-
-
-def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:
-    """Compare the new tables with the last release. The keys of these holds name that release."""
-    return judge([*restatements.checks(previous, new, gate), *release_checks.checks(previous, new, gate)])
-
-
 CHECKS = {
     "cuts_agree": "Two tables of one source give, or sum to, the same count and exposure for a cell.",
     "parts_within_totals": "The parts of a total have no more incidents and no more exposure than the total.",
@@ -56,11 +41,51 @@ CHECKS = {
 }
 
 
+def start_table_checks(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> Callable[[], list[Finding]]:
+    """Start the checks of `within_tables` and `within_sources`. Give a function that waits for their findings."""
+    tables = _table_checks(table_named("frequencies"), table_named("sources"), table_named(SUMMARY_FIGURES.name), gate)
+    wait = start_judging([*tables, *_source_checks(table_named, gate)], gate)
+    return lambda: _each_fault_once(wait())
+
+
 def within_tables(
     frequencies: pl.DataFrame, sources: pl.DataFrame, gate: Gate, figures: pl.DataFrame | None = None
 ) -> list[Finding]:
     """Run the table checks. `figures` is the table summary_figures, which gives each finding its file and row."""
     figures = frames.empty(SUMMARY_FIGURES) if figures is None else figures
+    return _each_fault_once(judge(_table_checks(frequencies, sources, figures, gate), gate))
+
+
+def within_sources(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> list[Finding]:
+    """Check each source by itself. The keys of these holds stay the same when other years are added."""
+    return judge(_source_checks(table_named, gate), gate)
+
+
+def against_release(previous: Tables, new: Tables, gate: Gate) -> list[Finding]:
+    """Compare the new tables with the last release. The keys of these holds name that release."""
+    of_sources = [*restatements.checks(previous, new, gate), *release_checks.of_sources(previous, new)]
+    return judge([*of_sources, *release_checks.of_crossings(previous, new)], gate)
+
+
+def sources_against_release(previous: Tables, new: Tables, gate: Gate, unread: Collection[str]) -> list[Finding]:
+    """Compare what can be compared without assessments, and without the sources that have an error."""
+    return judge([*restatements.checks(previous, new, gate), *release_checks.of_sources(previous, new, unread)], gate)
+
+
+def _source_checks(table_named: Callable[[str], pl.DataFrame], gate: Gate) -> Iterator[Check]:
+    totals, files, groups, months = (
+        table_named(table.name) for table in (OPERATOR_YEARS, OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS)
+    )
+    years = operators.with_files(totals, files)
+    if years.height:
+        yield from operators.checks(years, gate)
+        yield gaps.sparse_groups(groups, years, gate)
+        yield gaps.empty_months(months, years, gate)
+
+
+def _table_checks(
+    frequencies: pl.DataFrame, sources: pl.DataFrame, figures: pl.DataFrame, gate: Gate
+) -> Iterator[Check]:
     places = figures.sort("row", nulls_last=True, maintain_order=True).unique(CELL_KEY, keep="first")
     # The years and windows of a row-level source are sums of the same rows as its span.
     cells = (
@@ -68,14 +93,13 @@ def within_tables(
         .filter((pl.col("period_kind") == "span") | (pl.col("kind") == "summary"))
         .join(places.select(*CELL_KEY, "file", "row"), on=CELL_KEY, how="left", nulls_equal=True, maintain_order="left")
     )
-    findings = judge(
-        [
-            *consistency.cuts_agree(figures, gate),
-            *consistency.parts_within_totals(cells, gate),
-            consistency.printed_rates_fit(cells, gate),
-            *rates.plausible(cells, gate),
-        ]
-    )
-    # Where two cuts disagree, the parts of one exceed the totals of the other: that is the same fault.
+    yield from consistency.cuts_agree(figures)
+    yield from consistency.parts_within_totals(cells)
+    yield consistency.printed_rates_fit(cells, gate)
+    yield from rates.plausible(cells, gate)
+
+
+def _each_fault_once(findings: list[Finding]) -> list[Finding]:
+    """Leave out the parts that exceed their totals where two cuts disagree: that is the same fault."""
     disagreeing = {finding.source for finding in findings if finding.code == "cuts_agree"}
     return [each for each in findings if each.code != "parts_within_totals" or each.source not in disagreeing]

@@ -8,7 +8,7 @@ import polars as pl
 
 from faalkans.checks import predictions
 from faalkans.checks.expectations import Check
-from faalkans.checks.wording import IN_METRES, Case, groups, operator_name, pick, years
+from faalkans.checks.wording import IN_METRES, Case, operator_name, pick, worst_first, years
 from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
@@ -38,42 +38,40 @@ def checks(table: pl.DataFrame, gate: Gate) -> list[Check]:
         last_year=pl.col("year").max(),
     )
     return [
-        _length_jumps(table, gate),
-        _long_operators(operators, gate),
+        _length_jumps(table),
+        _long_operators(operators),
         _sparse_years(table, gate),
         _partial_years(table, gate),
-        _silent_operators(operators, gate),
+        _silent_operators(operators),
     ]
 
 
-def _length_jumps(table: pl.DataFrame, gate: Gate) -> Check:
+def _length_jumps(table: pl.DataFrame) -> Check:
     cases = (
         table.with_columns(pl.col("year", "length_km", "lengths_file").shift().over(OPERATOR).name.prefix("before_"))
         .drop_nulls("before_year")
         .with_columns(growth=pl.col("length_km") / pl.col("before_length_km"))
         .with_columns(jump=pl.col("growth") ** (1 / (pl.col("year") - pl.col("before_year"))) - 1)
     )
-    return Check(cases, {"jump": (-gate.max_length_jump, gate.max_length_jump)}, _explain_jumps)
+    return Check("length_jump", cases, _explain_jumps)
 
 
 def _explain_jumps(failing: pl.DataFrame) -> Iterator[Finding]:
-    for case in failing.to_dicts():
+    for case in worst_first(failing, (pl.col("length_km") - pl.col("before_length_km")).abs()).to_dicts():
         other_file = case["before_lengths_file"] if case["before_lengths_file"] != case["lengths_file"] else None
         figures = pick(case, "before_length_km", "before_year", "length_km", "year") | {"change": case["growth"] - 1}
         message = Message("checks.operators.jump", who=operator_name(case), other_file=other_file, **figures)
         yield operator_hold("length_jump", case, message, case["year"], f"{case['growth']:.2g}", role="lengths")
 
 
-def _long_operators(operators: pl.DataFrame, gate: Gate) -> Check:
+def _long_operators(operators: pl.DataFrame) -> Check:
     """Check the length of each named operator. Other lengths may be a whole country's: rates.py checks those."""
     cases = operators.drop_nulls("operator").with_columns(rate=pl.col("incidents") / pl.col("exposure"))
-    return Check(
-        cases, {"length_km": (None, gate.longest_operator_km), "rate": (gate.operator_usual_from, None)}, _explain_long
-    )
+    return Check("operator_too_long", cases, _explain_long)
 
 
 def _explain_long(failing: pl.DataFrame) -> Iterator[Finding]:
-    for case in failing.to_dicts():
+    for case in worst_first(failing, pl.col("length_km")).to_dicts():
         figures = pick(case, "length_km", "rate")
         message = Message("checks.operators.too_long", who=operator_name(case), in_metres=IN_METRES, **figures)
         magnitude = round(math.log10(case["length_km"]))
@@ -83,17 +81,17 @@ def _explain_long(failing: pl.DataFrame) -> Iterator[Finding]:
 def _sparse_years(table: pl.DataFrame, gate: Gate) -> Check:
     cases = predictions.with_all_operators(predictions.from_other_years(table, OPERATOR), OPERATOR)
     cases = predictions.with_chance(predictions.with_dispersion(cases, OPERATOR, gate.min_year_share, gate))
-    return Check(cases, {"share": (gate.min_year_share, None), "chance": (gate.chance, None)}, _explain_sparse)
+    return Check("few_incidents", cases, _explain_sparse)
 
 
 def _explain_sparse(failing: pl.DataFrame) -> Iterator[Finding]:
-    for cases in groups(failing.sort("source", "year", maintain_order=True), "source", "year"):
-        for case in [each for each in cases if not each["together"]] or cases:
-            figures = pick(case, "year", "incidents", "predicted")
-            message = Message("checks.operators.few", who=operator_name(case), **figures)
-            # In steps of a factor 2, because a new inventory changes every past exposure a little.
-            rough_exposure = round(math.log2(case["exposure"]))
-            yield operator_hold("few_incidents", case, message, case["year"], case["incidents"], rough_exposure)
+    failing = failing.filter(~pl.col("together") | pl.col("together").all().over("source", "year"))
+    for case in worst_first(failing, predictions.SHORTFALL).to_dicts():
+        figures = pick(case, "year", "incidents", "predicted")
+        message = Message("checks.operators.few", who=operator_name(case), **figures)
+        # In steps of a factor 2, because a new inventory changes every past exposure a little.
+        rough_exposure = round(math.log2(case["exposure"]))
+        yield operator_hold("few_incidents", case, message, case["year"], case["incidents"], rough_exposure)
 
 
 def _partial_years(table: pl.DataFrame, gate: Gate) -> Check:
@@ -111,30 +109,29 @@ def _partial_years(table: pl.DataFrame, gate: Gate) -> Check:
             has_low_rate=(count / exposure < gate.min_dated_share * usual.fill_nan(0)),
         )
     )
-    return Check(cases, {"dated_share": (gate.min_dated_share, None), "chance": (gate.chance, None)}, _explain_partial)
+    return Check("incidents_stop_early", cases, _explain_partial)
 
 
 def _explain_partial(failing: pl.DataFrame) -> Iterator[Finding]:
-    for case in failing.to_dicts():
+    for case in worst_first(failing, pl.col("incidents") * (1 / pl.col("dated_share") - 1)).to_dicts():
         figures = pick(case, "year", "first_date", "last_date")
         message = Message("checks.operators.partial", who=operator_name(case), **figures)
         held = operator_hold("incidents_stop_early", case, message, case["first_date"], case["last_date"])
         yield held if case["has_low_rate"] else replace(held, severity="warning", key=None)
 
 
-def _silent_operators(operators: pl.DataFrame, gate: Gate) -> Check:
+def _silent_operators(operators: pl.DataFrame) -> Check:
     others = (pl.col("incidents", "exposure").sum().over("source") - pl.col("incidents", "exposure")).name.prefix(
         "other_"
     )
     cases = (
         operators.filter(pl.len().over("source") > 1).with_columns(others).with_columns(predicted=predictions.PREDICTED)
     )
-    limits = {"share": (gate.min_operator_share, None), "chance": (gate.chance, None)}
-    return Check(predictions.with_chance(cases.with_columns(dispersion=1)), limits, _explain_silent)
+    return Check("silent_operator", predictions.with_chance(cases.with_columns(dispersion=1)), _explain_silent)
 
 
 def _explain_silent(failing: pl.DataFrame) -> Iterator[Finding]:
-    for case in failing.to_dicts():
+    for case in worst_first(failing, predictions.SHORTFALL).to_dicts():
         period, figures = years(case["first_year"], case["last_year"]), pick(case, "incidents", "predicted")
         message = Message("checks.operators.silent", who=operator_name(case), period=period, **figures)
         magnitude = round(math.log10(case["incidents"] / case["exposure"])) if case["incidents"] else None

@@ -9,6 +9,7 @@ from scipy.special import betainc, chdtrc
 from faalkans.settings.gate import Gate
 
 PREDICTED = pl.col("exposure") * pl.col("other_incidents") / pl.col("other_exposure")
+SHORTFALL = pl.col("predicted") - pl.col("incidents")
 
 _YEARS_TO_SPARE_ONE = 3
 """With this many other years that have incidents, the worst of them is left out of a prediction."""

@@ -41,10 +41,10 @@ def plausible(cells: pl.DataFrame, gate: Gate) -> list[Check]:
     serving = credible.filter("serves_medium", pl.col("of_longest").fill_null(0).max().over("source") <= 1)
     rising, falling = (cases.sort("source", sign * pl.col("rate"), maintain_order=True) for sign in (1, -1))
     return [
-        Check(rising, {"of_lowest": (1, None)}, partial(_explain_implausible, "low")),
-        Check(falling, {"of_highest": (None, 1)}, partial(_explain_implausible, "high")),
-        Check(credible, {"of_longest": (None, 1), "of_usual": (1, None)}, partial(_explain_implausible, "long")),
-        Check(serving, {"of_usual": (1, None)}, _explain_unusual),
+        Check("rates_plausible.low", rising, partial(_explain_implausible, "low")),
+        Check("rates_plausible.high", falling, partial(_explain_implausible, "high")),
+        Check("rates_plausible.long", credible, partial(_explain_implausible, "long")),
+        Check("rates_plausible.unusual", serving, _explain_unusual),
     ]
 
 

@@ -1,6 +1,6 @@
 """The gate against the last release: what vanished, what took over, and which verdicts rest on a sharp drop."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 
 import polars as pl
@@ -9,31 +9,35 @@ from faalkans.checks.expectations import Check
 from faalkans.checks.wording import listing, release_key
 from faalkans.core import Finding
 from faalkans.messages import Message
-from faalkans.settings.gate import Gate
+from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.frequencies import CELL_DIMENSIONS
 from faalkans.tables.protocol import Tables
 
 _PIPE = ("medium", "material", "diameter_mm", "pressure_bar", "install_year", "use_install_year", "source")
 """The columns of the register that choose a crossing's cells."""
-_REMARKS = ("name", "trajectory", "pending", "row", "synthetic")
+_REMARKS = ("name", "trajectory", "owner", "pending", "row", "synthetic")
 """The columns of the register that cannot change a verdict."""
 
 
-def checks(previous: Tables, new: Tables, gate: Gate) -> list[Check]:
-    present, number = {"present": (1, None)}, previous.number
-    sources = _presence(previous, new, "sources", "source")
-    crossings = _presence(previous, new, "assessments", "crossing_id")
-    return [
-        Check(sources, present, partial(_sources_gone, number)),
-        Check(crossings, present, partial(_crossings_gone, number)),
-        Check(_editions(previous, new), {"drop": (None, gate.max_edition_drop)}, partial(_lower_editions, number)),
-        Check(_new_passes(previous, new), {"drop": (None, gate.max_frequency_drop)}, partial(_explain_passes, number)),
-    ]
+def of_sources(previous: Tables, new: Tables, unread: Collection[str] = ()) -> Iterator[Check]:
+    """Compare the sources. While some are `unread` because of an error, it is not known which takes over."""
+    sources = _came_or_went(previous, new, "sources", "source").filter(~pl.col("source").is_in(list(unread)))
+    yield Check("source_vanished", sources, partial(_sources_gone, previous.number))
+    if not unread:
+        yield Check("lower_edition", _editions(previous, new), partial(_lower_editions, previous.number))
 
 
-def _presence(previous: Tables, new: Tables, table: str, column: str) -> pl.DataFrame:
-    return previous.table(table).select(column, present=pl.col(column).is_in(new.table(table)[column].implode()))
+def of_crossings(previous: Tables, new: Tables) -> Iterator[Check]:
+    crossings = _came_or_went(previous, new, "assessments", "crossing_id")
+    yield Check("crossing_vanished", crossings, partial(_crossings_gone, previous.number))
+    yield Check("pass_by_frequency_drop", _new_passes(previous, new), partial(_explain_passes, previous.number))
+
+
+def _came_or_went(previous: Tables, new: Tables, table: str, column: str) -> pl.DataFrame:
+    before = previous.table(table).select(column, present=False)
+    after = new.table(table).select(column, present=True)
+    return pl.concat([before, after]).filter(pl.col(column).is_unique())
 
 
 def _sources_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
@@ -93,6 +97,8 @@ def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
 
     If nothing else changed, any drop counts: of the probability, of the pipe's frequency or of one cell. If a measure
     or a setting changed too, the pipe's frequency counts where the crossing would fail at the old one.
+
+    A version with more settings has another method, so its probabilities are not compared with the old ones.
     """
     failed = previous.table("assessments").filter(pl.col("verdict") == FAIL)
     passes = new.table("assessments").filter(pl.col("verdict") == PASS, pl.col("decided_at_step") > 1)
@@ -100,14 +106,26 @@ def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
     if cases.is_empty():
         return cases
     ids = cases.select("crossing_id")
-    inputs = [name for name in new.table("crossings").columns if name not in _REMARKS]
-    other_pipe = _changed(previous, new, ids, "crossings", ["crossing_id", *_PIPE])
+    defaults = Method().model_dump(mode="json")
+    old_method, method = (each.settings.get("method", defaults) for each in (previous, new))
+    upgraded = bool(method.keys() - old_method.keys())
+
+    def changed(table: str, columns: list[str]) -> pl.Expr:
+        before, after = previous.table(table), new.table(table)
+        # A column that the older version did not read is null throughout, which is no change in the register.
+        known = [name for name in columns if not upgraded or before.is_empty() or before[name].is_not_null().any()]
+        return _differs(before.select(known), after.select(known), ids)
+
+    other_pipe = changed("crossings", ["crossing_id", *_PIPE])
     other_input = (
-        _changed(previous, new, ids, "crossings", inputs)
-        | _changed(previous, new, ids, "crossing_paths", new.table("crossing_paths").columns)
-        | pl.lit(previous.settings.get("method") != new.settings.get("method"))
+        changed("crossings", [name for name in new.table("crossings").columns if name not in _REMARKS])
+        | changed("crossing_paths", [name for name in new.table("crossing_paths").columns if name not in _REMARKS])
+        | pl.lit(any(old_method.get(name, defaults.get(name)) != value for name, value in method.items()))
     )
-    of_pipe, of_result = (pl.col(name) / pl.col(f"{name}_old") for name in ("frequency", "p_additional"))
+    of_pipe = pl.col("frequency") / pl.col("frequency_old")
+    # A verdict may rest on the range, without a p_additional. Older releases have no range.
+    result, old_result = (pl.coalesce(f"p_at_most{end}", f"p_additional{end}") for end in ("", "_old"))
+    of_result = pl.when(not upgraded).then(result / old_result)
     left = (
         pl.when(~other_input)
         .then(pl.min_horizontal(of_pipe, of_result, "of_cell"))
@@ -118,11 +136,9 @@ def _new_passes(previous: Tables, new: Tables) -> pl.DataFrame:
     return cases.select("crossing_id", "source", drop=1 - left)
 
 
-def _changed(previous: Tables, new: Tables, ids: pl.DataFrame, table: str, columns: list[str]) -> pl.Expr:
-    """Tell whether the crossing's rows of the table differ in these columns."""
-    both = pl.concat(
-        each.table(table).join(ids, on="crossing_id", how="semi").select(columns) for each in (previous, new)
-    )
+def _differs(before: pl.DataFrame, after: pl.DataFrame, ids: pl.DataFrame) -> pl.Expr:
+    """Tell whether the crossing has other rows in the one table than in the other."""
+    both = pl.concat(each.join(ids, on="crossing_id", how="semi") for each in (before, after))
     return pl.col("crossing_id").is_in(both.filter(both.is_unique())["crossing_id"].implode())
 
 

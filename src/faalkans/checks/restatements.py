@@ -41,11 +41,10 @@ def checks(previous: Tables, new: Tables, gate: Gate) -> list[Check]:
         old="exposure", new="new_exposure", figure=pl.lit("exposure")
     )
     growths = growths.with_columns(growth=pl.col("new") / pl.col("old") - 1)
-    allowed_fall = {"fall": (None, gate.max_count_fall), "beyond_corrections": (None, 0)}
-    allowed_growth = {"growth": (None, gate.max_exposure_growth)}
+    changed = pl.col("old") != pl.col("new")
     return [
-        Check(falls, allowed_fall, partial(_explain, "past_counts_fall", previous)),
-        Check(growths, allowed_growth, partial(_explain, "past_exposure_grows", previous)),
+        Check("past_counts_fall", falls.filter(changed), partial(_explain, "past_counts_fall", previous)),
+        Check("past_exposure_grows", growths.filter(changed), partial(_explain, "past_exposure_grows", previous)),
     ]
 
 

@@ -11,7 +11,8 @@ import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -21,26 +22,49 @@ if TYPE_CHECKING:
 
 _first_use = threading.Lock()
 """Taken once and never released."""
-_idle: list[subprocess.Popen[bytes]] = []
-"""The second process, while it owes no answer. After a broken exchange it is not put back."""
+_running: list[tuple[subprocess.Popen[bytes], ThreadPoolExecutor]] = []
+"""The second process, with the one thread that talks to it."""
 
 
-def validate(table: "pl.DataFrame", suite: dict[str, Any]) -> dict[str, Any]:
-    """Give the result of a suite on a table. The suite and the result are in Great Expectations' own JSON."""
+class CannotRun(Exception):
+    """Great Expectations could not judge an expectation. The argument is its reason."""
+
+
+def has_second_process() -> bool:
+    return bool(_running)
+
+
+def start(table: "pl.DataFrame", suite: dict[str, Any]) -> Callable[[], dict[str, Any]]:
+    """Start to validate a table, and give a function that waits for the result, or raises `CannotRun`.
+
+    The suite and the result are in Great Expectations' own JSON.
+    """
     import polars as pl
 
     arrow = table.write_ipc_stream(None, compat_level=pl.CompatLevel.oldest()).getvalue()
     request = json.dumps({"table": base64.b64encode(arrow).decode(), "suite": suite}).encode() + b"\n"
-    # If there is no second process, or it has died, this one does the work.
-    with suppress(IndexError, OSError, ValueError):
-        process = _idle.pop()
-        if process.stdin and process.stdout:
+    asked = [thread.submit(_ask, process, request) for process, thread in _running]
+
+    def wait() -> dict[str, Any]:
+        # If there is no second process, or it has died, this one does the work.
+        result = (asked and asked[0].result()) or json.loads(_answer(request))
+        if "error" in result:
+            raise CannotRun(result["error"])
+        return dict(result)
+
+    return wait
+
+
+def _ask(process: subprocess.Popen[bytes], request: bytes) -> dict[str, Any] | None:
+    """Give the answer of the second process. After a broken exchange, end it: its answers would be out of step."""
+    with suppress(OSError, ValueError):
+        if process.stdin and process.stdout and process.poll() is None:
             process.stdin.write(request)
             process.stdin.flush()
-            result = dict(json.loads(process.stdout.readline()))
-            _idle.append(process)
-            return result
-    return dict(json.loads(_answer(request)))
+            return dict(json.loads(process.stdout.readline()))
+    process.kill()
+    process.wait()
+    return None
 
 
 @contextmanager
@@ -57,26 +81,47 @@ def second_process() -> Iterator[None]:
             process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
             )
-            _idle.append(process)
+            _running.append((process, ThreadPoolExecutor(1)))
     try:
         yield
     finally:
         if process:
-            _idle.clear()
-            with suppress(OSError), process:
+            _, thread = _running.pop()
+            with suppress(OSError), process, thread:
                 process.kill()
 
 
 def _answer(request: bytes) -> bytes:
-    import great_expectations as gx
     import pyarrow as pa
 
     asked = json.loads(request)
-    table = pa.ipc.open_stream(base64.b64decode(asked["table"])).read_pandas()
+    table = pa.ipc.open_stream(base64.b64decode(asked["table"])).read_pandas(date_as_object=False)
     batch = _batch_definition().get_batch({"dataframe": table})
+    try:
+        answer = _validate(batch, asked["suite"])
+    except MemoryError:
+        raise
+    except Exception as error:  # wrong arguments give errors of any type
+        answer = {"error": " ".join(str(error).split()) or type(error).__name__}
+    return json.dumps(answer).encode() + b"\n"
+
+
+def _validate(batch: Any, suite: dict[str, Any]) -> dict[str, Any]:
+    import great_expectations as gx
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+    # Given plain JSON, a suite would only log an invalid expectation, and leave it out.
+    expectations = [ExpectationConfiguration(**each).to_domain_obj() for each in suite["expectations"]]
     result_format = {"result_format": "COMPLETE", "return_unexpected_index_query": False}
-    result = batch.validate(gx.ExpectationSuite(**asked["suite"]), result_format=result_format)
-    return json.dumps(result.to_json_dict()).encode() + b"\n"
+    result = batch.validate(gx.ExpectationSuite(suite["name"], expectations), result_format=result_format)
+    answer = dict(result.to_json_dict())
+    for outcome in answer["results"]:
+        # Errors are reported for the expectation as a whole, or for each of its metrics.
+        about = outcome["exception_info"]
+        for report in [about] if "raised_exception" in about else about.values():
+            if report["raised_exception"]:
+                raise CannotRun(report["exception_message"])
+    return answer
 
 
 @cache
@@ -91,7 +136,7 @@ def _batch_definition() -> Any:
         progress_bars=base.ProgressBarsConfig(globally=False),
     )
     context = gx.get_context(project_config=config, mode="ephemeral")
-    asset = context.data_sources.add_pandas("faalkans").add_dataframe_asset("measures")
+    asset = context.data_sources.add_pandas("faalkans").add_dataframe_asset("table")
     return asset.add_batch_definition_whole_dataframe("all")
 
 

@@ -14,7 +14,8 @@ Case = dict[str, Any]
 
 IN_METRES = Message("checks.wording.in_metres")
 
-_LISTED = 5
+LISTED = 5
+"""How many cases a finding names."""
 
 
 def cell_name(case: Case) -> Message:
@@ -38,7 +39,7 @@ def years(first: int, last: int) -> str:
 
 
 def listing(items: Sequence[str]) -> Message:
-    return Message("checks.wording.listing", items=items[:_LISTED], more=max(len(items) - _LISTED, 0))
+    return Message("checks.wording.listing", items=items[:LISTED], more=max(len(items) - LISTED, 0))
 
 
 def pick(case: Case, *columns: str) -> Case:
@@ -50,6 +51,10 @@ def groups(cases: pl.DataFrame, *by: str) -> Iterator[list[Case]]:
     """Give the cases of each group, in their order."""
     for group in cases.partition_by(*by, maintain_order=True):
         yield group.to_dicts()
+
+
+def worst_first(cases: pl.DataFrame, size: pl.Expr) -> pl.DataFrame:
+    return cases.sort(size, descending=True, maintain_order=True)
 
 
 def release_key(code: str, previous: int, figures: Sequence[str]) -> str:

@@ -1,4 +1,4 @@
-"""Everything that a refresh works from: the files in raw_data, and the settings."""
+"""Everything that a refresh works from: the files in raw_data, the own suites, and the settings."""
 
 import os
 import tomllib
@@ -13,7 +13,7 @@ from faalkans.core import digests
 from faalkans.core.findings import Finding, Unavailable
 from faalkans.core.input_file import InputFile, is_ignored
 from faalkans.core.text import decode_notepad
-from faalkans.core.workspace import CROSSINGS, SETTINGS_FILE, Workspace
+from faalkans.core.workspace import CROSSINGS, SETTINGS_FILE, SUITES, Workspace
 from faalkans.messages import Message
 
 OPERATIONAL = ("serve", "notify", "cluster")
@@ -43,8 +43,13 @@ class Inputs:
         folders = defaultdict(list)
         for file in self.files:
             parts = file.name.split("/")
-            folders[parts[1] if len(parts) > 2 else ""].append(file)
+            if parts[0] != SUITES:
+                folders[parts[1] if len(parts) > 2 else ""].append(file)
         return dict(folders)
+
+    def suites(self) -> list[InputFile]:
+        """List the files in the folder of own suites."""
+        return [file for file in self.files if file.name.startswith(f"{SUITES}/")]
 
     def source_names(self) -> list[str]:
         return [name for name in self.folders() if name not in ("", CROSSINGS)]
@@ -64,9 +69,12 @@ def scan(workspace: Workspace) -> Inputs:
             raise Unavailable(Finding("error", "unreadable_file", message, file=name)) from None
 
     with ThreadPoolExecutor(4) as pool:
-        files = sorted(pool.map(identify, _walk(workspace.raw_data)), key=lambda file: file.name)
-    has_settings = workspace.settings_file.is_file()
-    return Inputs(tuple(files), InputFile.of(workspace.settings_file, SETTINGS_FILE) if has_settings else None)
+        files = sorted(pool.map(identify, _input_paths(workspace)), key=lambda file: file.name)
+    return Inputs(tuple(files), settings_of(workspace))
+
+
+def settings_of(workspace: Workspace) -> InputFile | None:
+    return InputFile.of(workspace.settings_file, SETTINGS_FILE) if workspace.settings_file.is_file() else None
 
 
 def source_folders(workspace: Workspace) -> list[str]:
@@ -78,13 +86,17 @@ def source_folders(workspace: Workspace) -> list[str]:
 def signature(workspace: Workspace) -> str:
     """Make a checksum of the files' dates and sizes. It reads no content, so it is cheap enough to poll."""
     states = []
-    for path in (workspace.settings_file, *_walk(workspace.raw_data)):
+    for path in (workspace.settings_file, *_input_paths(workspace)):
         try:
             state = path.stat()
         except OSError:
             continue
         states.append((os.fsencode(path).hex(), state.st_size, state.st_mtime_ns, state.st_ctime_ns))
     return digests.of_values(sorted(states))
+
+
+def _input_paths(workspace: Workspace) -> list[Path]:
+    return [*_walk(workspace.raw_data), *_walk(workspace.suites)]
 
 
 def _walk(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:

@@ -13,6 +13,8 @@ SOURCE_FILE = "source.toml"
 RAW_DATA = "raw_data"
 CROSSINGS = "crossings"
 """The folder in raw_data that holds the crossing register and is no source."""
+SUITES = "expectation_suites"
+"""The folder beside raw_data with the workspace's own suites of Great Expectations."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,10 @@ class Workspace:
     @property
     def raw_data(self) -> Path:
         return self.root / RAW_DATA
+
+    @property
+    def suites(self) -> Path:
+        return self.root / SUITES
 
     @property
     def warehouse(self) -> Path:

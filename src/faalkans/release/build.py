@@ -5,13 +5,15 @@ or alone, and still belong to one set of inputs.
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import polars as pl
 
 from faalkans import assessment
 from faalkans.assessment.register.loading import load_register
-from faalkans.checks import gate
+from faalkans.checks import gate, own_suites, suite_files, suites
 from faalkans.core import CROSSINGS, Finding, InputFile, Refused
 from faalkans.core.cache import Cache, Result, Stage
 from faalkans.core.inputs import Inputs
@@ -29,6 +31,9 @@ from faalkans.tables.messages import MESSAGES
 from faalkans.tables.validation import validated
 from faalkans.tanks import risk
 
+_CHECKS = ("table_checks", "suite/")
+"""How the names begin of the stages that make no table."""
+
 
 class Build:
     def __init__(self, inputs: Inputs, settings: Settings, cache: Cache) -> None:
@@ -38,6 +43,7 @@ class Build:
         self.stages: dict[str, Stage] = {}
         """The stages that have run, by name."""
         self._folders = inputs.folders()
+        self._has_new_frequencies = False
 
     def source(self, name: str) -> Stage:
         """Load one source's counts and exposure."""
@@ -66,24 +72,21 @@ class Build:
             self.settings.serving_registers,
             self.settings.method.of_frequencies(),
         ]
-        return self._stage(
-            "frequencies", key, lambda: computing.compute(self.sources, self._gather(CELLS.name), self.settings)
-        )
+
+        def compute() -> Result:
+            self._has_new_frequencies = True
+            return computing.compute(self.sources, self._gather(CELLS.name), self.settings)
+
+        stage = self._stage("frequencies", key, compute)
+        if self._has_new_frequencies and not stage.refused and suites.has_second_process():
+            self._wait_for_table_checks  # noqa: B018 (that process judges them while this one runs the other stages)
+        return stage
 
     def table_checks(self) -> Stage:
         """Check that each source's cells agree with each other, and are plausible."""
         (cells,) = self._raise_if_refused([self.frequencies()])
-
-        def check() -> Result:
-            limits, figures = self.settings.gate, self._gather("summary_figures")
-            return Result(
-                findings=[
-                    *gate.within_tables(cells.table("frequencies"), cells.table("sources"), limits, figures),
-                    *gate.within_sources(self._gather, limits),
-                ]
-            )
-
-        return self._stage("table_checks", [cells.folder.name, self.settings.gate.model_dump()], check)
+        key = [cells.folder.name, self.settings.gate.model_dump()]
+        return self._stage("table_checks", key, lambda: Result(findings=self._wait_for_table_checks()))
 
     def trends(self) -> Stage:
         return self._from_frequencies(
@@ -122,6 +125,37 @@ class Build:
         tables = {name: self._gather(name) for name in TABLES if name in names}
         return tables | {MESSAGES.name: self._gather(MESSAGES.name).unique("text", keep="first").sort("text")}
 
+    def run_all_that_can(self) -> None:
+        """Run every stage that no error stands in the way of. The checks come last: their process starts slowly."""
+        for run in (self.register, self.trends, self.assessments, self.tank_risks, self.table_checks):
+            with suppress(Refused):
+                run()
+
+    def unread_sources(self) -> list[str]:
+        """Name the sources that have an error."""
+        return [name for name in self.inputs.source_names() if self.source(name).refused]
+
+    def without(self, sources: Iterable[str]) -> "Build":
+        """Make the build that there would be without these sources."""
+        left_out = {file for name in sources for file in self._folders[name]}
+        files = tuple(file for file in self.inputs.files if file not in left_out)
+        return Build(replace(self.inputs, files=files), self.settings, self.cache)
+
+    def source_tables(self) -> dict[str, pl.DataFrame]:
+        """Compute the tables that need no crossings."""
+        stages = [*self._source_stages(), *self._raise_if_refused([self.frequencies()])]
+        return {name: self._gather(name) for name in TABLES if any(name in stage.rows for stage in stages)}
+
+    def suite_findings(self) -> list[Finding]:
+        """Read the own suites, and run each whose table is whole. Call `run_all_that_can` first."""
+        findings: list[Finding] = []
+        for file in self.inputs.suites():
+            try:
+                findings += self._run_suite(file) if file.suffix == ".json" or not _is_note(file) else []
+            except Refused as refused:
+                findings += refused.findings
+        return findings
+
     def findings(self) -> list[Finding]:
         """List the findings of the stages that have run, each once."""
         of_stages = (finding for name in sorted(self.stages) for finding in self.stages[name].findings)
@@ -130,6 +164,23 @@ class Build:
     @cached_property
     def sources(self) -> list[Source]:
         return [open_source(name, self._folders[name])[0] for name in self.inputs.source_names()]
+
+    @cached_property
+    def _wait_for_table_checks(self) -> Callable[[], list[Finding]]:
+        return gate.start_table_checks(self._gather, self.settings.gate)
+
+    def _run_suite(self, file: InputFile) -> tuple[Finding, ...]:
+        suite = suite_files.read_suite(file)
+        name = suite.table.name
+        parts = {title: stage for title, stage in sorted(self.stages.items()) if name in stage.rows}
+        # An error in a stage that makes tables refuses the refresh, and may have left this table without some rows.
+        refused = {title for title, stage in self.stages.items() if stage.refused and not title.startswith(_CHECKS)}
+        if refused and (not parts or refused & parts.keys() or self.unread_sources()):
+            return ()
+        key = [file.sha256, [stage.checksums[name] for stage in parts.values()]]
+        return self._stage(
+            f"suite/{file.name}", key, lambda: Result(findings=own_suites.run_suite(suite, self._gather(name)))
+        ).findings
 
     def _source_stages(self) -> list[Stage]:
         return [self.source(name) for name in self.inputs.source_names()]
@@ -160,11 +211,14 @@ def _names_and_checksums(files: Iterable[InputFile]) -> list[tuple[str, str]]:
     return [(file.name, file.sha256) for file in files]
 
 
+def _is_note(file: InputFile) -> bool:
+    return file.suffix in (".md", ".pdf", ".docx", ".rst") or file.basename.lower().startswith("readme")
+
+
 def _stray_file_finding(file: InputFile) -> Finding:
     """Report a file outside the sources' folders: it may be a delivery that everyone thinks has been counted."""
-    is_note = file.suffix in (".md", ".pdf", ".docx", ".rst") or file.basename.lower().startswith("readme")
     return Finding(
-        "note" if is_note else "hold",
+        "note" if _is_note(file) else "hold",
         "file_outside_source",
         Message("build.file_outside_source"),
         file=file.name,

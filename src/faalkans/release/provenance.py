@@ -9,6 +9,7 @@ import polars as pl
 
 from faalkans.core import Finding
 from faalkans.core.inputs import Inputs
+from faalkans.core.workspace import SUITES
 from faalkans.settings import Settings
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
@@ -21,6 +22,7 @@ def tables(
     defaults = dict(_flat(Settings().of_results()))
     values = [(key, json.dumps(value), value == defaults.get(key)) for key, value in _flat(settings.of_results())]
     files = {(folder or ".", file.sha256, file.size) for folder, some in inputs.folders().items() for file in some}
+    files |= {(f"../{SUITES}", file.sha256, file.size) for file in inputs.suites()}
     kinds = Counter((each.severity, each.code, each.source, accepted.get(each.key or "")) for each in findings)
     counts = [(severity, code, source, count, reason) for (severity, code, source, reason), count in kinds.items()]
     return {

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from faalkans import __version__, settings
 from faalkans.checks import gate
+from faalkans.checks.grouping import sum_up_holds
 from faalkans.core import Finding, Refused, Workspace, digests, of_severity
 from faalkans.core.cache import Cache
 from faalkans.core.inputs import Inputs
@@ -37,6 +38,7 @@ class Refresh:
         self._accept = accept
         self._on_step = on_step
         self._accepted = dict(self.latest.manifest.accepted) if self.latest else {}
+        self._examined: list[Finding] | None = None
 
     @contextmanager
     def step(self, title: str) -> Iterator[None]:
@@ -63,18 +65,23 @@ class Refresh:
 
     def examine(self) -> list[Finding]:
         """Run every stage and check that can run, and return all findings, accepted holds included."""
+        self.build.run_all_that_can()
         try:
-            self.build.register()
-            self.build.table_checks()
             self.draft  # noqa: B018
             of_gate = self.release_findings
         except Refused as refused:
-            of_gate = list(refused.findings)
-        return [_with_hold_key(finding) for finding in dict.fromkeys([*self.build.findings(), *of_gate])]
+            of_gate = [*refused.findings, *self._check_readable_sources()]
+        findings = [*self.build.findings(), *of_gate, *self.build.suite_findings()]
+        self._examined = [_with_hold_key(finding) for finding in dict.fromkeys(findings)]
+        return self._examined
 
-    def still_open(self, findings: list[Finding]) -> list[Finding]:
+    def not_accepted(self, findings: list[Finding]) -> list[Finding]:
         """Leave out the holds that a steward has accepted."""
         return [each for each in findings if each.severity != "hold" or _with_hold_key(each).key not in self._accepted]
+
+    def still_open(self, findings: list[Finding]) -> list[Finding]:
+        """Give the findings as a person reads them: without accepted holds, and with many of one kind as one."""
+        return sum_up_holds(self.not_accepted(findings))
 
     def publish(self) -> Outcome:
         """Publish, if every check allows it. The checks run here, whichever assets a Dagster run has selected."""
@@ -85,6 +92,9 @@ class Refresh:
         """Clear up, and say how the run ended; None if it ran some stages only, and found no error."""
         if self.outcome is None or self.outcome.status in ("refused", "failed"):
             stoppers = self.outcome.findings if self.outcome else []
+            if self._examined is not None and self.outcome and self.outcome.status == "refused":
+                # The outcome may have summed up holds, which must not be counted beside their members.
+                stoppers = [*self._examined, *of_severity(stoppers, "error")]
             findings = self.still_open(list(dict.fromkeys([*self.build.findings(), *stoppers])))
             if of_severity(findings, "error"):
                 self.outcome = Outcome(self.outcome.status if self.outcome else "refused", self.latest, findings)
@@ -94,13 +104,25 @@ class Refresh:
                 self.build.cache.prune(self.build.stages.values())
         return self.outcome
 
+    def _check_readable_sources(self) -> list[Finding]:
+        """Find what can be known despite an error: all that concerns only sources without one."""
+        unread = self.build.unread_sources()
+        build = self.build.without(unread) if unread else self.build
+        findings: list[Finding] = []
+        with suppress(Refused):
+            findings += build.table_checks().findings
+            if self.latest:
+                new = InMemory(self.latest.number + 1, build.source_tables())
+                findings += gate.sources_against_release(self.latest, new, build.settings.gate, unread)
+        return findings
+
     def _publish(self) -> Outcome:
         if is_up_to_date(self.latest, self.build.inputs):
             return unchanged(self.workspace, self.latest)
         findings = self.examine()
         if of_severity(findings, "error"):
             return Outcome("refused", self.latest, self.still_open(findings))
-        holds = of_severity(self.still_open(findings), "hold")
+        holds = of_severity(self.not_accepted(findings), "hold")
         if holds and self._accept is None:
             return Outcome("held", self.latest, self.still_open(findings))
         self._accepted |= {str(hold.key): str(self._accept) for hold in holds}
