@@ -53,7 +53,7 @@ def _hold(suite: Suite, expectation: Expectation, table: pl.DataFrame, result: d
         found = Message("checks.own.rows", count=rows.height, rows=listed, more=rows.height - len(listed))
     else:
         figures = _rounded(result)
-        seen = _rounded(result.get("observed_value", result.get("partial_unexpected_list")))
+        seen = _rounded(result.get("partial_unexpected_list") or result.get("observed_value"))
         found = Message("checks.own.observed", value=json.dumps(seen, ensure_ascii=False)[:_LONGEST_TEXT])
     failed = Message(
         "checks.own.failed",

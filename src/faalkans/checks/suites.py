@@ -95,7 +95,7 @@ def _answer(request: bytes) -> bytes:
     import pyarrow as pa
 
     asked = json.loads(request)
-    table = pa.ipc.open_stream(base64.b64decode(asked["table"])).read_pandas(date_as_object=False)
+    table = pa.ipc.open_stream(base64.b64decode(asked["table"])).read_pandas()
     batch = _batch_definition().get_batch({"dataframe": table})
     try:
         answer = _validate(batch, asked["suite"])
