@@ -23,12 +23,12 @@ def make_report(workspace: Path) -> Path:
 
 
 def screenshot(report: Path, executable: str) -> bytes:
-    """From the title down to the end of the table of crossings."""
+    """From the title down to the end of the chart of crossings."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=executable).new_page(viewport={"width": WIDTH, "height": 800})
         page.goto(report.as_uri())
         page.wait_for_selector("html[data-charts=drawn]")
-        height = page.eval_on_selector("#register", "table => table.getBoundingClientRect().bottom")
+        height = page.eval_on_selector("#register-chart", "chart => chart.getBoundingClientRect().bottom")
         return page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
 
 

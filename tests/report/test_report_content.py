@@ -106,8 +106,7 @@ def test_it_opens_on_what_needs_attention():
     text = text_of(section(html, "attention"))
     assert re.findall(r'<section id="(\w+)"', html)[0] == "attention"
     assert "4 crossings were assessed. For 2 of them it has not been shown" in text
-    assert re.search(r"1 crossing fails .* worse .* 1.96× what is allowed: 3.92E-08 a year, against 2.00E-08", text)
-    assert re.search(r"1 crossing is incomplete .* open .* need head_m", text)
+    assert re.search(r"1 worse .* 1.96× what is allowed: 3.92E-08 a year, against 2.00E-08.* 2 open ", text)
     assert "worse ✓ Passes ✕ Fails 3.92E-08 3.92E-08 crossing input: equivalent_crossings" in text
     assert "gone ✓ Passes – 3.92E-08 – no longer in the register" in text
     assert re.search(r"provisional .* waiting .* work is pending \(a dig\)", text)
@@ -123,19 +122,21 @@ def test_a_trajectory_over_its_budget_needs_attention_though_every_crossing_pass
     # 52 times 3.92e-8 is just over 1% of 0.2 / 1000.
     release = release_with({f"c{n}": TKP_19 | {"trajectory": "North"} for n in range(52)}, shown=[])
     text = text_of(section(html_of(release), "attention"))
-    assert "1 trajectory fails its shared budget." in text
+    assert "1 trajectory fails its shared budget: North." in text
     assert "Together 2.04E-06 a year, against a budget of 2.00E-06" in text
 
 
-def test_an_incomplete_trajectory_has_no_sum_and_needs_attention():
+def test_an_undecided_trajectory_shows_its_range_and_needs_attention():
     crossings = {"open": WATER_MAIN | {"head_m": None, "trajectory": "South"}}
     crossings |= {name: TKP_19 | {"trajectory": None} for name in ("a", "b")}
+    crossings["cable"] = WATER_MAIN | {"medium": "cable"}
     release = release_with(crossings, shown=[])
-    assert release.table("trajectories")["p_additional"].item() > 0
+    least, most = release.table("trajectories").select("p_at_least", "p_at_most").row(0)
     html = html_of(release)
-    assert "South synthetic crossing 1 ? Incomplete – " in text_of(section(html, "crossings"))
+    assert least == 0
+    assert f"South synthetic crossing 1 ? Incomplete 0 to {most:.2E} " in text_of(section(html, "crossings"))
     text = text_of(section(html, "attention"))
-    assert re.search(r"1 trajectory is incomplete .* South synthetic crossing Incomplete pipes: 1 of 1\.", text)
+    assert re.search(r"1 trajectory is incomplete .* South synthetic crossing Together 0 to .* Incomplete pipes: 1 of 1\.", text)
     assert "2 crossings belong to no trajectory" in text
 
 
@@ -192,7 +193,8 @@ def test_an_empty_release_says_so():
 
 def test_a_row_that_could_not_be_read_at_all_is_listed_as_incomplete():
     release = release_with({"blank": {"problem": "Mend medium (row 2, empty): It is required."}}, shown=[])
-    assert "blank synthetisch Mend medium (row 2, empty)" in text_of(section(html_of(release, None, "nl"), "attention"))
+    text = text_of(section(html_of(release, None, "nl"), "attention"))
+    assert re.search(r"1 blank synthetisch \? Onvolledig .* Mend medium \(row 2, empty\).* Gegevensbeheerder:", text)
 
 
 def test_no_private_table_is_read():

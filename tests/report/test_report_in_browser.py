@@ -66,6 +66,9 @@ def report(tmp_path_factory):
     """Sixty failing mains, the longest the worst, and some crossings that stand out; markup wherever users type."""
     crossings = {f"W-{n}": WATER_MAIN | {"central_m": 10.0 + n, "name": f"Main {n}"} for n in range(1, 61)}
     crossings["zero"] = GAS_MAIN | {"pressure_bar": 0.1, "condition_statement": True, "name": "Súdwest"}
+    crossings["hot"] = WATER_MAIN | {"medium": "district_heating", "material": "steel", "owner": MARKUP}
+    crossings["own"] = WATER_MAIN | {"medium": MARKUP}
+    crossings["cable"] = WATER_MAIN | {"medium": "cable"}
     crossings[TAGGED_ID] = tkp(19) | {"crossing_id": TAGGED_ID, "name": MARKUP, "pending": MARKUP, "trajectory": MARKUP}
     cells = [
         *cells_support.yearly([5, 60, 8, 70, 4, 65], material=MARKUP),
@@ -94,7 +97,8 @@ def shared_page(browser, report):
 
 @pytest.fixture
 def page(shared_page):
-    shared_page.select_option("#filter", "")
+    for menu in ("#filter", "#step", "#medium"):
+        shared_page.select_option(menu, "")
     shared_page.fill("#search", "")
     return shared_page
 
@@ -111,8 +115,46 @@ def test_a_long_register_is_paged_filtered_and_sorted(page):
     page.select_option("#filter", "fail")
     page.click("[data-sort=id]")
     assert ids(page)[:11] == [f"W-{n}" for n in range(1, 12)]
-    assert page.inner_text("#shown") == "1 to 25 of the 60 found among 62 crossings."
+    assert page.inner_text("#shown") == "1 to 25 of the 60 found among 65 crossings."
     page.click("[data-sort=place]")
+
+
+def test_a_next_step_leads_to_its_pipes_and_the_filters_combine(page):
+    page.fill("#search", "W-1")
+    page.click("#next-steps [data-step=confirm]")
+    assert ids(page) == [TAGGED_ID]
+    page.click("#next-steps [data-step=crest]")
+    assert page.inner_text("#shown") == "1 to 25 of the 61 found among 65 crossings."
+    assert abs(page.locator("#pipes").bounding_box()["y"]) < 100
+    page.select_option("#medium", "district_heating")
+    assert ids(page) == ["hot"]
+    page.select_option("#step", "confirm")
+    assert ids(page) == []
+
+
+def test_a_list_by_medium_opens_and_leads_to_the_table(page):
+    heating = page.locator(".other-list", has_text="District heating")
+    heating.locator("summary").click()
+    assert f"Owner: {MARKUP}" in heating.inner_text()
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    heating.locator("[data-medium]").click()
+    assert ids(page) == ["hot"]
+    page.select_option("#medium", MARKUP)
+    assert ids(page) == ["own"]
+
+
+def test_what_is_set_aside_is_in_the_table_and_not_in_the_chart(page):
+    page.click("#attention [data-status=not_applicable]")
+    assert ids(page) == ["cable"]
+    assert not page.is_visible("#register-chart")
+
+
+def test_print_names_the_first_pipes_of_each_medium(page):
+    page.emulate_media(media="print")
+    printed = page.inner_text("#other-lists")
+    page.emulate_media(media="screen")
+    assert "Water (60): W-60, W-59, " in printed
+    assert "District heating (1): hot°" in printed
 
 
 def test_search_ignores_case_and_accents_and_takes_every_word(page):
@@ -182,9 +224,12 @@ def test_the_essentials_are_readable_without_scripts(browser, report):
     with opened(browser, report, java_script_enabled=False) as page:
         text = page.inner_text("main")
         assert "This viewer runs no scripts" in text
-        assert "60 crossings fail their requirement" in text
+        assert "Check the crest\n60 pipes, of which 60 fail" in text
         assert "USTORE knows only of leaks" in text
-        assert len(ids(page)) == 62
+        assert len(ids(page)) == 65
         assert not page.is_visible("#search")
+        heating = page.locator(".other-list", has_text="District heating")
+        heating.locator("summary").click()
+        assert "Geotechnical engineer: can the crater reach the crest" in heating.inner_text()
         page.locator("#register summary").first.click()
         assert "Overflow" in page.locator("#register .tree").first.inner_text()

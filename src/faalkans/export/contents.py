@@ -15,7 +15,7 @@ from faalkans.warehouse import input_store
 from faalkans.warehouse.database import release_rows
 from faalkans.warehouse.stored import StoredRelease
 
-_FIRST = ("assessments", "trajectories", "frequencies", "trends", "tanks")
+_FIRST = ("assessments", "open_inputs", "assessment_doubts", "trajectories", "frequencies", "trends", "tanks")
 
 
 @dataclass(frozen=True)

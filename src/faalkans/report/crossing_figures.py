@@ -9,14 +9,15 @@ from faalkans.core import grouped
 from faalkans.report.cells import name_of
 from faalkans.report.charts import Chart, Row
 from faalkans.report.language import Language
-from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
-from faalkans.tables.columns import Column
-from faalkans.tables.crossings import INPUTS, ZONES
+from faalkans.tables.assessments import FAIL, INCOMPLETE, NOT_APPLICABLE, PASS
+from faalkans.tables.columns import UNKNOWN, Column
+from faalkans.tables.crossings import INPUTS, PARALLEL, PLACES
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 
 PROVISIONAL = "provisional"
 STATUSES = (FAIL, INCOMPLETE, PROVISIONAL, PASS)
+"""Those of a pipe that is assessed, the most urgent first."""
 
 _ID = "crossing_id"
 _BANDS = (0.01, 0.1, 0.5, 1, 10, 100)
@@ -30,14 +31,21 @@ class Register:
 
     @property
     def counts(self) -> Counter[str]:
-        return Counter(crossing["status"] for crossing in self.crossings)
+        return self.count_by("status")
 
     def having(self, status: str) -> list[Row]:
         return [crossing for crossing in self.crossings if crossing["status"] == status]
 
     @property
+    def assessed(self) -> list[Row]:
+        return [crossing for crossing in self.crossings if crossing["status"] != NOT_APPLICABLE]
+
+    def count_by(self, column: str) -> Counter[str]:
+        return Counter(crossing[column] for crossing in self.crossings if crossing[column] is not None)
+
+    @property
     def without_trajectory(self) -> int:
-        return sum(crossing["trajectory"] is None for crossing in self.crossings)
+        return sum(crossing["trajectory"] is None for crossing in self.assessed)
 
     @property
     def narrow_passes(self) -> list[Row]:
@@ -49,28 +57,49 @@ def status_of(verdict: str | None, provisional: bool | None) -> str | None:
 
 
 def register_of(release: Tables, language: Language) -> Register:
-    at_step_2 = pl.col("decided_at_step") == 2
-    probability = pl.when(at_step_2).then("p_step2").otherwise("p_additional")
-    upper = pl.when(at_step_2).then("p_step2_upper").otherwise("p_additional_upper")
-    narrow = (pl.col("verdict") == PASS) & (pl.col("verdict_at_upper") != PASS)
-    # A pass at step 1 does not rest on its probability, however high that is.
-    used = pl.when(pl.col("decided_at_step") > 1).then(probability / pl.col("p_required"))
-    # A probability that equals its requirement passes, though its last bit may be over it.
-    share = pl.when(pl.col("verdict") == PASS).then(used.clip(upper_bound=1)).otherwise(used)
-    assessments = release.table("assessments").with_columns(p=probability, p_upper=upper, share=share, narrow=narrow)
-    crossings = assessments.sort("share", descending=True, nulls_last=True, maintain_order=True).to_dicts()
+    # Passes have no priority, and neither has any pipe in a release of version 1.0.
+    assessments = _with_deciding_figures(release.table("assessments"))
+    crossings = assessments.sort("priority", -pl.col("share"), nulls_last=True, maintain_order=True).to_dicts()
     inputs = {row[_ID]: row for row in release.table("crossings").to_dicts()}
-    paths = grouped(_paths(release).to_dicts(), lambda path: path[_ID])
-    cells = grouped(_cells(release, language), lambda cell: cell[_ID])
+    details = {
+        "paths": _paths(release).to_dicts(),
+        "cells": _cells(release, language),
+        "doubts": release.table("assessment_doubts").to_dicts(),
+        "brief": _brief(release, language),
+    }
+    by_crossing = {name: grouped(rows, lambda row: row[_ID]) for name, rows in details.items()}
     for crossing in crossings:
         given = inputs[crossing[_ID]]
         crossing["status"] = status_of(crossing["verdict"], crossing["provisional"])
-        crossing["material"], crossing["diameter_mm"] = given["material"], given["diameter_mm"]
+        crossing |= {name: given[name] for name in ("material", "diameter_mm", "owner")}
+        crossing["radius_given"] = given["crater_radius_m"] is not None
+        crossing["description"] = _describe(given, language)
+        crossing["range"] = _write_range(crossing, language) if crossing["is_open"] else None
         crossing["inputs"] = _inputs(given, language)
-        crossing["paths"] = paths.get(crossing[_ID], [])
-        crossing["cells"] = cells.get(crossing[_ID], [])
-    crossings.sort(key=lambda crossing: STATUSES.index(crossing["status"]))
+        crossing |= {name: rows.get(crossing[_ID], []) for name, rows in by_crossing.items()}
+    crossings.sort(key=lambda crossing: (*STATUSES, NOT_APPLICABLE).index(crossing["status"]))
     return Register([crossing | {"place": place} for place, crossing in enumerate(crossings)])
+
+
+def _with_deciding_figures(assessments: pl.DataFrame) -> pl.DataFrame:
+    """Add the probability that decides. Where that is an end of the pipe's range, `bound` is the sign for it."""
+    at_step, passes = pl.col("decided_at_step"), pl.col("verdict") == PASS
+    no_figure = pl.col("p_additional").is_null()
+    fails_on_range = (pl.col("verdict") == FAIL) & (pl.col("p_at_least") > pl.col("p_required"))
+    end_of_range = pl.when(passes).then("p_at_most").when(fails_on_range).then("p_at_least")
+    probability = pl.when(at_step == 2).then("p_step2").otherwise(pl.coalesce("p_additional", end_of_range))
+    # A pass at step 1 does not rest on its probability, however high that is.
+    used = pl.when(at_step > 1).then(probability / pl.col("p_required"))
+    sign = pl.when(passes).then(pl.lit("≤")).otherwise(pl.lit("≥"))
+    return assessments.with_columns(
+        p=probability,
+        p_upper=pl.when(at_step == 2).then("p_step2_upper").otherwise("p_additional_upper"),
+        # A probability that equals its requirement passes, though its last bit may be over it.
+        share=pl.when(passes).then(used.clip(upper_bound=1)).otherwise(used),
+        bound=pl.when(at_step == 3, no_figure, end_of_range.is_not_null()).then(sign).otherwise(pl.lit("")),
+        narrow=passes & (pl.col("verdict_at_upper") != PASS),
+        is_open=pl.col("p_at_least").is_not_null() & (no_figure | (pl.col("p_at_least") < pl.col("p_at_most"))),
+    )
 
 
 def share_bars(register: Register, language: Language) -> Chart:
@@ -85,15 +114,56 @@ def share_bars(register: Register, language: Language) -> Chart:
     return {"kind": "bars", "title": "", "axis": language.text("crossings.bars_axis"), "bars": bars[::-1]}
 
 
-def worst_first(trajectories: pl.DataFrame) -> pl.DataFrame:
+def list_trajectories(release: Tables, language: Language) -> list[Row]:
+    """List the trajectories, the worst first, each with the `range` of its sum as text."""
+    # A release of version 1.0 has one sum, which bounds nothing while a pipe is incomplete.
+    only_sum = pl.when(pl.col("p_at_least").is_null(), pl.col("verdict") != INCOMPLETE).then("p_additional")
+    ends = ("p_at_least", "p_at_most")
+    trajectories = release.table("trajectories").with_columns(pl.coalesce(end, only_sum) for end in ends)
     urgency = pl.col("verdict").replace_strict(STATUSES, range(len(STATUSES)), return_dtype=pl.Int8)
-    # An unassessed pipe adds its step 2 figure or nothing, so such a sum bounds the true one on neither side.
-    shown = trajectories.with_columns(pl.when(pl.col("verdict") != INCOMPLETE).then("p_additional"))
-    return shown.sort(urgency, -pl.col("p_additional") / pl.col("p_required"), maintain_order=True)
+    ordered = trajectories.sort(urgency, *(-pl.col(end) / pl.col("p_required") for end in ends), maintain_order=True)
+    return [row | {"range": _write_range(row, language)} for row in ordered.to_dicts()]
+
+
+def _write_range(row: Row, language: Language) -> str | None:
+    if row["p_at_least"] is None:
+        return None
+    least, most = language.scientific(row["p_at_least"]), language.scientific(row["p_at_most"])
+    if row["p_at_most"] is None:
+        return language.text("numbers.or_more", lower=least)
+    return least if least == most else language.between(least, most)
+
+
+def _describe(given: Row, language: Language) -> str:
+    """Say what a pipe is, such as 'Water, PVC, 315 mm, 3 bar'."""
+    material, diameter, pressure = given["material"], given["diameter_mm"], given["pressure_bar"]
+    parts = [
+        given["medium"] and language.word("medium", given["medium"]),
+        language.text("work.no_material") if material in (None, UNKNOWN) else language.word("material", material),
+        f"{language.exact(diameter)}\u00a0mm" if diameter else language.text("work.no_diameter"),
+        pressure and f"{language.exact(pressure)}\u00a0bar",
+        given["kind"] == PARALLEL and language.text("work.parallel"),
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _brief(release: Tables, language: Language) -> list[Row]:
+    """List the open inputs in the order of their labels, each with its `label` and its `limit` as text."""
+    labels = language.texts["brief"]
+    order = pl.col("input").replace_strict(list(labels), range(len(labels)), default=len(labels))
+    rows = release.table("open_inputs").sort(order, maintain_order=True).to_dicts()
+    return [row | {"label": labels.get(row["input"], ""), "limit": _write_limit(row, language)} for row in rows]
+
+
+def _write_limit(row: Row, language: Language) -> str:
+    if row["limit_value"] is None:
+        return language.text("work.no_limit")
+    write = language.scientific if row["side"] == "under" else language.number
+    return language.text(f"work.{row['side']}", limit=write(row["limit_value"]))
 
 
 def _paths(release: Tables) -> pl.DataFrame:
-    from_the_water = pl.col("zone").replace_strict(ZONES, range(len(ZONES)), return_dtype=pl.Int8)
+    from_the_water = pl.col("zone").replace_strict(PLACES, range(len(PLACES)), return_dtype=pl.Int8)
     return release.table("assessment_paths").sort(from_the_water, maintain_order=True)
 
 

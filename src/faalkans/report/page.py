@@ -16,7 +16,7 @@ from markupsafe import Markup
 
 from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
-from faalkans.report import cells, crossing_figures, searchable
+from faalkans.report import cells, crossing_figures, searchable, work_lists
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
@@ -28,6 +28,7 @@ from faalkans.tables.tanks import SCENARIOS
 
 _ROWS_WITHOUT_SCRIPTS = 100
 _MOST_IN_A_LIST = 6
+_MOST_MEDIA = 10
 _MOST_CHANGES = 25
 _MOST_IN_A_TABLE = 50
 
@@ -56,6 +57,8 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
         publication=publication,
         method=release.settings["method"],
         register=register,
+        work=work_lists.list_work(register),
+        trajectories=crossing_figures.list_trajectories(release, language),
         share_bars=crossing_figures.share_bars(register, language),
         previous_number=previous and previous.number,
         changes=changes,
@@ -85,7 +88,7 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
 def _small_tables(release: Tables) -> dict[str, Any]:
     accounts = release.table("row_accounts").group_by("source", "role", maintain_order=True)
     frames = {
-        "trajectories": crossing_figures.worst_first(release.table("trajectories")),
+        "crater_shares": release.table("crater_shares"),
         "findings": release.table("finding_counts"),
         "accounts": accounts.agg(pl.col(OUTCOMES).sum(), files=pl.len()),
         "own_settings": release.table("settings").filter(~pl.col("is_default")),
@@ -120,12 +123,14 @@ def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environme
         status_of=crossing_figures.status_of,
         largest_unknown_share=cells.largest_unknown_share,
         STATUSES=crossing_figures.STATUSES,
+        ROLES=work_lists.ROLES,
         DIMENSIONS=cells.DIMENSIONS,
         SCENARIOS=SCENARIOS,
         OUTCOMES=OUTCOMES,
         PAGE_SIZE=searchable.PAGE_SIZE,
         ROWS_WITHOUT_SCRIPTS=_ROWS_WITHOUT_SCRIPTS,
         MOST_IN_A_LIST=_MOST_IN_A_LIST,
+        MOST_MEDIA=_MOST_MEDIA,
         MOST_CHANGES=_MOST_CHANGES,
         LIMITS_OF_USE=LIMITS_OF_USE,
         MOST_IN_A_TABLE=_MOST_IN_A_TABLE,

@@ -11,11 +11,11 @@ from typing import Any
 from faalkans.report.charts import Row
 from faalkans.report.crossing_figures import Register
 from faalkans.report.language import Language
-from faalkans.tables.assessments import FAIL
+from faalkans.tables.assessments import FAIL, NOT_APPLICABLE
 
 PAGE_SIZE = 25
 
-_FIELDS = ("id", "search", "status", "narrow", "share", "step2", "step3", "required", "over", "lines")
+_FIELDS = ("id", "search", "status", "narrow", "step", "medium", "share", "step2", "step3", "required", "over", "lines")
 _TEXTS = ("axis", "required", "step2", "step3", "shown", "found", "none")
 
 
@@ -38,16 +38,18 @@ def packed(register: Register, html_of: Callable[[Row], str], language: Language
 
 
 def _values(crossing: Row, language: Language) -> list[Any]:
-    words = [crossing["name"], crossing["trajectory"], crossing["source"]]
+    words = [crossing["name"], crossing["trajectory"], crossing["owner"], crossing["source"]]
     words += [language.word(name, crossing[name]) for name in ("medium", "material") if crossing[name]]
     return [
         crossing["crossing_id"],
         " ".join(filter(None, words)),
         crossing["status"],
         int(bool(crossing["narrow"])),
+        crossing["next_step"],
+        crossing["medium"],
         _short(crossing["share"]),
         *([_short(crossing[name + end]) for end in ("", "_lower", "_upper")] for name in ("p_step2", "p_additional")),
-        [_short(crossing["p_required"])],
+        [None if crossing["status"] == NOT_APPLICABLE else _short(crossing["p_required"])],
         int(crossing["step3_verdict"] == FAIL),
     ]
 

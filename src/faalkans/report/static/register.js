@@ -1,11 +1,12 @@
-// Search, sorting and paging of the crossings. The chart shows the rows that the table shows.
+// Search, filters, sorting and paging of the crossings. The chart shows the rows that the table shows.
 "use strict";
 
 const MOST_TREES_IN_PRINT = 10;
 
 function startRegister(register) {
   const byId = (id) => document.getElementById(id);
-  const table = byId("register"), search = byId("search"), filter = byId("filter"), chart = byId("register-chart");
+  const table = byId("register"), search = byId("search"), chart = byId("register-chart");
+  const filters = { status: byId("filter"), step: byId("step"), medium: byId("medium") };
   const language = document.documentElement.lang;
   const collator = new Intl.Collator(language, { numeric: true });
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
@@ -28,7 +29,9 @@ function startRegister(register) {
   function select() {
     const words = folded(search.value).split(/\s+/).filter(Boolean);
     const matches = (crossing) => words.every((word) => wordsOf(crossing).includes(word));
-    const isChosen = (crossing) => ["", crossing.status, crossing.narrow && "narrow"].includes(filter.value);
+    const isChosen = (crossing) =>
+      ["", crossing.status, crossing.narrow && "narrow"].includes(filters.status.value) &&
+      ["step", "medium"].every((name) => ["", crossing[name]].includes(filters[name].value));
     found = all.filter((crossing) => isChosen(crossing) && matches(crossing)).sort(compare);
     page = 0;
     show();
@@ -41,14 +44,15 @@ function startRegister(register) {
   }
 
   function draw(shown) {
-    const crossings = shown.map((crossing) => ({
+    const charted = shown.filter((crossing) => crossing.required[0] !== null);
+    const crossings = charted.map((crossing) => ({
       label: crossing.id,
       required: dot(crossing, "required", register.texts.required),
       step2: dot(crossing, "step2", register.texts.step2),
       step3: dot(crossing, "step3", register.texts.step3),
     }));
-    chart.closest("figure").hidden = !shown.length;
-    if (shown.length) drawCrossings(chart, { crossings, axis: register.texts.axis });
+    chart.closest("figure").hidden = !charted.length;
+    if (charted.length) drawCrossings(chart, { crossings, axis: register.texts.axis });
   }
 
   function show() {
@@ -73,8 +77,13 @@ function startRegister(register) {
     select();
   }
 
+  function setFilters(values) {
+    search.value = "";
+    for (const [name, filter] of Object.entries(filters)) filter.value = values[name] ?? "";
+  }
+
   function open(place) {
-    [search.value, filter.value] = ["", ""];
+    setFilters({});
     found = [...all].sort(compare);
     page = Math.floor(found.indexOf(all[place]) / register.page_size);
     show();
@@ -87,15 +96,15 @@ function startRegister(register) {
   }
 
   search.addEventListener("input", select);
-  filter.addEventListener("change", select);
+  for (const filter of Object.values(filters)) filter.addEventListener("change", select);
   byId("previous").addEventListener("click", () => turn(-1));
   byId("next").addEventListener("click", () => turn(1));
   document.addEventListener("click", (event) => {
-    const target = event.target.closest("[data-sort], [data-open], [data-status]");
+    const target = event.target.closest("[data-sort], [data-open], [data-filter]");
     if (!target) return;
     if (target.dataset.sort) return sortBy(target);
     if (target.dataset.open) return open(Number(target.dataset.open));
-    [search.value, filter.value] = ["", target.dataset.status];
+    setFilters(target.dataset);
     select();
   });
 
