@@ -136,7 +136,9 @@ def test_an_undecided_trajectory_shows_its_range_and_needs_attention():
     assert least == 0
     assert f"South synthetic crossing 1 ? Incomplete 0 to {most:.2E} " in text_of(section(html, "crossings"))
     text = text_of(section(html, "attention"))
-    assert re.search(r"1 trajectory is incomplete .* South synthetic crossing Together 0 to .* Incomplete pipes: 1 of 1\.", text)
+    assert re.search(
+        r"1 trajectory is incomplete .* South synthetic crossing Together 0 to .* Incomplete pipes: 1 of 1\.", text
+    )
     assert "2 crossings belong to no trajectory" in text
 
 
