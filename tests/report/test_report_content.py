@@ -78,6 +78,8 @@ def test_a_lookup_total_that_lacks_incidents_says_so(tmp_path, more, warnings):
 def test_a_pass_at_exactly_its_requirement_is_not_counted_as_over_it():
     # 4e-5 x 50 m x 1e-4 is 2e-7, but a hair more in binary.
     pipe = {"material": "ductile_iron", "diameter_mm": 700.0, "kind": "parallel", "zone": "central", "p_overflow": 1e-4}
+    pipe |= dict.fromkeys(("sf_inner", "sf_outer", "critical_head_m"), float("inf"))
+    pipe |= {"dike_type": "primary", "norm": 1 / 5000}
     language = Language("en")
     bars = share_bars(register_of(release_with({"edge": GAS_MAIN | pipe}), language), language)["bars"]
     assert [bar["over"] for bar in bars if bar["count"]] == [False]
@@ -133,11 +135,11 @@ def test_an_undecided_trajectory_shows_its_range_and_needs_attention():
     release = release_with(crossings, shown=[])
     least, most = release.table("trajectories").select("p_at_least", "p_at_most").row(0)
     html = html_of(release)
-    assert least == 0
-    assert f"South synthetic crossing 1 ? Incomplete 0 to {most:.2E} " in text_of(section(html, "crossings"))
+    assert 0 < least < 2e-6 < most
+    assert f"South synthetic crossing 1 ? Incomplete {least:.2E} to {most:.2E} " in text_of(section(html, "crossings"))
     text = text_of(section(html, "attention"))
     assert re.search(
-        r"1 trajectory is incomplete .* South synthetic crossing Together 0 to .* Incomplete pipes: 1 of 1\.", text
+        r"1 trajectory is incomplete .* South synthetic crossing Together \S+ to .* Incomplete pipes: 1 of 1\.", text
     )
     assert "2 crossings belong to no trajectory" in text
 

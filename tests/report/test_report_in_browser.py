@@ -172,8 +172,8 @@ def test_a_link_under_attention_opens_a_crossing_on_a_later_page(page):
 
 def test_markup_is_shown_and_not_run(page):
     page.fill("#search", "onerror")
-    assert chart_labels(page) == [TAGGED_ID]
-    assert MARKUP in page.inner_text("#register > tbody > tr > th")
+    assert chart_labels(page) == ["hot", "own", TAGGED_ID]
+    assert MARKUP in page.inner_text("#register > tbody:last-child > tr > th")
     for section in ("attention", "frequencies", "trends", "provenance"):
         assert MARKUP in page.inner_text(f"#{section}")
     assert page.locator("main img, main script, main i, b:text-is('bold')").count() == 0
@@ -224,7 +224,7 @@ def test_the_essentials_are_readable_without_scripts(browser, report):
     with opened(browser, report, java_script_enabled=False) as page:
         text = page.inner_text("main")
         assert "This viewer runs no scripts" in text
-        assert "Check the crest\n60 pipes, of which 60 fail" in text
+        assert "Check the crest\n61 pipes, of which 60 fail" in text
         assert "USTORE knows only of leaks" in text
         assert len(ids(page)) == 65
         assert not page.is_visible("#search")

@@ -57,8 +57,9 @@ def test_a_release_without_codes_gives_a_dutch_report_with_english_notes(format_
 
 
 def test_the_reasons_of_a_change_are_dutch_with_their_columns_and_values():
-    before = WATER_MAIN | {"material": "pvc", "sf_outer_liquefied": float("inf"), "norm": 1 / 300, "digging_ban": True}
-    after = WATER_MAIN | {"material": "steel", "sf_outer_liquefied": 1.5, "digging_ban": False, "head_m": None}
+    main = WATER_MAIN | {"sf_inner": 1.5, "sf_inner_creeping": 1.5}
+    before = main | {"material": "pvc", "sf_outer_liquefied": float("inf"), "norm": 1 / 300, "digging_ban": True}
+    after = main | {"material": "steel", "sf_outer_liquefied": 1.5, "digging_ban": False, "head_m": None}
     after |= {"pending": "yes, dig 1.5 m. head_m"}
     html = html_of(release_with({"A": after}, number=2), release_with({"A": before}), "nl")
     assert (

@@ -148,11 +148,11 @@ def test_the_list_can_be_had_per_medium_and_without_stand_ins(html):
 
 
 def test_a_doubt_shows_its_figure_unless_it_stands_whatever_the_figures():
-    # 9e-5 x 20 m x 1e-3 is 1.8e-7 with 10% gaping leaks, and 3.06e-7 with KWR's 17%.
+    # 9e-5 x 20 m x 4e-3 is 7.2e-7 with 10% gaping leaks, and 1.22e-6 with KWR's 17%. The requirement is 1e-6.
     strong = dict.fromkeys(("sf_inner", "sf_outer", "sf_inner_creeping"), 2.0) | {"head_m": 1.0, "critical_head_m": 3.0}
-    pipe = STEEL | strong | {"dike_type": "primary", "p_overflow": 1e-3, "central_m": 20.0}
+    pipe = STEEL | strong | {"dike_type": "primary", "p_overflow": 4e-3, "central_m": 20.0}
     row = table_rows(html_of(release_with({"a": pipe}, shown=[])))["a"]
-    assert "KWR’s share of gaping leaks: the probability a year is then 3.06E-07" in row
+    assert "KWR’s share of gaping leaks: the probability a year is then 1.22E-06" in row
     assert re.search("no condition statement(?!:)", row.partition("Reservations")[2])
 
 
