@@ -51,7 +51,7 @@ def parts_of(data):
         ((HEADER + "2020,1,a\n").encode() + bytes(100), "unreadable_file", None),
         ("<html><table><tr><td>length_km", "unreadable_file", None),
         ("%PDF-1.7", "unreadable_file", None),
-        (zipped({"lengths.csv": "length_km\n1\n"}), "unreadable_file", None),
+        (zipped({"lengths.pdf": "%PDF-1.7"}), "unreadable_file", None),
         (as_xlsx(ROWS)[:-200], "unreadable_file", None),
         (as_xls(ROWS)[:700], "unreadable_file", None),
         (as_parquet(ROWS)[:-20], "unreadable_file", None),

@@ -35,6 +35,8 @@ class InputFile:
 
 
 def is_ignored(name: str) -> bool:
-    """Tell whether to skip this file or folder: it is hidden, or a lock file of Excel or LibreOffice."""
+    """Tell whether to skip this file or folder: it is hidden, or a lock file of an office program or a GIS."""
     base = PurePosixPath(name).name.lower()
-    return base.startswith(("~$", ".")) or base in ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")
+    if base.startswith(("~$", ".")) or base.endswith((".gpkg-shm", ".sr.lock", ".rd.lock", ".ed.lock", ".wr.lock")):
+        return True
+    return base in ("thumbs.db", "desktop.ini", "__macosx", "__pycache__")

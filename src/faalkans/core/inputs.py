@@ -12,6 +12,7 @@ from typing import Any
 from faalkans.core import digests
 from faalkans.core.findings import Finding, Unavailable
 from faalkans.core.input_file import InputFile, is_ignored
+from faalkans.core.side_files import bundled
 from faalkans.core.text import decode_notepad
 from faalkans.core.workspace import CROSSINGS, SETTINGS_FILE, SUITES, Workspace
 from faalkans.messages import Message
@@ -39,13 +40,16 @@ class Inputs:
         return digests.of_values([(file.name, file.sha256) for file in self.files], settings)
 
     def folders(self) -> dict[str, list[InputFile]]:
-        """Group the files by their folder in raw_data. Those that lie in no folder are under the empty name."""
+        """Group the files by their folder in raw_data. Those that lie in no folder are under the empty name.
+
+        A file and its side files come as one.
+        """
         folders = defaultdict(list)
         for file in self.files:
             parts = file.name.split("/")
             if parts[0] != SUITES:
                 folders[parts[1] if len(parts) > 2 else ""].append(file)
-        return dict(folders)
+        return {name: bundled(files) for name, files in folders.items()}
 
     def suites(self) -> list[InputFile]:
         """List the files in the folder of own suites."""

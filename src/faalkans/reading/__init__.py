@@ -1,7 +1,7 @@
 """Read every table that the product takes: from file to text table, and from that to typed columns."""
 
 from faalkans.core import InputFile, is_ignored
-from faalkans.reading.file_names import join_shapefiles, matching
+from faalkans.reading.file_names import matching
 from faalkans.reading.layout.text_table import read_every_column, read_text
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import StandardTable, TextTable
@@ -11,7 +11,7 @@ from faalkans.reading.values.standard_table import standardise
 from faalkans.tables.columns import Table
 
 __all__ = [
-    "StandardTable", "TextTable", "count_headers", "is_ignored", "join_shapefiles", "matching", "read_every_column",
+    "StandardTable", "TextTable", "count_headers", "is_ignored", "matching", "read_every_column",
     "read_table", "read_text", "refuse_near_headers", "standardise",
 ]  # fmt: skip
 

@@ -5,6 +5,7 @@ from faalkans.messages import Message
 
 FILE_BYTES = 4 * 10**9
 UNPACKED_BYTES = 2 * 10**9
+ARCHIVE_FILES = 10_000
 SHEET_CELLS = 50_000_000
 ROWS = 100_000_000
 COLUMNS = 5_000

@@ -14,7 +14,7 @@ import polars as pl
 from faalkans import assessment
 from faalkans.assessment.register.loading import load_register
 from faalkans.checks import gate, own_suites, suite_files, suites
-from faalkans.core import CROSSINGS, Finding, InputFile, Refused
+from faalkans.core import CROSSINGS, Finding, InputFile, Refused, side_files
 from faalkans.core.cache import Cache, Result, Stage
 from faalkans.core.inputs import Inputs
 from faalkans.frequencies import computing, trends
@@ -137,7 +137,7 @@ class Build:
 
     def without(self, sources: Iterable[str]) -> "Build":
         """Make the build that there would be without these sources."""
-        left_out = {file for name in sources for file in self._folders[name]}
+        left_out = {part for name in sources for file in self._folders[name] for part in side_files.parts(file)}
         files = tuple(file for file in self.inputs.files if file not in left_out)
         return Build(replace(self.inputs, files=files), self.settings, self.cache)
 

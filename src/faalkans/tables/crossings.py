@@ -115,9 +115,7 @@ ADDED_LATER = ("length_m", "distance_m", "cover_m", "owner", "crater_radius_m")
 """Version 1.0 did not read these, so a register may have used such headers for something else."""
 
 POSITION = tuple(
-    Column(
-        name, "number", f"The {meaning} of the row's point, in metres: RD New by default.", minimum=-1e8, maximum=1e8
-    )
+    Column(name, "number", f"The {meaning} of the row's point: RD New by default.", minimum=-1e8, maximum=1e8)
     for name, meaning in (("x", "easting"), ("y", "northing"))
 )
 """They only place a row on the map. Whatever stands under these headers never changes a verdict."""

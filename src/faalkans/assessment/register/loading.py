@@ -95,6 +95,7 @@ def standard_crossings(text: TextTable, table: Table, recipe: Recipe, codes: Cod
 
 def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTable:
     """Read a file of the register. A fault in one of the columns that version 1.0 did not read never refuses it."""
+    recipe = recipe.for_file(file)
 
     def read_without(names: Collection[str]) -> StandardTable:
         own = _not_reading(names, positions.switched_off(recipe))

@@ -50,5 +50,7 @@ def add(register: StandardTable, recipe: Recipe) -> StandardTable:
 def _read_positions(register: StandardTable, recipe: Recipe) -> StandardTable:
     """Read the file again, with x and y beside the columns that were read before."""
     absent = (column for column in REGISTER_FILE.columns if column.name not in {*register.present, *_NAMES})
-    columns = {column.key: [] for column in absent} | recipe.columns
-    return reading.read_table(register.file, REGISTER_FILE, recipe.model_copy(update={"columns": columns}))
+    columns: dict[str, object] = {column.key: [] for column in absent}
+    return reading.read_table(
+        register.file, REGISTER_FILE, recipe.model_copy(update={"columns": columns | recipe.columns})
+    )

@@ -40,11 +40,11 @@ class _Parquet(Grid):
         with _opened(self.file) as table:
             for block in table.iter_batches(BATCH_ROWS):
                 block.validate(full=True)
-                yield numbered(pl.DataFrame({str(n): _as_text(cells) for n, cells in enumerate(block.columns)}), row)
+                yield numbered(pl.DataFrame({str(n): as_text(cells) for n, cells in enumerate(block.columns)}), row)
                 row += block.num_rows
 
 
-def _as_text(cells: pa.Array) -> pl.Series:
+def as_text(cells: pa.Array) -> pl.Series:
     if pa.types.is_floating(cells.type) or pa.types.is_decimal(cells.type):
         text = pl.Series(cells.cast(pa.string()))
         return text.str.replace(r"\.0+$", "").str.replace(r"^(-?\d*\.\d+)$", f"${{1}}{TYPED}")
