@@ -9,13 +9,11 @@ with answered as (
     select
         first_answers.pipe,
         first_answers.medium,
-        first_answers.source,
+        first_answers.asked_source as source,  -- noqa: RF04
+        first_answers.asked_source,
         first_answers.top_pressure,
         false as stand_in,
-        case
-            when first_answers.obstacle = 'diameter' and wanting.diameter_mm is null then 'material'
-            else coalesce(first_answers.obstacle, 'material')
-        end as obstacle
+        coalesce(first_answers.obstacle, 'material') as obstacle
     from first_answers
     inner join wanting on first_answers.pipe = wanting.pipe
     where first_answers.pipe not in (select stand_ins.pipe from stand_ins)

@@ -19,7 +19,11 @@ select
     basis,
     reliability,
     unknown_share,
-    synthetic
+    synthetic,
+    outlook,
+    outlook_lower,
+    outlook_upper,
+    credibility
 from frequencies
 where
     period_kind = 'span'

@@ -1,9 +1,31 @@
 -- One row per way in which a pipe that no cell holds could be described in full, for cell_choice.sql to choose from.
 -- `wanting` has the columns of `pipes`, with the medium and source to look in, and wants_pressure and wants_decade.
-with spans as (
-    select *
-    from frequencies
-    where period_kind = 'span'
+with recursive lineage as (
+    select distinct
+        source,
+        source as looked_in
+    from wanting
+    union
+    select
+        lineage.source,
+        known_sources.reference_source as looked_in
+    from lineage
+    inner join known_sources on lineage.looked_in = known_sources.source
+    where known_sources.reference_source is not null
+),
+
+-- The cells of each source, and those of its reference.
+spans as (
+    select
+        lineage.source,
+        candidates.material,
+        candidates.diameter_from_mm,
+        candidates.diameter_to_mm,
+        candidates.pressure_from_bar,
+        candidates.pressure_to_bar,
+        candidates.laid_from
+    from lineage
+    inner join candidates on lineage.looked_in = candidates.source
 ),
 
 -- The pipe's own material goes first; then both kinds, for cast iron; then any material.
@@ -49,7 +71,7 @@ pressures as (
 decades as (
     select distinct
         source,
-        try_cast(split_part(install_period, '-', 1) as integer) as install_year
+        laid_from as install_year
     from spans
 ),
 

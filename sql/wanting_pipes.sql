@@ -4,7 +4,7 @@ with water as (
     select
         source,
         serves_medium
-    from sources
+    from known_sources
     where medium = 'water' and exposure_unit = 'km_year'
 ),
 
@@ -20,7 +20,7 @@ looked_for as (
         first_answers.obstacle,
         water.source is not null as as_water,
         case when water.source is not null then 'water' else pipes.medium end as medium,
-        coalesce(water.source, first_answers.source) as source,  -- noqa: RF04
+        coalesce(water.source, first_answers.asked_source) as source,  -- noqa: RF04
         pipes.wants_pressure and pipes.pressure_bar is null as wants_pressure,
         pipes.wants_decade and pipes.install_year is null as wants_decade
     from pipes

@@ -12,6 +12,7 @@ from faalkans.core import Refused, Workspace
 from faalkans.frequencies.cell_choice import METRES_PER_KM, Pipe, has_words, look_up
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
+from faalkans.tables.frequencies import OUTLOOK_COLUMNS
 from faalkans.tables.media import rules_of
 
 _SIZES = {"diameter_mm", "pressure_bar"}
@@ -20,6 +21,10 @@ _SHOWN = (
     "incidents", "exposure", "exposure_unit", "frequency", "frequency_lower", "frequency_upper", "basis", "reliability",
     "unknown_share", "synthetic",
 )  # fmt: skip
+_OF_OWN_CELL = {name: f"own_{name}" for name in ("source", "diameter_class", "incidents", "length_km", "frequency")} | {
+    column.name: column.name for column in OUTLOOK_COLUMNS
+}
+"""What is shown of the pipe's own narrowest cell, and under which name."""
 
 
 def _plain_number(text: str | None) -> float | None:
@@ -104,6 +109,8 @@ def command(
         "used_per_m_year": cell["frequency_used"] / METRES_PER_KM,
         "note": " ".join(notes) or None,
         "stand_in": cell["stand_in"],
+        "decided_by": cell["decided_by"],
+        **{shown: (cell["own"] or {}).get(name) for name, shown in _OF_OWN_CELL.items()},
     }
     if form != "table":
         output.print_table(list(row), [list(row.values())], form)

@@ -5,6 +5,7 @@ import polars as pl
 from scipy.special import gammaincinv
 
 from faalkans.assessment.expressions import Floats
+from faalkans.frequencies.cell_choice import METRES_PER_KM
 
 _SHAPE_BITS = 40
 _SUMS = {
@@ -37,6 +38,12 @@ def of(name: str, pipes: pl.DataFrame, confidence: float) -> tuple[pl.Series, pl
     mean, variance, weight = (each.to_numpy() for each in counted)
     lower, upper = (pl.Series(bound, nan_to_null=True) for bound in gamma_interval(mean, variance, weight, confidence))
     return fixed + metres * lower, fixed + metres * upper
+
+
+def at_least(name: str, upper: pl.Series, per_km: pl.Expr) -> pl.Expr:
+    """Raise the upper bound of a probability to its value at this rate per km. Null stays null."""
+    at_rate = pl.col(f"{name}_fixed") + pl.col(f"{name}_metres") * per_km / METRES_PER_KM
+    return pl.when(upper.is_not_null()).then(pl.max_horizontal(pl.lit(upper), at_rate))
 
 
 def gamma_interval(mean: Floats, variance: Floats, weight: Floats, confidence: float) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.assessment import (
+    cell,
     crater,
     doubts,
     inputs,
@@ -89,7 +90,7 @@ def calculate(pipes: Pipes, context: Context, writer: Writer) -> tuple[pl.DataFr
 
     pipes.add(requirement.of_pipes(pipes, method))
 
-    pipes.add(rate.choose_cell(pipes, frequencies, sources, method))
+    pipes.add(cell.choose_cell(pipes, frequencies, sources, method))
     cell_terms = terms.of_cells(pipes, frequencies, method)
     pipes.add(rate.scale(pipes, cell_terms, method))
     reduced_terms = rate.reduce_terms(pipes, cell_terms, method)
@@ -139,6 +140,7 @@ def work_out(
     pipes.add(notes.missing(pipes, writer))
     pipes.add(notes.conditions(pipes, method, writer))
     pipes.add(notes.unusual_values(pipes, method))
+    pipes.add(cell.describe_rate(pipes, writer))
     pipes.add(notes.remarks(pipes, method, writer))
     pipes.add(notes.note(pipes, writer))
     budgets = trajectories.qualify(pipes, members, sums, doubted, writer)

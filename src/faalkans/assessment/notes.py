@@ -160,7 +160,7 @@ def unusual_values(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
 
 @step(
     takes=f"{' '.join((*_DIKE_RESULTS, *FALLBACKS))} inputs_valid overloaded decided_at_step has_paths p_additional "
-    "p_required unusual_values pending provisional cell_counts diameter_class few_incidents cell_incidents stand_in "
+    "p_required unusual_values pending provisional cell_counts diameter_class rate_note stand_in "
     "source_used cell_material set_aside length_m distance_m synthetic parallel zone "
     "regional outer_m central_m inner_m no_crater sheet_pile p_anchor liquid rate_by_cause "
     "use_install_year digging_ban inline_inspection weld_checked condition_statement thick_wall",
@@ -168,7 +168,7 @@ def unusual_values(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
 )
 def remarks(pipes: pl.DataFrame, method: Method, writer: Writer) -> pl.DataFrame:
     """Point out values to check, a fallback to a coarser cell, and inputs that play no part."""
-    counts, incidents = pl.col("cell_counts"), pl.col("cell_incidents")
+    counts = pl.col("cell_counts")
     stand_in = {
         "source": pl.col("source_used"),
         "material": pl.col("cell_material"),
@@ -188,8 +188,7 @@ def remarks(pipes: pl.DataFrame, method: Method, writer: Writer) -> pl.DataFrame
             for code in FALLBACKS
         ),
         say(pl.col("stand_in"), "notes.remark.stand_in", **stand_in),
-        say(counts & (incidents == 0), "notes.remark.no_incidents"),
-        say(counts & pl.col("few_incidents") & (incidents > 0), "notes.remark.few_incidents", incidents=incidents),
+        repeat(pl.when(counts).then("rate_note")),
         *_unused_inputs(method),
         say(pl.col("synthetic"), "notes.remark.synthetic"),
     ]

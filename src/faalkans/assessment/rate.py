@@ -10,8 +10,7 @@ from faalkans.assessment import reductions
 from faalkans.assessment.expressions import false_if_null, is_filled, round_for_comparison, sum_by
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.steps import step
-from faalkans.frequencies import cell_choice
-from faalkans.frequencies.cell_choice import FALLBACKS, METRES_PER_KM
+from faalkans.frequencies.cell_choice import METRES_PER_KM
 from faalkans.settings import Method
 from faalkans.tables import frames
 from faalkans.tables.classes import MM_PER_INCH
@@ -31,66 +30,6 @@ _SUMS = {
     "variance": "For the bounds of {}: Σ weight² × incidents.",
     "weight": "For the bounds of {}: the most that one incident adds.",
 }
-
-
-@step(
-    takes="set_aside medium material cell_diameter_mm pressure_bar source install_year use_install_year "
-    "cell_by_pressure crater_by_pressure rate_by_cause",
-    gives={
-        "cell": "The number of the frequency cell that the pipe falls in; null if it has none.",
-        "chosen": "That cell's key and figures.",
-        "stand_in": "No cell holds the pipe as it is described, so this is the highest that it could get.",
-        "obstacle": "Why it has no cell, as a code of notes.no_cell.",
-        "source_used": "The source that the row names, or else the one that serves its medium.",
-        "synthetic_source": "That source is made-up data.",
-        "top_pressure": "The upper edge of that source's pressure classes.",
-        **{f"cell_{name}": f"The cell's {name}." for name in ("medium", "material")},
-        "diameter_class": "The cell's diameter class.",
-        "diameter_from_mm": "The lower edge of that class.",
-        "unknown_share": "The share of incidents that the cell's split could not place.",
-        "cell_incidents": "The cell's incidents.",
-        "few_incidents": "They are so few that the cell counts at the upper bound of a count of 0.",
-        "hides_diameter": "The cell is for a decade and for all diameters.",
-        **dict.fromkeys(FALLBACKS, "A narrower cell was wanted, and is not there."),
-    },
-)
-def choose_cell(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
-    """Find the frequency cell of each pipe. sql/cell_choice.sql has the order of preference."""
-    spans = frequencies.filter(period_kind="span")
-    wants_decade = pl.col("use_install_year") & ~pl.col("rate_by_cause")
-    distinct, positions = frames.distinct_rows(
-        pipes.select(
-            "material",
-            "source",
-            medium=pl.when(~pl.col("set_aside")).then("medium"),
-            diameter_mm=_one_per_class(pl.col("cell_diameter_mm"), spans),
-            pressure_bar=pl.when("cell_by_pressure").then("pressure_bar"),
-            install_year=pl.when(wants_decade).then("install_year"),
-            wants_pressure="crater_by_pressure",
-            wants_decade=wants_decade,
-        )
-    )
-    asked = distinct.with_row_index("pipe").with_columns(cause=pl.lit(ALL), min_length_km=float(method.min_length_km))
-    with frames.engine({"pipes": asked, "frequencies": spans, "sources": sources}) as connection:
-        chosen: pl.DataFrame = cell_choice.choose(connection, method.confidence).pl()
-    answers = chosen.with_columns(
-        pl.col("medium", "material", "incidents").name.prefix("cell_"),
-        chosen=pl.struct(*CELL_KEY, "medium", "incidents", "exposure", "frequency", "frequency_used", "unknown_share"),
-        source_used="source",
-        synthetic_source=false_if_null(pl.col("synthetic")),
-        few_incidents=false_if_null(pl.col("frequency_used") > pl.col("frequency")),
-        hides_diameter=false_if_null((pl.col("install_period") != ALL) & (pl.col("diameter_class") == ALL)),
-    )
-    return answers.select(list(choose_cell.gives))[positions]
-
-
-def _one_per_class(diameter: pl.Expr, cells: pl.DataFrame) -> pl.Expr:
-    """Give diameters that lie between the same class edges one value, so that their cell is looked for once."""
-    edges = pl.lit(pl.concat([cells["diameter_from_mm"], cells["diameter_to_mm"]]).drop_nulls().unique().sort())
-    # The classes compare a diameter in both of these ways.
-    rounded = (diameter.round(decimals, mode="half_away_from_zero") for decimals in (0, 6))
-    places = [edges.search_sorted(value, side=side) for value in rounded for side in ("left", "right")]
-    return diameter.first().over(diameter.is_null(), *(place.alias(f"place_{n}") for n, place in enumerate(places)))
 
 
 @step(
@@ -146,6 +85,7 @@ def scale(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) -> pl.D
         **dict.fromkeys(CELL_KEY, "The key of the term's cell."),
         "role": "'rate' for a term of the sum; 'scale' for the cell that sets the diameter scale.",
         **dict.fromkeys(("incidents", "exposure", "frequency", "unknown_share"), "The figures of the term's cell."),
+        "decided_by": "What decides that frequency.",
         "weight": "What one incident adds to that frequency.",
         "reduction_step2": "The factor that the pipe's measures earn in step 2.",
         "reduction_step3": "The factor that they earn in step 3.",

@@ -32,7 +32,7 @@ _FIGURES = ("incidents", "exposure", "frequency", "unknown_share")
 _SCHEMA = pl.Schema(
     {"cell": pl.Int64(), "scaled": pl.Boolean(), "class_scale": pl.Float64(), "role": pl.String()}
     | {name: frames.schema(FREQUENCIES)[name] for name in (*CELL_KEY, *_FIGURES)}
-    | {"weight": pl.Float64(), "sizes_known": pl.Boolean()}
+    | {"decided_by": pl.String(), "weight": pl.Float64(), "sizes_known": pl.Boolean()}
 )
 
 
@@ -45,6 +45,7 @@ _SCHEMA = pl.Schema(
         "role": "'rate' for a term of the sum; 'scale' for the cell of that diameter class.",
         **dict.fromkeys(CELL_KEY, "The key of the term's cell."),
         **dict.fromkeys(_FIGURES, "The figures of the term's cell, as they are used."),
+        "decided_by": "What decides that frequency; null for a term of a sum.",
         "weight": "What one incident adds to that frequency.",
         "sizes_known": "The source records leak sizes.",
     },

@@ -37,14 +37,14 @@ def decide(pipes: pl.DataFrame) -> pl.DataFrame:
 
 @step(
     takes=f"{_JUDGED} {' '.join(bounds.sums_of('p_step2'))} {' '.join(bounds.sums_of('p_at_most'))} synthetic "
-    "synthetic_source",
+    "synthetic_source own_upper raised",
     gives={
         **{
             f"{name}_{side}": f"The {side} bound of {name}; null without a count."
             for name in ("p_step2", "p_additional")
             for side in ("lower", "upper")
         },
-        "verdict_at_upper": "The verdict with steps 2 and 3 at their upper bounds.",
+        "verdict_at_upper": "The verdict with steps 2 and 3 at their upper bounds, or the outlook's if higher.",
         "margin": "The factor by which the source's frequencies could rise before neither step 2 nor 3 passes.",
         "synthetic": "The register or the source is made-up data.",
     },
@@ -54,14 +54,21 @@ def firmness(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
     step2_lower, step2_upper = bounds.of("p_step2", pipes, method.confidence)
     lower, upper = bounds.of("p_at_most", pipes, method.confidence)
     step1 = pl.col("step1_verdict")
-    at_upper = _overall(step1, _step2(pl.lit(step2_upper)), _step3(pl.lit(upper)))
+    coming = pl.col("own_upper")
+    at_upper = _overall(
+        step1,
+        _step2(bounds.at_least("p_step2", step2_upper, coming)),
+        _step3(bounds.at_least("p_at_most", upper, coming)),
+    )
+    # The published bounds are those of the figure that decides.
+    if_raised = pl.when("raised").then(coming)
     widest = pl.max_horizontal(_margin("p_step2"), _margin("p_at_most"))
     has_margin = pl.col("inputs_valid") & ~pl.col("overloaded") & ~false_if_null(step1 == PASS) & widest.is_finite()
     return pipes.select(
         p_step2_lower=step2_lower,
-        p_step2_upper=step2_upper,
+        p_step2_upper=bounds.at_least("p_step2", step2_upper, if_raised),
         p_additional_lower=pl.when(is_filled("p_additional")).then(lower),
-        p_additional_upper=pl.when(is_filled("p_additional")).then(upper),
+        p_additional_upper=pl.when(is_filled("p_additional")).then(bounds.at_least("p_at_most", upper, if_raised)),
         verdict_at_upper=pl.when(step2_upper.is_not_null()).then(at_upper),
         margin=pl.when(has_margin).then(widest),
         synthetic=pl.col("synthetic") | pl.col("synthetic_source"),

@@ -9,16 +9,25 @@ import duckdb
 
 from faalkans import sql
 from faalkans.core import did_you_mean, refusal, sql_literal
+from faalkans.frequencies import rate_notes
 from faalkans.messages import Message
 from faalkans.tables.classes import in_class_sql
 from faalkans.tables.columns import ALL, NON_EXTERNAL
 from faalkans.tables.crossings import CAST_IRON
+from faalkans.tables.frequencies import OUTLOOK_COLUMNS
 from faalkans.tables.media import rule_sql
 from faalkans.tables.vocabulary import MATERIALS
 
 METRES_PER_KM = 1000
 _RULES = ("rate_by_cause", "cell_by_pressure", "crater_by_pressure", "like_water")
 _STAND_IN = ("source", "material", "diameter_class")
+_USES_OUTLOOK = "not rate_by_cause(medium) and (kind = 'rows' or reference_source is not null)"
+_OWN_CELL = (
+    "source varchar, material varchar, diameter_class varchar, pressure_class varchar, install_period varchar, "
+    "incidents bigint, exposure double, length_km double, frequency double, remnant boolean, similar_frequency double, "
+    "credibility double, outlook double, outlook_lower double, outlook_upper double, level double"
+)
+"""The fields of `own` in sql/assessed_rates.sql: the pipe's narrowest cell, however short."""
 FALLBACKS = ("other_decades", "other_pressures", "other_diameters", "wide_class")
 """The flags of sql/cell_choice.sql that say that a narrower cell was wanted."""
 
@@ -35,28 +44,92 @@ class Pipe:
     non_external: bool = False
 
 
-def choose(connection: duckdb.DuckDBPyConnection, confidence: float) -> duckdb.DuckDBPyRelation:
-    """Choose a cell or a stand-in for every row of `pipes`. The connection has `frequencies` and `sources` too."""
+def choose(
+    connection: duckdb.DuckDBPyConnection,
+    confidence: float,
+    prior_incidents: float = 1.0,
+    unseen_upper: float | None = None,
+) -> duckdb.DuckDBPyRelation:
+    """Choose a cell or a stand-in for every row of `pipes`. The connection has `frequencies` and `sources` too.
+
+    `unseen_upper` is the upper end of the outlook of a cell without exposure, as a multiple of that outlook.
+    """
+    _prepare(connection, confidence, prior_incidents, unseen_upper)
+    _answer(connection, "pipes", "first_answers")
+    _keep(connection, "wanting", sql.read("wanting_pipes"))
+    if not _has_rows(connection, "from wanting"):
+        return connection.sql("select *, false as stand_in from first_answers order by pipe")
+    _keep(connection, "descriptions", sql.read("stand_in_pipes"))
+    _answer(connection, "descriptions", "described_answers")
+    _keep(connection, "stand_ins", _read_with("stand_ins", answers="described_answers"))
+    return connection.sql(sql.read("chosen_cells"))
+
+
+def choose_without_stand_ins(
+    connection: duckdb.DuckDBPyConnection, confidence: float, prior_incidents: float
+) -> duckdb.DuckDBPyRelation:
+    """Choose a cell for every row of `pipes` that has one. A pipe without a diameter gets a cell for all diameters."""
+    _prepare(connection, confidence, prior_incidents, None)
+    _answer(connection, "pipes", "first_answers")
+    return connection.sql("from first_answers order by pipe")
+
+
+def _prepare(
+    connection: duckdb.DuckDBPyConnection, confidence: float, prior_incidents: float, unseen_upper: float | None
+) -> None:
+    """Create the macros and the tables that do not depend on the pipes."""
     macros = {
         "in_class(amount, low, high, edges)": in_class_sql("amount", "low", "high", "edges"),
-        # The upper bound of a count of 0.
-        "least_incidents()": f"{-math.log((1 - confidence) / 2)!r}::double",
+        "least_incidents()": f"{least_incidents(confidence)!r}::double",
+        "prior_incidents()": f"{prior_incidents!r}::double",
+        "unseen_upper()": f"{unseen_upper or 'null'}::double",
+        "no_own_cell()": f"null::struct({_OWN_CELL})",
         **{f"{rule}(medium)": rule_sql(rule) for rule in _RULES},
     }
     connection.execute(";".join(f"create or replace temp macro {name} as {body}" for name, body in macros.items()))
-    choice = sql.read("cell_choice")
+    # The database of an older release lacks the columns that were added since.
+    outlook = ", ".join(f"null::double as {column.name}" for column in OUTLOOK_COLUMNS)
+    spans = f"(from frequencies union all by name select {outlook} where false)"
+    sources = "(from sources union all by name select null::varchar as reference_source where false)"
+    _keep(connection, "known_sources", f"select *, {_USES_OUTLOOK} as uses_outlook from {sources}")
+    _keep(connection, "candidates", _read_with("candidate_cells", known_frequencies=spans))
+    _keep(connection, "source_classes", sql.read("source_classes"))
 
-    def keep(name: str, query: str) -> None:
-        connection.execute(f"create or replace temp table {name} as {query}")
 
-    keep("first_answers", choice)
-    keep("wanting", sql.read("wanting_pipes"))
-    if not connection.execute("from wanting limit 1").fetchall():
-        return connection.sql("select *, false as stand_in from first_answers order by pipe")
-    keep("descriptions", sql.read("stand_in_pipes"))
-    keep("answers", f"with pipes as (from descriptions) from ({choice})")
-    keep("stand_ins", sql.read("stand_ins"))
-    return connection.sql(sql.read("chosen_cells"))
+def _answer(connection: duckdb.DuckDBPyConnection, pipes: str, answers: str) -> None:
+    """Create the table `answers`, with the cell and the rate of each row of the table `pipes`."""
+    _keep(connection, answers, _read_with("cell_choice", pipes=pipes))
+    with_source = f"{answers} as answers join known_sources on answers.asked_source = known_sources.source"
+    if not _has_rows(connection, f"from {with_source} where uses_outlook"):
+        return
+    own, asked, referred = (f"{answers}_{name}" for name in ("own", "asked", "referred"))
+    _keep(connection, own, _read_with("own_cells", pipes=pipes, answers=answers))
+    of_references = f"from {with_source} join {pipes} as pipes using (pipe) where reference_source is not null"
+    _keep(connection, asked, f"select pipes.* replace (reference_source as source) {of_references}")
+    if _has_rows(connection, f"from {asked}"):
+        _answer(connection, asked, referred)
+    else:
+        _keep(connection, referred, f"from {answers} limit 0")
+    _keep(connection, answers, _read_with("assessed_rates", answers=answers, referred=referred, own_cells=own))
+
+
+def _read_with(name: str, **tables: str) -> str:
+    """Read a query, and say which table each of these names in it stands for."""
+    aliases = [f"{alias} as (from {table})" for alias, table in tables.items() if alias != table]
+    return f"with {', '.join(aliases)} from ({sql.read(name)})" if aliases else sql.read(name)
+
+
+def _keep(connection: duckdb.DuckDBPyConnection, name: str, query: str) -> None:
+    connection.execute(f"create or replace temp table {name} as {query}")
+
+
+def _has_rows(connection: duckdb.DuckDBPyConnection, rows: str) -> bool:
+    return bool(connection.execute(f"select 1 {rows} limit 1").fetchall())
+
+
+def least_incidents(confidence: float) -> float:
+    """Give the upper bound of a count of 0, which is the least that a cell counts for."""
+    return -math.log((1 - confidence) / 2)
 
 
 def has_words(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> bool:
@@ -87,7 +160,9 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
         for name, (value, kind) in fields.items()
     )
     release.execute(f"create or replace temp view pipes as select 0 as pipe, {columns}")
-    result = choose(release, json.loads(settings["method.confidence"]))
+    confidence = json.loads(settings["method.confidence"])
+    prior_incidents = json.loads(settings.get("method.prior_incidents", "1"))
+    result = choose(release, confidence, prior_incidents)
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     # A stand-in is for a material without cells, and not for a slip.
     if cell["stand_in"] and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS):
@@ -102,11 +177,7 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     else:
         fallbacks = (code for code in FALLBACKS if cell[code])
         notes = [Message(f"notes.fallback.{code}", diameter_class=cell["diameter_class"]) for code in fallbacks]
-    if cell["incidents"] == 0:
-        notes.append(Message("notes.remark.no_incidents"))
-    elif cell["frequency_used"] > cell["frequency"]:
-        notes.append(Message("notes.remark.few_incidents", incidents=cell["incidents"]))
-    return cell | {"notes": notes}
+    return cell | {"notes": [*notes, *rate_notes.of_answer(cell)]}
 
 
 def _remedy(release: duckdb.DuckDBPyConnection, pipe: Pipe, source: str | None) -> Message:

@@ -7,10 +7,9 @@ import polars as pl
 from faalkans import sql
 from faalkans.core import Finding, did_you_mean, grouped
 from faalkans.core.cache import Result
-from faalkans.frequencies import poisson
+from faalkans.frequencies import outlook_columns, poisson, references
 from faalkans.messages import Message
-from faalkans.settings import Settings
-from faalkans.settings.frequency import FrequencyMethod
+from faalkans.settings import Method, Settings
 from faalkans.sources.config import Source
 from faalkans.tables import frames
 from faalkans.tables.frequencies import FREQUENCIES, SOURCES
@@ -20,17 +19,18 @@ Editions = dict[str, list[Source]]
 
 
 def compute(sources: Sequence[Source], cells: pl.DataFrame, settings: Settings) -> Result:
-    """Compute each cell's frequency, bounds and reliability, and which source serves which medium."""
+    """Compute each cell's frequency, bounds, reliability and outlook, and which source serves which medium."""
     spans = _find_spans(sources, cells)
     last_years = dict(spans.select("source", "last_year").iter_rows())
     editions = _group_editions(sources, last_years)
-    findings = [*_edition_findings(editions, last_years), *_register_findings(editions, settings)]
-    described = _describe_sources(editions, settings).join(spans, on="source")
+    referred, faults = references.resolve(editions)
+    findings = [*_edition_findings(editions, last_years), *_register_findings(editions, settings), *faults]
+    described = _describe_sources(editions, referred, settings).join(spans, on="source")
     table = frames.conform(described, SOURCES)
     return Result({SOURCES.name: table, FREQUENCIES.name: _frequencies(cells, table, settings.method)}, findings)
 
 
-def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: FrequencyMethod) -> pl.DataFrame:
+def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
     counts = cells["incidents"].drop_nulls().unique()
     bounds = counts.to_frame().with_columns(
         count_lower=poisson.lower(counts.to_numpy(), method.confidence),
@@ -38,7 +38,9 @@ def _frequencies(cells: pl.DataFrame, sources: pl.DataFrame, method: FrequencyMe
     )
     limits = method.model_dump(include={"low_below_incidents", "good_from_incidents", "min_length_km"})
     inputs = {"cells": cells, "sources": sources, "count_bounds": bounds}
-    return frames.conform(frames.query(sql.read("frequencies"), inputs, limits), FREQUENCIES)
+    # Sorted, so that the fit of the outlook sums in the same order every time.
+    rated = frames.query(sql.read("frequencies"), inputs, limits).sort(FREQUENCIES.key, nulls_last=True)
+    return frames.conform(outlook_columns.add(rated, sources, method), FREQUENCIES)
 
 
 def _find_spans(sources: Sequence[Source], cells: pl.DataFrame) -> pl.DataFrame:
@@ -65,13 +67,14 @@ def _group_editions(sources: Sequence[Source], last_years: dict[str, int | None]
     return grouped(ordered, lambda each: each.register.casefold())
 
 
-def _describe_sources(editions: Editions, settings: Settings) -> pl.DataFrame:
+def _describe_sources(editions: Editions, referred: dict[str, str], settings: Settings) -> pl.DataFrame:
     serving = {medium: register.casefold() for medium, register in settings.serving_registers.items()}
     rows = [
         {
             "source": source.name,
             "register": source.register,
             "kind": source.kind,
+            "reference_source": referred.get(source.name),
             "exposure_unit": source.config.exposure_unit,
             "latest": source is sources[0],
             "serves_medium": source is sources[0] and serving.get(source.config.medium) == register,

@@ -17,14 +17,16 @@ from faalkans.checks import gate, own_suites, suite_files, suites
 from faalkans.core import CROSSINGS, Finding, InputFile, Refused, side_files
 from faalkans.core.cache import Cache, Result, Stage
 from faalkans.core.inputs import Inputs
-from faalkans.frequencies import computing, trends
+from faalkans.frequencies import backtests, computing, trends
 from faalkans.messages import Message
 from faalkans.settings import Settings
+from faalkans.settings.frequency import OutlookMethod
 from faalkans.sources.config import Source
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_rows
 from faalkans.sources.summary.load import load_summary
 from faalkans.tables import frames
+from faalkans.tables.backtests import BACKTESTS
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.frequencies import CELLS
 from faalkans.tables.messages import MESSAGES
@@ -71,6 +73,7 @@ class Build:
             [stage.folder.name for stage in sources],
             self.settings.serving_registers,
             self.settings.method.of_frequencies(),
+            self.settings.method.model_dump(include=set(OutlookMethod.model_fields)),
         ]
 
         def compute() -> Result:
@@ -89,9 +92,16 @@ class Build:
         return self._stage("table_checks", key, lambda: Result(findings=self._wait_for_table_checks()))
 
     def trends(self) -> Stage:
-        return self._from_frequencies(
-            "trends", None, lambda cells: trends.compute(cells.table("frequencies"), self.settings.method)
-        )
+        """Compute the trends, and test the methods on each source's past."""
+
+        def compute(cells: Stage) -> Result:
+            frequencies, method = cells.table("frequencies"), self.settings.method
+            result = trends.compute(frequencies, method)
+            past = self._gather("incident_counts"), self._gather("exposures")
+            result.tables[BACKTESTS.name] = backtests.compute(self.sources, frequencies, *past, method)
+            return result
+
+        return self._from_frequencies("trends", [stage.folder.name for stage in self._source_stages()], compute)
 
     def assessments(self) -> Stage:
         (register,) = self._raise_if_refused([self.register()])

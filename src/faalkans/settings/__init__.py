@@ -5,7 +5,7 @@ from pydantic import ConfigDict, Field
 from faalkans.core import InputFile, toml_files
 from faalkans.core.toml_files import Section
 from faalkans.settings.crossing import CrossingMethod
-from faalkans.settings.frequency import FrequencyMethod, TrendMethod
+from faalkans.settings.frequency import FrequencyMethod, OutlookMethod, TrendMethod
 from faalkans.settings.gate import Gate
 from faalkans.settings.maps import MapSettings
 from faalkans.settings.operation import Cluster, Notify, Serve
@@ -16,7 +16,7 @@ from faalkans.tables.vocabulary import GAS_DISTRIBUTION, GAS_TRANSMISSION, WATER
 DEFAULT_REGISTERS = {WATER: "ustore", GAS_DISTRIBUTION: "nestor", GAS_TRANSMISSION: "egig"}
 
 
-class Method(TrendMethod, TankMethod, CrossingMethod, FrequencyMethod):
+class Method(TrendMethod, OutlookMethod, TankMethod, CrossingMethod, FrequencyMethod):
     """Every number of the method."""
 
     # A default of 10 must become 10.0, as a given 10 does, or equal settings would have different checksums.

@@ -20,6 +20,13 @@ class FrequencyMethod(Section):
     """The share of the year it was laid for which a pipe of an inventory counts."""
 
 
+class OutlookMethod(Section):
+    prior_incidents: float = Field(1, gt=0, le=1000)
+    """The weight of similar pipes in the outlook of a cell, in incidents."""
+    drift: float = Field(0.25, ge=0, le=2)
+    """How far a later rate varies around the past one, as a coefficient of variation. It widens the outlook's range."""
+
+
 class TrendMethod(Section):
     trend_min_years: int = Field(5, ge=3)
     """A series with fewer years has too little data for a trend."""

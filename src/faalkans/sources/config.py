@@ -134,6 +134,8 @@ class SourceConfig(Section):
     """Whether a medium of your own is a liquid, whose leaks gape or creep."""
     register_name: str | None = Field(None, alias="register")
     """The register that this source is an edition of; by default the folder's name."""
+    reference: str | None = None
+    """The register whose rates this source can raise and never lower, such as a national table."""
     title: str | None = None
     """What the source is."""
     credit: str | None = None

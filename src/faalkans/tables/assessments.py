@@ -2,7 +2,7 @@
 
 from faalkans.tables.columns import Column, Table
 from faalkans.tables.crossings import CROSSING_ID, DIKE_TYPES, KINDS, LEAKS, PLACES
-from faalkans.tables.frequencies import CELL_KEY, FREQUENCIES
+from faalkans.tables.frequencies import CELL_KEY, DECIDERS, FREQUENCIES
 
 VERDICTS = PASS, FAIL, INCOMPLETE, NOT_APPLICABLE = "pass", "fail", "incomplete", "not_applicable"
 NEXT_STEPS = ("mend", "measure", "pipe", "zone", "crest", "dike", "frequency", "confirm")
@@ -97,9 +97,15 @@ ASSESSMENT_CELLS = Table(
         ),
         FREQUENCIES["incidents"],
         FREQUENCIES["exposure"],
-        _amount("frequency", "As used: a pipe's only cell counts for at least 3.689 incidents.", required=True),
+        _amount("frequency", "As used, which may be above the cell's own: see decided_by.", required=True),
         _amount("factor_step2", "What step 2 multiplies it by: diameter scale times reduction."),
         _amount("factor_step3", "What step 3 multiplies it by: diameter scale times reduction."),
+        Column(
+            "decided_by", "code",
+            "What decides that frequency: the cell's 'frequency', the 'floor' of 3.689 incidents, the 'outlook' of the "
+            "pipe's narrowest cell, or that cell's 'own_frequency' over a reference. Null for a term of a sum.",
+            choices=DECIDERS,
+        ),
     ),
     key=("crossing_id", *CELL_KEY),
 )  # fmt: skip

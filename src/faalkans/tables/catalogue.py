@@ -1,8 +1,19 @@
 """Every table and view that a release has."""
 
-from faalkans.tables import assessments, crossings, frequencies, messages, releases, rows, summaries, tanks, trends
+from faalkans.tables import (
+    assessments,
+    backtests,
+    crossings,
+    frequencies,
+    messages,
+    releases,
+    rows,
+    summaries,
+    tanks,
+    trends,
+)
 
-_MODULES = (frequencies, summaries, rows, trends, crossings, assessments, tanks, messages, releases)
+_MODULES = (frequencies, summaries, rows, trends, backtests, crossings, assessments, tanks, messages, releases)
 
 TABLES = {table.name: table for module in _MODULES for table in module.TABLES}
 """The tables that a release stores. The database adds the column `release` to each."""

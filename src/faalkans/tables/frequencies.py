@@ -66,6 +66,29 @@ _CONTEXT = (
     Column("reference", "text", "The table of the report that a published figure comes from."),
 )  # fmt: skip
 
+OUTLOOK_COLUMNS = (
+    Column(
+        "similar_frequency", "number",
+        "The rate of similar pipes. Like the whole outlook, it is only given for counted cells of pipes, "
+        "over the whole span and for all causes.",
+        minimum=0,
+    ),
+    Column(
+        "credibility", "number", "The weight of the cell's own frequency in its outlook; similar pipes have the rest.",
+        minimum=0, maximum=1,
+    ),
+    Column("outlook", "number", "The rate to expect in the next one to five years, per exposure_unit.", minimum=0),
+    Column("outlook_lower", "number", "The lower end of the outlook's 95% range, with drift.", minimum=0),
+    Column("outlook_upper", "number", "The upper end of the outlook's 95% range, with drift.", minimum=0),
+    Column(
+        "level", "number",
+        "For a source with a reference: the incidents of the breakdown over those that the reference expects.",
+        minimum=0,
+    ),
+)  # fmt: skip
+DECIDERS = FREQUENCY, FLOOR, OUTLOOK, OWN_FREQUENCY = ("frequency", "floor", "outlook", "own_frequency")
+"""What can decide the rate at which a pipe is assessed."""
+
 CELLS = Table(
     "cells",
     "One row per cell of one source, before frequencies and bounds are computed.",
@@ -94,6 +117,7 @@ FREQUENCIES = Table(
         ),
         *_CONTEXT,
         SYNTHETIC,
+        *OUTLOOK_COLUMNS,
     ),
     key=CELL_KEY,
 )  # fmt: skip
@@ -118,6 +142,7 @@ SOURCES = Table(
             "serves_medium", "flag", "Whether crossings of its medium use it, unless they name a source.", required=True
         ),
         Column("liquid", "flag", "Whether its source.toml says that its medium of its own is a liquid."),
+        Column("reference_source", "text", "The source whose rates this one can raise and never lower, if any."),
     ),
     key=("source",),
 )  # fmt: skip
