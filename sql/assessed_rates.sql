@@ -48,8 +48,8 @@ compared as (
     from own_rates
 )
 
-select  -- noqa: AM04
-    based.* exclude (is_referred) replace (  -- noqa: RF02
+select
+    based.* exclude (is_referred) replace (  -- noqa: AM04,RF02
         case when compared.decides then compared.own_rate else based.frequency_used end as frequency_used,
         case
             when compared.decides and compared.own_frequency >= compared.own_rate then 'own_frequency'

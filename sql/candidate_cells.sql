@@ -79,8 +79,8 @@ ranked_cells as (
     where leak_size = 'all' and cause in ('all', 'non_external')
 )
 
-select  -- noqa: AM04
-    ranked_cells.*,
+select
+    ranked_cells.*,  -- noqa: AM04
     coarse_classes.source is not null as wide_class
 from ranked_cells
 left join coarse_classes

@@ -100,8 +100,8 @@ found as (
     group by pipe, source, min_length_km
 )
 
-select  -- noqa: AM04
-    cells.* exclude (source, level),  -- noqa: RF02
+select
+    cells.* exclude (source, level),  -- noqa: AM04,RF02
     found.pipe,
     found.source,
     found.level,

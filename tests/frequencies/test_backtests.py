@@ -36,10 +36,10 @@ def test_the_real_sources(name):
     wanted = {tuple(row[part] for part in key): row for row in expected("backtests.csv") if row["source"] == name}
     assert found.keys() == wanted.keys()
     for each, row in wanted.items():
-        figures = {
-            column: float(text or "nan") for column, text in row.items() if column not in ("source", *key)
-        }
-        assert {column: found[each][column] for column in figures} == pytest.approx(figures, rel=1e-5, nan_ok=True), each
+        figures = {column: float(text or "nan") for column, text in row.items() if column not in ("source", *key)}
+        assert {column: found[each][column] for column in figures} == pytest.approx(figures, rel=1e-5, nan_ok=True), (
+            each
+        )
 
 
 def synthetic(counts, toml=""):

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from faalkans.assessment.engine import Workings
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.step1 import STABILITY_FACTORS
+from faalkans.messages import Message, joined
 from faalkans.pipelines.cli.output import as_text, between, number, paragraph, print_table, say
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
@@ -128,6 +129,7 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
             )
         )
     print_table(table.columns, table.rows())
+    _print_own_cell(pipe, method)
     if pipe["scaled"]:
         own = "".join(
             f" (class {each['diameter_class']}: {as_text(each['incidents']) or 'no count of'} incidents, "
@@ -143,6 +145,19 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
         paragraph(
             f"Rate per m and year: {number(pipe['step2_rate'])} in step 2, {number(pipe['step3_rate'])} in step 3."
         )
+
+
+def _print_own_cell(pipe: Row, method: Method) -> None:
+    """Say what decides the rate, if that is not the frequency of the cell, and give the outlook's own figures."""
+    if pipe["rate_note"] and pipe["cell_counts"]:
+        paragraph(pipe["rate_note"])
+    own = pipe["chosen"]["own"]
+    if own and own["outlook"] is not None:
+        figures = {name: own[name] for name in ("outlook", "credibility", "similar_frequency")}
+        level = Message("outlook.explain.level", level=own["level"]) if own["level"] else None
+        paragraph(joined([Message("outlook.explain.parts", frequency=own["frequency"] or 0, **figures), level]))
+    if pipe["own_upper"] is not None:
+        paragraph(Message("outlook.explain.upper", upper=pipe["own_upper"], confidence=method.confidence))
 
 
 def _print_tree(pipe: Row, tree: pl.DataFrame) -> None:

@@ -39,7 +39,7 @@ def print_changes(old: Tables, new: Tables, *, brief: bool, everything: bool = F
     summary = ", ".join(f"{counts[kind]:,} {_change_name(kind)}" for kind in cells.KINDS if counts[kind])
     output.paragraph(f"Frequency cells: {summary}." if summary else "No frequency changed.")
     if not brief:
-        left_out |= _print_cells(moved, limit)
+        left_out |= _print_cells(cells.rank_by_chance(moved), limit)
     left_out |= _print_others(other_changes(old, new), None if everything else _MOST_IN_A_LINE)
     if not brief and left_out:
         output.say("\nAdd --all to see everything.")

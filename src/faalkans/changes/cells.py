@@ -21,6 +21,9 @@ SPAN_KEY = tuple(name for name in CELL_KEY if name not in _PERIOD)
 _FIGURES = ("incidents", "exposure", "frequency")
 # The same lengths, summed in another order, differ in their last bits. That is no restatement.
 _NOISE = 1e-12
+_SIDES = ("old", "new")
+_EDGE_OF_CHANCE = 3.84
+"""Chance gives a larger deviance one time in twenty."""
 _NEW_YEARS = pl.Schema(
     {
         "source": pl.String(),
@@ -83,6 +86,25 @@ def cell_changes(old: Tables, new: Tables) -> pl.DataFrame:
             nulls_last=True,
         )
     )
+
+
+def rank_by_chance(changes: pl.DataFrame) -> pl.DataFrame:
+    """Order the rows of `cell_changes` for people: within each kind, first the moves that chance explains least.
+
+    The measure is the deviance of the two counts from one common rate. A move without counts cannot be judged, and
+    stands between those that exceed chance and those that do not.
+    """
+    counts = [pl.col(f"{side}_incidents") for side in _SIDES]
+    exposures = [
+        pl.coalesce(f"{side}_exposure", pl.col(f"{side}_incidents") / pl.col(f"{side}_frequency")) for side in _SIDES
+    ]
+    common = (counts[0] + counts[1]) / (exposures[0] + exposures[1])
+    old, new = (
+        pl.when(count == 0).then(0).otherwise(2 * count * (count / (common * exposure)).log())
+        for count, exposure in zip(counts, exposures, strict=True)
+    )
+    deviance = (old + new).fill_nan(None).fill_null(_EDGE_OF_CHANCE)
+    return changes.sort(pl.col("change").cast(pl.Enum(KINDS)), -deviance, maintain_order=True)
 
 
 def _cells(release: Tables, side: str) -> pl.DataFrame:
