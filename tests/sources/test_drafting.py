@@ -100,11 +100,11 @@ def test_doubts_are_marked_with_evidence_and_refuse_the_source(empty):
     }
     draft = add(empty, files).draft
     recipe = tomllib.loads(draft.text)
-    assert set(recipe["incidents"]["undecided"]) == {"date", "status", "oddtype", "material_codes", "role"}
-    assert set(recipe["lengths"]["undecided"]) == {"length_unit", "pressure_unit", "years"}
-    for evidence in ('"m"  # all rows add up to 2 km', '# drop.Status = ["Vervallen"]', "'Gietijzer' (1)"):
+    assert set(recipe["incidents"]["undecided"]) == {"date", "status", "material_codes", "role"}
+    assert set(recipe["lengths"]["undecided"]) == {"length_unit", "years"}
+    for evidence in ('"m"  # all rows add up to 2 km', '# drop.Status = ["Vervallen"]', "'Gietijzer' (2)"):
         assert evidence in draft.text
-    with pytest.raises(Refused, match="A question is open"):
+    with pytest.raises(Refused, match="6 questions are open"):
         span_by_material(empty, "riverside")
 
 

@@ -39,3 +39,20 @@ def test_lost_materials_warn_and_unknown_causes_do_not():
         ("note", "No cause is known for 90.0%"),
     ]
     assert found(result, "replacement_pipe")[0].message.endswith("The materials in these rows: 'pvc' (1).")
+
+
+def test_a_fault_of_many_files_is_given_for_the_worst():
+    files = {f"incidents_{n}": csv("year,material", *["2020,Unobtainium"] * n) for n in (1, 2, 9, 4, 5, 3)}
+    (warning,) = found(load(lengths=csv("year,length_km", "2020,1"), **files), "unmapped_codes")
+    assert warning.file.endswith("incidents_9.csv")
+    assert warning.message.endswith("in 5 more files: incidents_5.csv, incidents_4.csv, incidents_3.csv, ....")
+
+
+def test_many_operators_come_as_one_finding_with_the_worst():
+    result = load(
+        incidents=csv("year,operator", "2020,Big", *(f"2020,New {n}" for n in range(1, 8) for _ in range(n))),
+        lengths=csv("year,operator,length_km", "2020,Big,5", *(f"2020,Idle {n},{n}0" for n in range(1, 8))),
+    )
+    (stray,), (idle,) = found(result, "without_exposure"), found(result, "length_without_incidents")
+    assert stray.message.startswith("28 incidents of 7 operators are left out, for want of length. The most: New 7 (7,")
+    assert "with length but no incidents (280 km-years). The most km-years: Idle 7" in idle.message

@@ -23,8 +23,7 @@ from faalkans.settings import Settings
 from faalkans.settings.frequency import OutlookMethod
 from faalkans.sources.config import Source
 from faalkans.sources.discover import open_source
-from faalkans.sources.rows.load import load_rows
-from faalkans.sources.summary.load import load_summary
+from faalkans.sources.loading import load_source
 from faalkans.tables import frames
 from faalkans.tables.backtests import BACKTESTS
 from faalkans.tables.catalogue import TABLES
@@ -52,13 +51,7 @@ class Build:
         files = self._folders[name]
 
         def load() -> Result:
-            source, findings = open_source(name, files)
-            method = self.settings.method
-            try:
-                loaded = load_summary(source) if source.kind == "summary" else load_rows(source, method, self.cache)
-            except Refused as refused:
-                loaded = Result(findings=list(refused.findings))
-            return Result(loaded.tables, [*findings, *loaded.findings])
+            return load_source(name, files, self.settings.method, self.cache)
 
         return self._stage(f"source/{name}", [_names_and_checksums(files), self.settings.method.of_frequencies()], load)
 

@@ -1,5 +1,6 @@
 """Open a folder of raw_data as a source: read its source.toml, and give each file its role."""
 
+import tomllib
 from collections.abc import Iterator, Sequence
 
 from faalkans import reading
@@ -14,20 +15,31 @@ from faalkans.core import (
     refusal,
     toml_files,
 )
+from faalkans.core.text import decode_notepad
 from faalkans.messages import Message
 from faalkans.sources.config import CODED, ROLES, Role, Source, SourceConfig
 from faalkans.tables.extracts import INCIDENTS
 from faalkans.tables.vocabulary import FUEL_TANK, MEDIA
 
 _DATA_SUFFIXES = {".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".parquet", ".zip", ".gz", ".7z"}
+_DESCRIPTIVE_KEYS = {"medium", "liquid", "register", "title", "credit", "synthetic"}
+_ANY_MEDIUM = "unknown"
 
 
 def open_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Finding]]:
     """Make a source of the files of one folder. Raise `Refused` with every fault found."""
+    source, findings = inspect_source(name, files)
+    if of_severity(findings, "error"):
+        raise Refused(*findings)
+    return source, findings
+
+
+def inspect_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Finding]]:
+    """Make a source even if it has errors, so that its files can be checked too. Refuse a source.toml of no use."""
     config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     if config_file is None:
         raise refusal("no_source_toml", Message("sources.no_source_toml"), file=f"{RAW_DATA}/{name}")
-    config = toml_files.load(config_file, SourceConfig)
+    config, faults = _load_config(config_file)
     skipped = {config_file, *reading.matching(files, config.ignore)}
     data = [file for file in reading.matching(files, "*") if file not in skipped]
     claimed = {role: tuple(reading.matching(data, _patterns(config, role))) for role in ROLES}
@@ -35,9 +47,20 @@ def open_source(name: str, files: Sequence[InputFile]) -> tuple[Source, list[Fin
     findings = [*_check_roles(source, data), *_unclaimed_files(source, data), *_misspelt_names(source)]
     for role in ROLES:
         findings += config.recipe(role).check_patterns(claimed[role], role, config_file.name)
-    if of_severity(findings, "error"):
-        raise Refused(*findings)
-    return source, findings
+    return source, [*faults, *findings]
+
+
+def _load_config(file: InputFile) -> tuple[SourceConfig, list[Finding]]:
+    """Read source.toml. Leave out faulty keys that do not change how the files are read, and give their errors."""
+    try:
+        return toml_files.load(file, SourceConfig), []
+    except Refused as refused:
+        faulty = {finding.column for finding in refused.findings}
+        if not faulty <= _DESCRIPTIVE_KEYS:
+            raise
+        content = tomllib.loads(decode_notepad(file.path.read_bytes()))
+        sound = {key: value for key, value in content.items() if key not in faulty}
+        return SourceConfig.model_validate({"medium": _ANY_MEDIUM} | sound), list(refused.findings)
 
 
 def _patterns(config: SourceConfig, role: Role) -> list[str]:

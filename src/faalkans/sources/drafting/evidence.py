@@ -1,17 +1,20 @@
-"""Guess the role and the columns of a delivered file from its name, its headers and its values."""
+"""Guess what the columns of a delivered file hold, from their headers and their values."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import polars as pl
 
 from faalkans import reading
-from faalkans.core import Finding, InputFile, Refused
-from faalkans.reading.cell_text import word
+from faalkans.core import Finding, Refused
+from faalkans.messages import encode
+from faalkans.reading.cell_text import value_counts, word
 from faalkans.reading.layout import headers
-from faalkans.reading.recipe import Recipe
+from faalkans.reading.recipe import Codes, Recipe
+from faalkans.reading.values.codes import UNMAPPED
 from faalkans.reading.words import word_list
-from faalkans.sources.config import ROLES, Role
+from faalkans.sources.config import Role
 from faalkans.tables.columns import Column, Table
 from faalkans.tables.extracts import DIAMETER_SHARES, INCIDENTS, LENGTHS
 from faalkans.tables.summaries import SUMMARY
@@ -25,6 +28,10 @@ TABLES: dict[Role, Table] = {
 
 _MOSTLY = 0.8
 _MANY_COLUMNS = 4
+_MANY_WORDS = 1000
+_FEW_ROWS = 3
+_AMOUNT = LENGTHS["length_km"]
+_EITHER_READING = {"decimal": ".", "date_order": "dmy"}
 
 
 def hints_at(kind: str, name: str, text: str) -> bool:
@@ -33,30 +40,60 @@ def hints_at(kind: str, name: str, text: str) -> bool:
     return pattern is not None and re.search(pattern, word(text)) is not None
 
 
+def is_personal(header: str) -> bool:
+    """Tell whether a header hints at names, addresses or free text. A draft never guesses at such a column."""
+    return hints_at("personal", "headers", header)
+
+
 @dataclass(frozen=True)
 class Delivery:
-    """One file, reduced to the distinct values of its columns."""
+    """One file, with all its columns as text."""
 
     text: reading.TextTable
-    """Without its rows."""
-    rows: int
-    counts: dict[str, pl.DataFrame]
-    """For each header, `value` and `count` of its filled spreadsheet cells."""
+    recipe: Recipe
+    """What is settled about this file already."""
+    _parsed: dict[tuple[str, str], pl.DataFrame] = field(default_factory=dict)
+
+    @property
+    def rows(self) -> int:
+        return self.text.frame.height
+
+    @cached_property
+    def counts(self) -> dict[str, pl.DataFrame]:
+        """For each header, `value` and `count` of its filled spreadsheet cells."""
+        frame = self.text.frame
+        return {
+            header: frame[header].alias("value").drop_nulls().value_counts().sort("value")
+            for header in frame.columns
+            if header in self.text.headers
+        }
 
     def typed(self, header: str, column: Column) -> pl.DataFrame:
         """Parse a header's values as this column. Add the result to the counts as `typed`, or else mark a `problem`."""
+        if (header, column.name) not in self._parsed:
+            self._parsed[header, column.name] = self._parse(header, column)
+        return self._parsed[header, column.name]
+
+    def _parse(self, header: str, column: Column) -> pl.DataFrame:
         counts = self.counts[header].with_columns(row=pl.int_range(pl.len()))
         text = replace(self.text, frame=counts.select("row", pl.col("value").alias(column.name)), headers=[column.name])
-        table = Table("draft", "A distinct value.", (replace(column, required=False),))
-        # An ambiguous spelling is for `faalkans check` to ask about. Here either reading will do.
-        for recipe in (Recipe(), Recipe(decimal=".", date_order="dmy")):
+        # The limits of a number are in its standard unit, which these values may not have.
+        plain = replace(column, required=False, maximum=None if column.unit else column.maximum)
+        own = {"decimal": self.recipe.decimal, "date_order": self.recipe.date_order, "missing": self.recipe.missing}
+        # An ambiguous spelling gets a question of its own. Here either reading will do.
+        for settings in (own, own | _EITHER_READING):
             try:
-                read = reading.standardise(text, table, recipe)
+                read = reading.standardise(text, _table_of(plain), Recipe.model_validate(settings))
             except Refused:
                 continue
             faulty = pl.col("row").is_in(read.problems["row"].implode())
             return counts.with_columns(typed=read.frame[column.name], problem=faulty)
         return counts.with_columns(typed=None, problem=True)
+
+    def readable(self, header: str, column: Column) -> tuple[int, int]:
+        """Count the rows that can be read as this column, and those that are filled but cannot."""
+        typed = self.typed(header, column)
+        return int(typed.drop_nulls("typed")["count"].sum()), int(typed.filter("problem")["count"].sum())
 
     def reads_as(self, header: str, column: Column) -> bool:
         """Tell whether most of what is filled in can be read as this column."""
@@ -65,42 +102,79 @@ class Delivery:
             return counts.height > _MOSTLY * self.rows
         if column.kind == "text":
             return counts.height > 0
+        read, unread = self.readable(header, column)
+        return read > 0 and read >= (0 if column.kind == "code" else _MOSTLY) * (read + unread)
+
+    def is_unfit(self, header: str, column: Column) -> bool:
+        """Tell whether the values belie the header: most are no date, year or number."""
+        if column.kind in ("text", "code") or header not in self.counts:
+            return False
+        read, unread = self.readable(header, column)
+        return unread > read
+
+    def years(self, header: str, column: Column) -> pl.Series:
+        """Give each row's year, from a column of dates or years."""
         typed = self.typed(header, column)
-        share = 0 if column.kind == "code" else _MOSTLY
-        read, unread = (
-            int(typed.filter(rows)["count"].sum()) for rows in (pl.col("typed").is_not_null(), pl.col("problem"))
-        )
-        return read > 0 and read >= share * (read + unread)
+        years = typed["typed"].dt.year() if typed["typed"].dtype == pl.Date else typed["typed"]
+        return self.text.frame[header].replace_strict(typed["value"], years, default=None, return_dtype=pl.Int32)
 
     def known_headers(self, table: Table) -> dict[str, list[str]]:
-        """Find the headers that the reader recognises by itself."""
-        return headers.candidates(list(self.counts), table, Recipe())
+        """Find the headers that the reader takes by itself, or that the recipe names."""
+        found = headers.candidates(list(self.counts), table, self.recipe)
+        return {name: [header for header in each if header in self.counts] for name, each in found.items()}
+
+    def free_headers(self, table: Table) -> list[str]:
+        """List the headers that the reader does not take, and that may be guessed at."""
+        taken = {header for each in self.known_headers(table).values() for header in each}
+        return [
+            header
+            for header in self.counts
+            if header not in taken and headers.recognise(header, table) is None and not is_personal(header)
+        ]
 
     def candidates(self, table: Table) -> dict[str, list[str]]:
         """Find the known headers of each standard name, or else those that hint at it and have fitting values."""
-        found = self.known_headers(table)
-        free = [header for header in self.counts if headers.recognise(header, table) is None]
+        found = {
+            name: fitting
+            for name, each in self.known_headers(table).items()
+            if (fitting := [header for header in each if not self.is_unfit(header, table[name])])
+        }
+        free = self.free_headers(table)
         # The year of laying goes first, so that its header is not also taken for a date or a year.
         for column in sorted(table.columns, key=lambda each: each.name != "install_year"):
-            if column.name in found or (column.name == "year" and "date" in found):
+            if column.name in found or headers.named(self.recipe, column) is not None:
                 continue
-            hinted = [header for header in free if hints_at("headers", column.key, header)]
+            if column.name == "year" and "date" in found:
+                continue
+            possible = [header for header in free if column.name != "date" or self._varies(header)]
+            hinted = [header for header in possible if hints_at("headers", column.key, header)]
             if column.kind != "code":
                 hinted = [header for header in hinted if self.reads_as(header, column)]
-            if not hinted and column.name in ("date", "material") and "year" not in found:
-                hinted = [header for header in free if self._values_reveal(header, column)]
+            if not hinted and (column.name == "material" or (column.name == "date" and "year" not in found)):
+                hinted = [header for header in possible if self.values_reveal(header, column)]
             if hinted:
                 found[column.name] = hinted
                 free = [header for header in free if header not in hinted]
         return found
 
-    def _values_reveal(self, header: str, column: Column) -> bool:
+    def _varies(self, header: str) -> bool:
+        """Tell a column of events from one with the same value in each row, such as the day of the export."""
+        return self.rows < _FEW_ROWS or self.counts[header].height > 1
+
+    def values_reveal(self, header: str, column: Column) -> bool:
         """Tell whether the values alone identify a column. Bare numbers do not: any could be a serial date."""
         values = self.counts[header]["value"]
-        if values.str.contains(r"^[\d.,e]*$").all() or (column.kind == "code" and len(values) > 1000):
+        if values.str.contains(r"^[\d.,e]*$").all() or (column.kind == "code" and len(values) > _MANY_WORDS):
             return False
-        parsed = self.typed(header, column)["typed"].cast(pl.String).drop_nulls()
-        return self.reads_as(header, column) and not parsed.is_in(["other", "unknown"]).all()
+        typed = self.typed(header, column)
+        telling = typed.filter(~pl.col("typed").cast(pl.String).is_in(["other", "unknown"]))["count"].sum()
+        return self.reads_as(header, column) and 2 * int(telling) > self.readable(header, column)[1]
+
+    def amounts(self, table: Table) -> list[str]:
+        """List the free headers with numbers that have no other likely meaning."""
+        guessed = {header for each in self.candidates(table).values() for header in each}
+        free = [header for header in self.free_headers(table) if header not in guessed]
+        return [each for each in free if not hints_at("headers", "id", each) and self.reads_as(each, _AMOUNT)]
 
     def spread_headers(self) -> list[str]:
         """Find the headers of lengths that are spread over many columns: by year, by material or under one name."""
@@ -112,48 +186,41 @@ class Delivery:
         hinted = [each for each in self.counts if hints_at("headers", "length", each)]
         return named if len(named) > 1 else hinted if len(hinted) >= _MANY_COLUMNS else []
 
+    def unknown_words(self, column: Column, own: list[str], codes: Codes) -> pl.DataFrame:
+        """Count the words that the reader would not know, in the rows that the recipe keeps."""
+        try:
+            problems = self._read({column: own}, {}, codes).problems
+        except Refused:
+            return value_counts(pl.Series(dtype=pl.String))
+        return value_counts(problems.filter(coded_problem=encode(UNMAPPED))["value"])
 
-def examine(file: InputFile) -> tuple[Role | None, Delivery | Finding]:
-    """Give a file's role, if it is clear, and its content, or the finding that says why it cannot be read."""
-    named = next((role for role in ROLES if file.basename.lower().startswith(role)), None)
-    hinted = [role for role in ROLES if hints_at("files", role, file.basename.removesuffix(file.suffix))]
-    by_name = named or (hinted[0] if len(hinted) == 1 else None)
-    guess = by_name or "incidents"
-    try:
-        delivery = _read(file, TABLES[guess])
-        role = named or _role_by_content(delivery, by_name)
-        if role is not None and role != guess:
-            # Where the header and the totals are depends on the table that is looked for.
-            delivery = _read(file, TABLES[role])
-    except Refused as refused:
-        fault = refused.findings[0]
-        # A mere hint in the name is not enough for a file that is no table at all, such as a letter.
-        return (named if fault.code == "unreadable_file" else by_name), fault
-    return role, delivery
+    def ambiguities(self, chosen: dict[Column, list[str]]) -> dict[str, Finding]:
+        """Find the settings that the reader needs to tell two readings apart, each with its finding."""
+        found: dict[str, Finding] = {}
+        for _ in _EITHER_READING:
+            try:
+                self._read(chosen, {key: _EITHER_READING[key] for key in found}, {})
+            except Refused as refused:
+                fault = refused.findings[0]
+                kinds = [column.kind for column, own in chosen.items() if fault.column in own]
+                if fault.code == "ambiguous" and kinds:
+                    found["date_order" if kinds[0] in ("date", "year") else "decimal"] = fault
+                    continue
+            break
+        return found
+
+    def _read(self, chosen: dict[Column, list[str]], settings: dict[str, str], codes: Codes) -> reading.StandardTable:
+        """Read some columns, whatever their unit."""
+        named = {}
+        for place, (column, own) in enumerate(chosen.items()):
+            # A number gets another name, so that the reader looks for no unit in its header.
+            name = f"value{place}" if column.kind == "number" else column.name
+            if present := [header for header in own if header in self.counts]:
+                named[replace(column, name=name, required=False, unit=None, maximum=None)] = present
+        kept = self.recipe.model_dump(include={"keep", "drop", "missing", "decimal", "date_order"})
+        recipe = Recipe.model_validate(kept | settings | {"columns": {each.name: named[each] for each in named}})
+        return reading.standardise(self.text, _table_of(*named), recipe, codes)
 
 
-def _read(file: InputFile, table: Table) -> Delivery:
-    text = reading.read_every_column(file, table)
-    counts = {
-        header: text.frame[header].alias("value").drop_nulls().value_counts().sort("value")
-        for header in text.frame.columns
-        if header in text.headers
-    }
-    return Delivery(replace(text, frame=text.frame.clear()), text.frame.height, counts)
-
-
-def _role_by_content(delivery: Delivery, by_name: Role | None) -> Role | None:
-    if {"material", "diameter_class", "share"} <= delivery.known_headers(DIAMETER_SHARES).keys():
-        return "diameter_shares"
-    summary = delivery.known_headers(SUMMARY).keys()
-    if "frequency" in summary or {"incidents", "exposure"} <= summary:
-        return "summary"
-    has_length = bool(delivery.spread_headers()) or "length_km" in delivery.candidates(LENGTHS)
-    incidents = delivery.candidates(INCIDENTS)
-    # A table with a count in each row is no list of incidents: each row would count as one.
-    dated = ("date" in incidents or "year" in incidents) and "incidents" not in summary
-    if has_length and not ("date" in incidents or "cause" in incidents):
-        return "lengths"
-    if has_length:
-        return by_name if by_name == "lengths" or (by_name == "incidents" and dated) else None
-    return "incidents" if dated and by_name in (None, "incidents") else None
+def _table_of(*columns: Column) -> Table:
+    return Table("draft", "A row of a delivered file.", columns)

@@ -65,17 +65,23 @@ def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: s
     copied = [path.name for path in new]
     already_there = sorted({path.name for path in delivered} - set(copied))
 
-    inside = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    files = [
-        InputFile.of(folder / path, f"{place}/{path.as_posix()}")
-        for path in inside
-        if not any(map(is_ignored, path.parts))
-    ]
+    files = files_of(workspace, folder.name)
     if any(file.inner_name.lower() == SOURCE_FILE for file in files):
         return Added(place, copied, already_there, None, _check_existing_source(folder.name, files, medium))
     drafted = draft(files, medium)
     (folder / SOURCE_FILE).write_text(drafted.text, encoding="utf-8")
     return Added(place, copied, already_there, drafted, [])
+
+
+def files_of(workspace: Workspace, name: str) -> list[InputFile]:
+    """List the files in a source's folder."""
+    folder = _folder(workspace, name)
+    inside = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return [
+        InputFile.of(folder / path, f"{RAW_DATA}/{folder.name}/{path.as_posix()}")
+        for path in inside
+        if not any(map(is_ignored, path.parts))
+    ]
 
 
 def _folder(workspace: Workspace, name: str) -> Path:

@@ -15,7 +15,7 @@ from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTH
 
 ON = ("operator", "year")
 
-_LISTED = 10
+_LISTED = 5
 _DETAILS = {"material": "material", "diameter": "band", "pressure": "pressure_class"}
 _PIPES = tuple(_DETAILS.values())
 _WITH_YEARS: dict[Role, str] = {"incidents": "tallies", "lengths": "lengths"}
@@ -65,7 +65,13 @@ class Coverage:
         known = set(self.lengths["operator"])
         groups = uncovered.with_columns(operator=pl.col("operator") if self.matched else pl.lit(NOBODY))
         parts = groups.sort("operator").partition_by("operator", maintain_order=True)
-        for part in parts[:_LISTED]:
+        if len(parts) > _LISTED:
+            worst = _worst_operators(self.with_names(groups), "incidents")
+            count = int(groups["incidents"].sum())
+            message = Message("sources.many_without_exposure", incidents=count, operators=len(parts), worst=worst)
+            yield Finding("warning", "without_exposure", message, file=file.name)
+            return
+        for part in parts:
             operator = part["operator"][0]
             name = self.names.get(operator)
             count, years = int(part["incidents"].sum()), _format_years(part["year"])
@@ -75,9 +81,6 @@ class Coverage:
                 hint = did_you_mean(name, [self.names[each] for each in sorted(known)])
                 remedy = Message("sources.deliver_operator", hint=hint)
             yield Finding("warning", "without_exposure", message, remedy, file.name, part["row"].sort()[0])
-        if len(parts) > _LISTED:
-            message = Message("sources.more_without_exposure", operators=len(parts) - _LISTED)
-            yield Finding("warning", "without_exposure", message, file=file.name)
 
 
 def matches_operators(source: Source, incidents: Files, lengths: Files) -> tuple[bool, list[Finding]]:
@@ -98,14 +101,27 @@ def matches_operators(source: Source, incidents: Files, lengths: Files) -> tuple
 
 
 def without_incidents(operator_years: pl.DataFrame) -> Iterator[Finding]:
-    parts = operator_years.filter(pl.col("incidents") == 0).partition_by("operator", maintain_order=True)
-    for part in parts[:_LISTED]:
+    idle = operator_years.filter(pl.col("incidents") == 0)
+    parts = idle.partition_by("operator", maintain_order=True)
+    if len(parts) > _LISTED:
+        about = {"exposure": idle["exposure"].sum(), "worst": _worst_operators(idle, "exposure")}
+        message = Message("sources.many_without_incidents", operators=len(parts), **about)
+        yield Finding("warning", "length_without_incidents", message)
+        return
+    for part in parts:
         years, exposure = _format_years(part["year"]), part["exposure"].sum()
         message = Message("sources.without_incidents", operator=part["operator"][0], years=years, exposure=exposure)
         yield Finding("warning", "length_without_incidents", message)
-    if len(parts) > _LISTED:
-        message = Message("sources.more_without_incidents", operators=len(parts) - _LISTED)
-        yield Finding("warning", "length_without_incidents", message)
+
+
+def _worst_operators(frame: pl.DataFrame, amount: str) -> list[Message]:
+    """Name the operators with the largest amount, each with its years."""
+    sums = frame.drop_nulls("operator").group_by("operator").agg(pl.sum(amount), "year")
+    worst = sums.sort(amount, "operator", descending=[True, False]).head(_LISTED)
+    return [
+        Message("sources.operator_amount", operator=name, amount=total, years=_format_years(pl.Series(years)))
+        for name, total, years in worst.rows()
+    ]
 
 
 def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:

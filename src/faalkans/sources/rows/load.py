@@ -37,24 +37,36 @@ _SETTINGS_OF_EVERY_FILE = {"medium", "years", "tolerance", "classes", "operators
 
 def load_file(source: Source, role: Role, file: InputFile, cache: Cache) -> Stage:
     """Parse one file, unless the cache has it with the same recipe. The method's settings play no part here."""
-    recipe = source.config.model_dump(mode="json", include=_SETTINGS_OF_EVERY_FILE | {role})
+    # Open questions refuse the source, but do not keep its files from being checked.
+    config = source.config.model_copy(update={role: source.config.recipe(role).model_copy(update={"undecided": {}})})
+    recipe = config.model_dump(mode="json", include=_SETTINGS_OF_EVERY_FILE | {role})
     key = ("file", role, file.name, file.sha256, recipe, role == "incidents" and incident_file.key_version())
-    return cache.stage(key, lambda: _LOADERS[role](file, source.config))
+    return cache.stage(key, lambda: _LOADERS[role](file, config))
 
 
 def load_rows(source: Source, method: Method, cache: Cache) -> Result:
     """Make the source's cells, finest counts and exposures, and accounts. With an error there are only findings."""
     files = _load_files(source, cache)
-    result = Result(findings=[finding for role in _ROLES for _, stage in files[role] for finding in stage.findings])
+    result = Result(findings=_open_questions(source))
+    result.findings += [finding for role in _ROLES for _, stage in files[role] for finding in stage.findings]
     readable = [(file, stage) for file, stage in files["lengths"] if "lengths" in stage.rows]
     result.findings += repeated_lengths.between_files(readable, source.config)
-    if not of_severity(result.findings, "error"):
+    if files["incidents"] and files["lengths"] and not of_severity(result.findings, "error"):
         try:
             result.tables = _make_tables(source, method, files, result.findings)
         except Refused as refused:
             result.findings += refused.findings
     result.findings = [replace(finding, source=source.name) for finding in notes.merge(result.findings)]
     return result
+
+
+def _open_questions(source: Source) -> list[Finding]:
+    undecided = [(role, *each) for role in _ROLES for each in source.config.recipe(role).undecided.items()]
+    if not undecided:
+        return []
+    lines = "\n".join(f"[{role}] undecided.{key}: {text}" for role, key, text in undecided)
+    message = Message("sources.undecided", count=len(undecided), lines=lines)
+    return [Finding("error", "undecided", message, file=source.config_file.name)]
 
 
 def _load_files(source: Source, cache: Cache) -> dict[Role, Files]:
