@@ -55,11 +55,11 @@ def faalkans(workspace: Path, *arguments: str | Path, exit_status: int = 0) -> R
     return python("-m", "faalkans", "--workspace", workspace, *arguments, exit_status=exit_status)
 
 
-def baseline(name: str, folder: Path) -> tuple[Run, pl.DataFrame]:
+def baseline(name: str, folder: Path, module: str = "baselines") -> tuple[Run, pl.DataFrame]:
     """A baseline's run, with the time of its work alone, and its result."""
     with tempfile.TemporaryDirectory() as scratch:
         target = Path(scratch, "result.parquet")
-        run = python("-m", "benchmarks.baselines", name, folder, target)
+        run = python("-m", f"benchmarks.{module}", name, folder, target)
         return replace(run, seconds=float(run.output.split()[-1])), pl.read_parquet(target.read_bytes())
 
 

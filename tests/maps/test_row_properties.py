@@ -8,7 +8,12 @@ import pyproj
 import pytest
 import shapely
 from shapely.ops import substring
-from support.lines import dike, find, pipe
+from support.lines import DIKE, PIPE, dike, find, lines, pipe
+
+from faalkans.maps import parallel
+from faalkans.maps.finding import find_rows
+from faalkans.maps.spans import Spans
+from faalkans.settings.maps import MapSettings
 
 SEEDS = range(12)
 AMERSFOORT = np.array([155_000, 463_000])
@@ -117,3 +122,40 @@ def test_the_way_in_which_lines_are_drawn_changes_no_row(seed, change):
     metres = ("x", "y", "outer_m", "central_m", "inner_m", "length_m", "distance_m", "measured_m")
     pairs = pairs.filter(pl.max_horizontal((pl.col(name) - pl.col(f"{name}_right")).abs() for name in metres) <= 0.2)
     assert pairs["id"].n_unique() == pairs["id_right"].n_unique() == len(before)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_lines_on_a_grid_that_overlap_touch_and_double_back_lose_nothing(seed):
+    random = np.random.default_rng(seed)
+
+    def on_the_grid():
+        corners = random.choice(36, random.integers(2, 6), replace=False)
+        return 35 * np.column_stack(np.divmod(corners, 6)) + AMERSFOORT
+
+    dikes = [dike(*on_the_grid()) for _ in range(3)]
+    pipes = [pipe(*on_the_grid(), owner="AB"[number % 2]) for number in range(8)]
+    rows = find(dikes, pipes).rows
+
+    def straight_parts(drawn):
+        return shapely.linestrings([ends for points, _ in drawn for ends in pairwise(points)])
+
+    zone = shapely.union_all(shapely.buffer(straight_parts(dikes), 55, quad_segs=256))
+    wanted = shapely.length(shapely.intersection(straight_parts(pipes), zone)).sum()
+    assert rows["measured_m"].sum() == pytest.approx(wanted, abs=0.2)
+    assert rows["id"].is_unique().all()
+    met = shapely.get_parts(shapely.intersection(straight_parts(pipes)[:, None], straight_parts(dikes)).ravel())
+    points = shapely.points(rows.filter(kind="crossing").select("x", "y").to_numpy())
+    assert shapely.dwithin(points, shapely.geometrycollections(met), 0.05).all()
+
+
+def test_the_account_shows_a_piece_that_is_lost(monkeypatch):
+    _, dikes, pipes = _scene(0)
+    all_pieces = parallel.pieces
+
+    def lose_the_longest(*arguments):
+        pieces, zones = all_pieces(*arguments)
+        kept = pieces.metres < pieces.metres.max()
+        return Spans(pieces.start[kept], pieces.end[kept]), zones.filter(kept)
+
+    monkeypatch.setattr(parallel, "pieces", lose_the_longest)
+    assert not find_rows(lines(dikes, DIKE), lines(pipes, PIPE), MapSettings()).account["balanced"].all()

@@ -88,7 +88,9 @@ class Dikes:
         if len(parts):
             shapely.multilinestrings(parts, indices=self.trajectory[first][order], out=lines)
         lines = np.where(shapely.get_num_geometries(lines) == 1, shapely.get_geometry(lines, 0), lines)
-        strictest = self.sections.group_by("trajectory").agg(pl.col("norm", "dike_type").sort_by("norm").first())
+        strictest = self.sections.group_by("trajectory").agg(
+            pl.col("norm", "dike_type").sort_by("norm", "dike_type").first()
+        )
         return strictest.sort("trajectory").with_columns(
             length_m=pl.Series(shapely.length(lines)).round(3), wkt=as_wkt(lines)
         )

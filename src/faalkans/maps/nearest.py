@@ -13,6 +13,7 @@ _STEP_M = 1
 """Where different sections lie near a row, the nearest is looked up at points at most this far apart."""
 _TIE_M = 0.001
 _ROWS_AT_ONCE = 2000
+_PAIRS_AT_ONCE = 5000
 
 
 def sections(lines: np.ndarray, trajectory: np.ndarray, dikes: Dikes) -> tuple[np.ndarray, pl.DataFrame]:
@@ -36,9 +37,16 @@ def sections(lines: np.ndarray, trajectory: np.ndarray, dikes: Dikes) -> tuple[n
         in_zones = distance <= dikes.farthest_m + _TIE_M
         lowest = _least(section[nearest], row[nearest], len(some))
         mixed = in_zones & np.isin(row, row[in_zones & (section != lowest[row])])
-        nearest[mixed] |= _nearest_somewhere(some, row[mixed], segment[mixed], dikes)
+        for pairs in _in_parts(np.flatnonzero(mixed), row):
+            nearest[pairs] |= _nearest_somewhere(some, row[pairs], segment[pairs], dikes)
         found.append(np.column_stack([row[nearest] + batch.start, section[nearest]]))
     return least, pl.DataFrame(np.concatenate(found), schema=["row", "line"], orient="row").unique()
+
+
+def _in_parts(pairs: np.ndarray, row: np.ndarray) -> list[np.ndarray]:
+    """Split pairs between rows, so that a dike with a point at every metre does not fill the memory."""
+    rows = row[pairs]
+    return np.split(pairs, np.unique(np.searchsorted(rows, rows[_PAIRS_AT_ONCE::_PAIRS_AT_ONCE])))
 
 
 def _nearest_somewhere(lines: np.ndarray, row: np.ndarray, segment: np.ndarray, dikes: Dikes) -> np.ndarray:
