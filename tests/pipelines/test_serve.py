@@ -42,7 +42,7 @@ def wait_for(condition, server=None):
     deadline = time.monotonic() + 600  # only so that a fault ends the test
     while not (answer := condition()):
         assert (server is None or server.poll() is None) and time.monotonic() < deadline
-        time.sleep(0.5)
+        time.sleep(2)
     return answer
 
 
@@ -82,7 +82,7 @@ def test_a_new_year_reaches_the_crossing_and_the_webhook_with_nobody_watching(sm
     folder, port = small.rename(tmp_path / "shared%20documents"), free_port()
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
     with riverside.webhook() as (address, messages):
-        settings = f'[serve]\npoll_seconds = 2\nquiet_seconds = 1\nretry_seconds = 1\n[notify]\nwebhook = "{address}"\n'
+        settings = f'[serve]\npoll_seconds = 5\nquiet_seconds = 1\nretry_seconds = 1\n[notify]\nwebhook = "{address}"\n'
         write(folder, {"faalkans.toml": riverside.SETTINGS + settings})
         riverside.deliver(folder)
         lock = FileLock(folder / "warehouse" / "refresh.lock")  # makes the first run wait
