@@ -58,7 +58,7 @@ def scipy_loop(release: Path) -> pl.DataFrame:
     """The crossings row by row. It is given the register already read and checked, which favours it."""
     tables = (
         pl.read_parquet(release / f"{name}.parquet").to_dicts()
-        for name in ("crossings", "crossing_paths", "frequencies")
+        for name in ("crossings", "crossing_paths", "frequencies", "sources")
     )
     return pl.DataFrame(crossing_loop.assess_rows(*tables), infer_schema_length=None)
 

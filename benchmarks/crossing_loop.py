@@ -34,14 +34,18 @@ class Pipe(NamedTuple):
     under_doubt: dict[str, Steps]
 
 
-def assess_rows(crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row]) -> Table:
+def assess_rows(
+    crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row], sources: Iterable[Row]
+) -> Table:
     """Give the `assessments` of assess_register."""
-    return assess_register(crossings, paths, frequencies)["assessments"]
+    return assess_register(crossings, paths, frequencies, sources)["assessments"]
 
 
-def assess_register(crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row]) -> dict[str, Table]:
-    """Assess pipes, doubts and trajectories, from rows of `crossings`, `crossing_paths` and `frequencies`."""
-    cells = index_cells(frequencies)
+def assess_register(
+    crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row], sources: Iterable[Row]
+) -> dict[str, Table]:
+    """Assess pipes, doubts and trajectories, from the rows of a release's tables."""
+    cells = index_cells(frequencies, sources)
     given: dict[str, list[Path]] = defaultdict(list)
     for path in paths:
         no_repair = path["p_no_repair"]
@@ -111,6 +115,8 @@ def _judge(reading: Reading, steps: Steps, limit: float) -> list[str | None]:
 def _judge_at_upper(reading: Reading, steps: Steps, limit: float) -> str | None:
     if steps.step2[2] is None:
         return None
+    if (rate := reading.rate) and rate.outlook_upper and not rate.raised:
+        steps = take_steps(reading._replace(rate=rate._replace(raised=True)), bounds=True)
     upper = steps._replace(
         step2=(steps.step2[2], None, None), step3=(steps.step3[2], None, None), at_most=steps.at_most_upper
     )
@@ -199,7 +205,7 @@ def _other_readings(reading: Reading, cells: Cells) -> dict[str, Reading]:
     if row["medium"] == "gas_transmission" and (row["pressure_bar"] or math.inf) <= 8:
         as_distribution = {**row, "medium": "gas_distribution", "source": None}
         others["distribution"] = reading._replace(row=as_distribution, rate=find_rate(as_distribution, cells))
-    unplaced = [rate.cell]
+    unplaced = [rate.cell, rate.own] if rate.raised and rate.own else [rate.cell]
     if row["weld_evidence"] not in (None, "none"):  # it takes defects of unknown size out of the sum
         unplaced += [term for term in rate.terms if term["cause"] == "mechanical_defect"]
     if unknown := max(cell["unknown_share"] or 0 for cell in unplaced):
@@ -208,8 +214,8 @@ def _other_readings(reading: Reading, cells: Cells) -> dict[str, Reading]:
     rates: dict[str, Rate] = {}
     if row["install_year"] and not row["use_install_year"] and row["medium"] != "gas_transmission":
         rates["decade"] = find_rate({**row, "use_install_year": True}, cells) or rate
-    edge = rate.cell["diameter_from_mm"]
-    if edge and row["diameter_mm"] and row["diameter_mm"] <= 1.15 * edge:
+    edges = (cell["diameter_from_mm"] for cell in (rate.cell, rate.own) if cell)
+    if edge := next((each for each in edges if each and (row["diameter_mm"] or math.inf) <= 1.15 * each), None):
         rates["class_edge"] = find_rate({**row, "diameter_mm": edge - 1}, cells) or rate
     others |= {doubt: reading._replace(rate=other) for doubt, other in rates.items()}
     if is_liquid(row):

@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 
 from scipy.stats import chi2, gamma
 
+from benchmarks.loop_outlook import details_of, outlook_of
+
 Row = Mapping[str, Any]
 Estimate = tuple[float | None, float | None, float | None]
 """A probability with its lower and upper bound."""
@@ -28,13 +30,18 @@ class Rate(NamedTuple):
     """The frequency that each term counts for."""
     diameter_mm: float
     stand_in: bool
+    own: Row | None = None
+    """The pipe's narrowest cell, in a source of row-level files."""
+    outlook_upper: float | None = None
+    raised: bool = False
 
 
-def index_cells(frequencies: Iterable[Row]) -> Cells:
+def index_cells(frequencies: Iterable[Row], sources: Iterable[Row]) -> Cells:
+    row_level = {source["source"] for source in sources if source["kind"] == "rows"}
     cells: Cells = defaultdict(lambda: defaultdict(list))
     for cell in frequencies:
         if cell["period_kind"] == "span" and cell["cause"] != "non_external":
-            cells[cell["source"]][cell["material"]].append(cell)
+            cells[cell["source"]][cell["material"]].append({**cell, "row_level": cell["source"] in row_level})
     return cells
 
 
@@ -75,7 +82,10 @@ def find_rate(row: Row, cells: Cells) -> Rate | None:
                 per_km = [term["frequency"] for term in terms]
             else:
                 terms, per_km = [cell], [_apply_floor(cell)]
-            rates.append(Rate(cell, terms, per_km, diameter, borrowed or not described))
+            rate = Rate(cell, terms, per_km, diameter, borrowed or not described)
+            if cell["row_level"] and medium != "gas_transmission":
+                rate = _apply_outlook(rate, None if medium == "water" else pressure, year, by_material)
+            rates.append(rate)
     return max(rates, key=lambda rate: frequency_of(row, rate), default=None)
 
 
@@ -107,7 +117,10 @@ def estimate(constant: float, rate: Rate, metres: list[float], *, bounds: bool) 
         mean += weight * term["incidents"]
         variance += weight**2 * term["incidents"]
         most = max(most, weight)
-    return p, constant + _quantile(0.025, mean, variance), constant + _quantile(0.975, mean + most, variance + most**2)
+    upper = _quantile(0.975, mean + most, variance + most**2)
+    if rate.raised and rate.outlook_upper:
+        upper = max(upper, rate.outlook_upper * metres[0] / 1000)
+    return p, constant + _quantile(0.025, mean, variance), constant + upper
 
 
 def _quantile(level: float, mean: float, variance: float) -> float:
@@ -119,6 +132,31 @@ def _apply_floor(cell: Row) -> float:
     if count is None or count >= LEAST_COUNT:
         return float(cell["frequency"])
     return float(LEAST_COUNT / (cell["exposure"] or count / cell["frequency"]))
+
+
+def _apply_outlook(rate: Rate, pressure: float | None, year: int | None, by_material: dict[str, list[Row]]) -> Rate:
+    """Raise a rate to the outlook of the pipe's narrowest cell, which may be short or have no exposure."""
+    cells = [cell for own in by_material.values() for cell in own if cell["cause"] == cell["leak_size"] == "all"]
+    sized = [cell for cell in cells if cell["diameter_class"] != "all" and cell["material"] != "all"]
+    holding = [cell for cell in sized if _holds_diameter(cell, rate.diameter_mm)]
+    narrowest = min(holding, key=lambda cell: (_width(cell), cell["breakdown"]), default=None)
+    name = "+".join(narrowest["breakdown"].split("+")[:2]) if narrowest else "material"
+    own = {**(narrowest or rate.cell), "material": rate.cell["material"]}
+    own |= {"pressure_class": "all", "install_period": "all", "unknown_share": None}
+    if year and any(cell["install_period"] != "all" for cell in cells):
+        name, own["install_period"] = f"{name}+install_period", f"{year // 10 * 10}-{year // 10 * 10 + 9}"
+    elif pressure is not None and (split := [cell for cell in cells if cell["pressure_class"] != "all"]):
+        fitting = (
+            cell for cell in split if cell["pressure_from_bar"] < pressure <= (cell["pressure_to_bar"] or math.inf)
+        )
+        name, own["pressure_class"] = f"{name}+pressure", next((cell["pressure_class"] for cell in fitting), "new")
+    breakdown = [cell for cell in cells if cell["breakdown"] == name]
+    if (found := outlook_of(details_of(own), breakdown)) is None:
+        return rate
+    published = next((cell for cell in breakdown if details_of(cell) == details_of(own)), None)
+    raised = found[0] > rate.per_km[0] * (1 + 1e-9)
+    per_km = [found[0]] if raised else rate.per_km
+    return rate._replace(per_km=per_km, own=published, outlook_upper=found[1], raised=raised)
 
 
 def _holds_diameter(cell: Row, diameter: float) -> bool:

@@ -121,8 +121,6 @@ def test_kitcheners_short_cell_of_ductile_iron():
     own = tables["frequencies"].filter(
         pl.col("outlook").is_not_null(), material="ductile_iron", diameter_class="125-200", install_period="1950-1959"
     )
+    narrowest = own.filter(breakdown="material+diameter:fine+install_period")["outlook"].item()
     assert (own["incidents"][0], own["frequency"][0]) == (19, pytest.approx(1.10, abs=0.005))
-    assert (
-        row["frequency"] == own.filter(breakdown="material+diameter:fine+install_period")["outlook"].item()
-        and "instead of 0.086" in row["note"]
-    )
+    assert row["frequency"] == narrowest and "instead of 0.086" in row["note"]

@@ -5,6 +5,10 @@ import pytest
 from crossing_loop import assess_register
 from polars.testing import assert_frame_equal
 from support.assessment import assessed_register, shipped_tables, synthetic_tables
+from support.outlook import computed, sparse_register
+
+from faalkans.assessment import assess
+from faalkans.settings import Method
 
 KEYS = {
     "assessments": ["crossing_id"],
@@ -30,7 +34,11 @@ def product(register):
 
 @pytest.fixture(scope="module")
 def loop(register):
-    inputs = (register["crossings"], register["crossing_paths"], shipped_tables()["frequencies"])
+    return by_loop(register["crossings"], register["crossing_paths"], shipped_tables())
+
+
+def by_loop(crossings, paths, published):
+    inputs = (crossings, paths, published["frequencies"], published["sources"])
     tables = assess_register(*(table.to_dicts() for table in inputs))
     return {name: pl.DataFrame(rows, infer_schema_length=None) for name, rows in tables.items()}
 
@@ -39,6 +47,20 @@ def loop(register):
 def test_the_engine_agrees_with_a_plain_loop(product, loop, name):
     found = product[name].select(loop[name].columns).sort(KEYS[name])
     assert_frame_equal(found, loop[name].sort(KEYS[name]), rel_tol=1e-9, abs_tol=1e-30)
+
+
+def test_the_engine_agrees_with_the_loop_on_the_outlook(register):
+    """Water mains on a source of row-level files, with cells that are long, short or without exposure."""
+    published = computed(sparse_register()).tables
+    crossings = register["crossings"].filter(medium="water").head(400).with_columns(source=pl.lit("demo"))
+    crossings = crossings.with_columns(trajectory=pl.lit(None, pl.String))
+    paths = register["crossing_paths"].join(crossings, on="crossing_id", how="semi")
+    found = assess(crossings, paths, published["frequencies"], published["sources"], Method()).tables
+    wanted = by_loop(crossings, paths, published)
+    assert {"frequency", "floor", "outlook"} == set(found["assessment_cells"]["decided_by"])
+    for name in ("assessments", "assessment_doubts"):
+        rows = found[name].select(wanted[name].columns).sort(KEYS[name])
+        assert_frame_equal(rows, wanted[name].sort(KEYS[name]), rel_tol=1e-7, abs_tol=1e-30)
 
 
 def test_the_register_reaches_every_rule(loop):

@@ -3,7 +3,7 @@ import pytest
 from support.assessment import assessed, shipped_tables, tkp
 from support.cells import cell, frequencies, rows_of, sources, yearly
 
-from faalkans.changes.cells import cell_changes, new_years
+from faalkans.changes.cells import cell_changes, new_years, rank_by_chance
 from faalkans.changes.listing import change_list
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import verdict_changes
@@ -178,6 +178,17 @@ def test_restated_cells_come_by_factor_so_that_a_drop_is_not_outranked():
     found = kinds(yearly([100, 100, 100, 0, 7]), yearly([101, 300, 10, 5, 7]))
     assert [row[0] for row in found] == ["restated"] * 4
     assert [row[3] for row in found] == pytest.approx([-0.9, 2, 0.01, None])
+
+
+def test_the_screen_ranks_moves_by_how_far_they_exceed_chance():
+    """By hand, the deviances are 1.0 for 1 to 3, 9.1 for 500 to 600, 27.7 for 0 to 20 and 85 for 100 to 10."""
+    old, new = yearly([1, 500, 0, 100]), yearly([3, 600, 20, 10])
+    printed = cell(None, None, 2020)
+    changes = cell_changes(
+        release(cells=[*old, printed | {"frequency": 0.1}]), release(cells=[*new, printed | {"frequency": 0.11}])
+    )
+    assert rank_by_chance(changes)["old_incidents"].to_list() == [100, 0, 500, None, 1]
+    assert changes["old_incidents"].to_list() == [100, 1, 500, None, 0]
 
 
 def test_tiny_frequencies_are_told_apart_but_the_last_bit_is_no_restatement():

@@ -1,5 +1,8 @@
 """Synthetic registers of row-level files, made straight from their counts and lengths."""
 
+import random
+from itertools import product
+
 import polars as pl
 
 from faalkans.core.input_file import InputFile
@@ -8,6 +11,7 @@ from faalkans.settings import Settings
 from faalkans.sources.config import Source, SourceConfig
 from faalkans.tables.frequencies import CELLS
 from support import PROJECT
+from support import sources as row_sources
 from support.cells import cell, rows_of
 from support.summary import load, shipped
 
@@ -43,6 +47,25 @@ def register(figures, name="own", **config):
     rows = [row | {"source": name, "mean_length_km": row["exposure"], "unknown_share": 0.0} for row in rows]
     source = Source(name, SourceConfig.model_validate({"medium": "water"} | config), _ANY_FILE, {"summary": ()})
     return source, rows_of(CELLS, rows)
+
+
+def sparse_register():
+    """A seeded source "demo" of row-level files, by material, diameter and decade. Many cells are short or absent."""
+    chance, lengths, incidents = random.Random(16), [], []
+    materials = ("asbestos_cement", "grey_cast_iron", "ductile_iron", "steel", "pe", "pvc")
+    for material, mm, laid in product(materials, (50, 110, 160, 300, 500, 900), range(1935, 2010, 10)):
+        if chance.random() < 0.7:
+            km = 10 ** chance.uniform(-0.5, 2)
+            lengths.append(f"2020,{material},{mm},{laid},{km:.3f}")
+            incidents += [f"2020,{material},{mm},{laid}"] * int(km * chance.expovariate(8) + chance.expovariate(1))
+    header = "year,material,diameter_mm,install_year"
+    files = {
+        "incidents": row_sources.csv(header, *incidents),
+        "lengths": row_sources.csv(f"{header},length_km", *lengths),
+    }
+    return Source("demo", SourceConfig(medium="water"), _ANY_FILE, {"summary": ()}), row_sources.load(**files).tables[
+        "cells"
+    ]
 
 
 def national(name="ustore"):

@@ -32,6 +32,7 @@ _SPLITS = {
     "by_cause": ((CAUSE,), (MATERIAL, CAUSE)),
 }
 """For each figure, the splits that can fill it, the preferred one first."""
+_MIDDLE_OF_OUTLOOK_YEARS = 3
 _SIGNS = {(False, False): "counted", (False, True): "weak", (True, False): "printed", (True, True): "weak_printed"}
 """By whether a cell is printed, and whether it is weak."""
 
@@ -108,13 +109,15 @@ def _dot(cell: Row, label: str, language: Language) -> Dot:
 def trends_by_source(
     trends: pl.DataFrame, frequencies: pl.DataFrame, window_years: int, language: Language
 ) -> dict[str, list[Row]]:
-    """Each source's trends, every one with its `chart`; None for a material with too little data."""
+    """Each source's trends, every one with its outlook and its `chart`, which is None for a material with too little data."""
     unsplit = frequencies.filter(UNSPLIT_BUT_MATERIAL)
     series = grouped(unsplit.sort("period_start").to_dicts(), lambda cell: (cell["source"], cell[MATERIAL]))
-    rows = [
-        trend | {"chart": _chart(trend, series[trend["source"], trend[MATERIAL]], window_years, language)}
-        for trend in sorted(trends.to_dicts(), key=lambda trend: place_in(trend, MATERIAL))
-    ]
+    rows = []
+    for trend in sorted(trends.to_dicts(), key=lambda trend: place_in(trend, MATERIAL)):
+        cells = series[trend["source"], trend[MATERIAL]]
+        with_outlook = next((cell for cell in cells if cell["outlook"] is not None), {})
+        row = trend | {name: with_outlook.get(name) for name in ("outlook", "outlook_lower", "outlook_upper")}
+        rows.append(row | {"chart": _chart(row, cells, window_years, language)})
     return grouped(rows, lambda trend: trend["source"])
 
 
@@ -129,6 +132,21 @@ def _chart(trend: Row, cells: list[Row], window_years: int, language: Language) 
         "years": [_point(cell, language) for cell in years],
         "windows": [_point(cell, language) for cell in _of_length(cells, window_years)],
         "fitted": None if trend["fitted_start"] is None else _fitted(trend),
+        "outlook": None if trend["outlook"] is None else _outlook_point(trend, language),
+    }
+
+
+def _outlook_point(trend: Row, language: Language) -> Row:
+    value, lower, upper = trend["outlook"], trend["outlook_lower"], trend["outlook_upper"]
+    return {
+        "year": trend["period_end"] + _MIDDLE_OF_OUTLOOK_YEARS,
+        "value": value,
+        "lower": lower,
+        "upper": upper,
+        "tooltip": [
+            f"{language.text('columns.outlook')}: {language.number(value)}",
+            f"{language.text('columns.outlook_range')}: {language.between(*map(language.number, (lower, upper)))}",
+        ],
     }
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from faalkans.core import grouped
+from faalkans.report import backtest_figures
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row
@@ -22,6 +23,7 @@ class SourceSection:
     lookups: list[LookupTable]
     figures: list[Figure]
     trends: list[Row]
+    backtest: backtest_figures.Backtest | None
     craters: list[Row]
     uses: int
     """How many crossings and tanks take a frequency from it."""
@@ -64,6 +66,7 @@ def source_sections(release: Tables, language: Language) -> list[SourceSection]:
     spans = grouped(marked.to_dicts(), lambda cell: cell["source"])
     trends = trends_by_source(release.table("trends"), frequencies, method["window_years"], language)
     craters = grouped(release.table("leak_shares").to_dicts(), lambda share: share["source"])
+    tested = grouped(release.table("backtests").to_dicts(), lambda row: row["source"])
     of_tanks = release.table("tank_risks").unique(["tank_id", "source"])
     uses = Counter([*release.table("assessments")["source"], *of_tanks["source"]])
     sections = []
@@ -74,7 +77,10 @@ def source_sections(release: Tables, language: Language) -> list[SourceSection]:
         cells = spans.get(name, [])
         lookups = lookup_tables(source, cells, method, language)
         figures = figures_of(cells, language)
+        backtest = backtest_figures.of_source(tested.get(name, []), method["confidence"], language)
         sections.append(
-            SourceSection(source, cells, lookups, figures, trends.get(name, []), craters.get(name, []), uses[name])
+            SourceSection(
+                source, cells, lookups, figures, trends.get(name, []), backtest, craters.get(name, []), uses[name]
+            )
         )
     return sections

@@ -4,7 +4,7 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 
 // Okabe and Ito's colours. Every colour comes with its own shape or line.
-const BLUE = "#0072b2", VERMILION = "#d55e00", GREY = "#5c6670", INK = "#1c2733", GRID = "#e1e5ea";
+const BLUE = "#0072b2", VERMILION = "#d55e00", GREEN = "#009e73", GREY = "#5c6670", INK = "#1c2733", GRID = "#e1e5ea";
 const ROW_HEIGHT = 22, MOST_DECADES = 7, AXIS_ROOM = 0.06;
 const CONFIG = { displayModeBar: false, showTips: false, doubleClick: false };
 
@@ -159,7 +159,7 @@ function drawCrossings(element, chart) {
 }
 
 function drawTrend(element, chart) {
-  const { years, windows, fitted } = chart;
+  const { years, windows, fitted, outlook } = chart;
   const along = (points) => ({
     x: points.map((point) => point.year),
     y: points.map((point) => point.value),
@@ -193,7 +193,15 @@ function drawTrend(element, chart) {
     },
     ...(fitted ? [{ ...fitted, mode: "lines", line: { color: INK, width: 1.5, dash: "dash" }, hoverinfo: "skip" }] : []),
   ];
-  const span = years.at(-1).year - years[0].year;
+  if (outlook) {
+    traces.push({
+      ...along([outlook]),
+      mode: "markers",
+      marker: { symbol: "square", size: 8, color: GREEN },
+      error_y: { array: [outlook.upper - outlook.value], arrayminus: [outlook.value - outlook.lower], color: GREEN, width: 4 },
+    });
+  }
+  const span = (outlook ?? years.at(-1)).year - years[0].year;
   plot(element, traces, 220, {
     margin: { l: 8, r: 14, t: 8, b: 26 },
     xaxis: { tickformat: "d", showgrid: false, ticks: "outside", dtick: [1, 2, 5, 10].find((n) => span / n <= 6) },
@@ -202,21 +210,23 @@ function drawTrend(element, chart) {
 }
 
 function drawBars(element, chart) {
-  const rows = chart.bars.map((_, row) => row);
+  const rows = chart.bars.map((_, row) => row), { target } = chart;
   const bars = {
     type: "bar",
     orientation: "h",
     x: chart.bars.map((bar) => bar.count),
     y: rows,
     text: chart.bars.map((bar) => bar.text),
-    textposition: "outside",
+    textposition: target ? "inside" : "outside",
+    insidetextanchor: "start",
     cliponaxis: false,
     marker: { color: chart.bars.map((bar) => (bar.over ? VERMILION : BLUE)) },
     hoverinfo: "skip",
   };
   plot(element, [bars], 54 + 26 * rows.length, {
     margin: { l: 8, r: 44, t: 6, b: 42 },
-    xaxis: { title: axisTitle(chart.axis), tickformat: ",d", nticks: 5 },
+    xaxis: { title: axisTitle(chart.axis), tickformat: ",d", nticks: 5, ...(target && { range: [0, 100] }) },
+    shapes: target ? [{ type: "line", x0: target, x1: target, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 2 } }] : [],
     yaxis: {
       tickvals: rows,
       ticktext: chart.bars.map((bar) => asText(bar.label)),
