@@ -122,6 +122,8 @@ def _print_cells(pipe: Row, workings: Workings, method: Method, release: int) ->
     if pipe["stand_in"]:
         paragraph("This is a stand-in: the highest rate that the pipe could get if it were fully described.")
     table = terms.select("cause", pl.col("leak_size").alias("leak"), "incidents", "frequency")
+    if pipe["raised"]:
+        table = table.with_columns(frequency=pipe["chosen"]["frequency"], assessed="frequency")
     if pipe["rate_by_cause"]:
         table = table.hstack(
             terms.select(
