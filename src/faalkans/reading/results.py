@@ -1,13 +1,14 @@
 """The tables that the reader returns, and the problems of their cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
 import polars as pl
 
-from faalkans.core import InputFile
+from faalkans.core import InputFile, Refused
 from faalkans.core.findings import Finding, Severity
 from faalkans.messages import Message, decode, encode, joined
 
@@ -41,6 +42,17 @@ class Parts:
             return finding
         place, row = divmod(finding.row, self.step)
         return in_part(replace(finding, row=row), self.names[place])
+
+
+@contextmanager
+def naming_part(name: str | None) -> Iterator[None]:
+    """Make a refusal say which part of the file it is about, if it has a name."""
+    try:
+        yield
+    except Refused as refused:
+        if name is None:
+            raise
+        raise Refused(*(in_part(each, name) for each in refused.findings)) from None
 
 
 def in_part(finding: Finding, name: str) -> Finding:

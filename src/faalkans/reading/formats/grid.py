@@ -2,8 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 import polars as pl
@@ -19,10 +20,12 @@ class Request:
     """Which rows to read, and how. Columns are given by position."""
 
     header_row: int
-    descriptive: Collection[int]
-    """The columns whose merged cells are repeated in each row. A material is, but a length must count once."""
+    summed: Collection[int]
+    """The columns in which a merged value counts once, such as a length. Elsewhere it holds for all its cells."""
     repetitive: Collection[int]
     """The columns with few distinct values. They may come as Categorical, which is quicker and smaller."""
+    units: Mapping[int, Mapping[str, Fraction]] = field(default_factory=dict)
+    """For each column of numbers, the units that a cell may show, with their factors to the unit of the column."""
 
 
 @dataclass(kw_only=True)

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import math
 import re
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
@@ -17,8 +19,10 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from faalkans.core import InputFile, Refused, refusal
 from faalkans.messages import Message
-from faalkans.reading import limits
+from faalkans.reading import limits, remarks
 from faalkans.reading.cell_text import NO_RESULT, TYPED
+from faalkans.reading.formats import appearance
+from faalkans.reading.formats.appearance import Appearance, Place
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch
 
 _XLS_DATE_MODE = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.*?\x22\x00\x02\x00(.)", re.DOTALL)
@@ -46,7 +50,7 @@ def open_sheets(file: InputFile, *, zipped: bool) -> list[Grid]:
         data, from_1904 = _prepare_archive(file, data) if zipped else (data, _try_xls(data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        grid = partial(Sheet, first_year=1904 if from_1904 else 1900, file=file, xls=None if zipped else data)
+        grid = partial(Sheet, first_year=1904 if from_1904 else 1900, file=file, data=data, zipped=zipped)
         return [
             grid(
                 sheet=cells.name, head=_as_texts(_rows(cells, limits.HEAD_ROWS)), sheet_height=cells.height, cells=cells
@@ -94,31 +98,56 @@ def _as_text(cell: Any) -> str:
 class Sheet(Grid):
     file: InputFile
     cells: CalamineSheet
-    xls: bytes | None
+    data: bytes
+    zipped: bool
 
     def body(self, request: Request) -> Iterator[pl.DataFrame]:
         with _refusing_damage(self.file):
             rows = _rows(self.cells)
             self._mark_errors(rows)
-        for (top, left), (bottom, _) in self.cells.merged_cell_ranges or ():
-            if left in request.descriptive and top >= request.header_row:
-                for row in rows[top + 1 : bottom + 1]:
-                    row[left] = rows[top][left]
+            find = appearance.of_archive if self.zipped else appearance.of_xls
+            shown = find(self.data, self.sheet or "", request.units)
+        _convert_shown_units(rows, shown, request)
+        _fill_merged_cells(rows, [*(self.cells.merged_cell_ranges or ()), *shown.merged], request)
         for start in range(request.header_row, len(rows), BATCH_ROWS):
             yield batch(_as_texts(rows[start : start + BATCH_ROWS]), start + 1)
 
     def _mark_errors(self, rows: list[list[Any]]) -> None:
         """Mark the error cells of an xls sheet. Calamine reads them as empty, but fastexcel finds them."""
-        if self.xls is None or self.sheet is None or self.cells.start is None:
+        if self.zipped or self.sheet is None or self.cells.start is None:
             return
         import fastexcel
 
-        sheet = fastexcel.read_excel(self.xls).load_sheet(self.sheet, header_row=None, skip_rows=0, dtypes="string")
+        sheet = fastexcel.read_excel(self.data).load_sheet(self.sheet, header_row=None, skip_rows=0, dtypes="string")
         errors = sheet.to_arrow_with_errors()[1]
         for error in errors.errors if errors else ():
             if "Error(" in error.detail:
                 row, column = error.position
                 rows[row][self.cells.start[1] + column] = "#ERROR!"
+
+
+def _convert_shown_units(rows: list[list[Any]], shown: Appearance, request: Request) -> None:
+    """Write each number that its format shows as `50%` or `200 mbar` in the unit of its column."""
+    for (row, column), each in shown.numbers.items():
+        factor = request.units[column].get(each.unit) if each.unit else Fraction(1)
+        cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+        if factor and isinstance(cell, int | float) and not isinstance(cell, bool) and math.isfinite(cell):
+            rows[row][column] = float(Fraction(repr(cell)) * each.scale * factor)
+
+
+def _fill_merged_cells(rows: list[list[Any]], ranges: list[tuple[Place, Place]], request: Request) -> None:
+    """Give all cells of a merged range the value that it shows, but an amount only to the first."""
+    for (top, left), (bottom, right) in ranges:
+        if not request.header_row <= top < len(rows) or left >= len(rows[top]):
+            continue
+        value = rows[top][left]
+        # A title or the label of a total is no value of the columns that it runs over.
+        texts = list(map(_as_text, rows[top])) if right > left else []
+        is_label = sum(map(bool, texts)) == 1 or remarks.is_remark(texts)
+        for row in rows[top : bottom + 1]:
+            for column in range(left, min(left if is_label else right, len(row) - 1) + 1):
+                row[column] = "" if column in request.summed or left in request.summed else value
+        rows[top][left] = value
 
 
 def _prepare_archive(file: InputFile, data: bytes) -> tuple[bytes, bool]:
@@ -160,9 +189,7 @@ def _prepare_xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> 
     if len(tags):
         rows = tags.str.extract(r"""\br=["'][A-Za-z]+(\d+)""").cast(pl.Int64).sort()[-1]
         letters = max(tags.str.extract(r"""\br=["']([A-Za-z]+)""").unique(), key=lambda each: (len(each), each))
-        columns = sum((ord(letter) - ord("@")) * 26**n for n, letter in enumerate(reversed(letters.upper())))
-        if rows * columns > limits.SHEET_CELLS:
-            raise _too_many_cells(file, letters, rows)
+        _check_size(file, rows, appearance.column_number(letters), len(tags), letters)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         # Programs that write formulas without calculating them leave out the result, or put 0.
@@ -178,20 +205,21 @@ def _prepare_xlsx_sheet(file: InputFile, xml: bytes, never_calculated: bool) -> 
 
 
 def _prepare_ods_content(file: InputFile, xml: bytes) -> bytes | None:
-    row = column = rows = columns = 0
+    row = column = rows = columns = filled = 0
+    height = 1
     for tag in _ODS_TAG.finditer(xml):
         kind, attributes = tag.groups()
         repeats = int(found[1]) if (found := _ODS_REPEATS.search(attributes)) else 1
         if kind == b"table":
-            row = rows = columns = 0
+            _check_size(file, rows, columns, filled, columns)
+            row = rows = columns = filled = 0
         elif kind == b"table-row":
-            row, column = row + repeats, 0
+            row, column, height = row + repeats, 0, repeats
         else:
             column += repeats
             if b"value" in attributes or b"formula" in attributes:
-                rows, columns = row, max(columns, column)
-                if rows * columns > limits.SHEET_CELLS:
-                    raise _too_many_cells(file, columns, rows)
+                rows, columns, filled = row, max(columns, column), filled + height * repeats
+    _check_size(file, rows, columns, filled, columns)
 
     def with_result(cell: re.Match[bytes]) -> bytes:
         failed = b'value-type="error"' in cell[0]
@@ -206,6 +234,10 @@ def _prepare_ods_content(file: InputFile, xml: bytes) -> bytes | None:
     return None if new == xml else new
 
 
-def _too_many_cells(file: InputFile, column: str | int, row: int) -> Refused:
-    message = Message("reading.too_large.sheet", column=column, row=row, limit=limits.SHEET_CELLS)
-    return refusal("too_large", message, file=file.name)
+def _check_size(file: InputFile, rows: int, columns: int, filled: int, last_column: str | int) -> None:
+    """Refuse a sheet whose rectangle is too large, or large and nearly empty."""
+    is_sparse = filled < limits.LEAST_FILLED * rows * columns
+    limit = limits.SPARSE_SHEET_CELLS if is_sparse else limits.SHEET_CELLS
+    if rows * columns > limit:
+        message = Message("reading.too_large.sheet", column=last_column, row=rows, limit=limit)
+        raise refusal("too_large", message, file=file.name)

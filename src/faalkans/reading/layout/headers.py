@@ -1,8 +1,10 @@
 """Match the headers of a file to the columns of a table, and find their units."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from difflib import get_close_matches
 from functools import cache, lru_cache
 
@@ -34,6 +36,14 @@ class Binding:
     """The first that is filled counts."""
     unit: str | None
     """As the recipe or the header states it."""
+
+
+class Joined(str):
+    """A header with the unit from another row. A recipe may name it with or without that unit."""
+
+    @property
+    def name(self) -> str:
+        return self.rpartition(" (")[0]
 
 
 @cache
@@ -89,7 +99,8 @@ def named(recipe: Recipe, column: Column) -> list[str] | None:
 def find(wanted: str, headers: Sequence[str]) -> list[str]:
     """Find the headers that equal a name, or else those that differ only in case, spaces and signs."""
     exact = [header for header in headers if header == wanted]
-    return exact or [header for header in headers if header and word(header) == word(wanted)]
+    alike = exact or [header for header in headers if header and word(header) == word(wanted)]
+    return alike or [header for header in headers if isinstance(header, Joined) and word(header.name) == word(wanted)]
 
 
 def candidates(headers: Sequence[str], table: Table, recipe: Recipe) -> dict[str, list[str]]:
@@ -126,7 +137,7 @@ def default_text(header: str, recipe: Recipe) -> str:
     value = recipe.defaults[header.removeprefix(DEFAULT)]
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:.12f}".rstrip("0") + "0" + TYPED if isinstance(value, float) else str(value)
+    return f"{Decimal(repr(value)):f}{TYPED}" if isinstance(value, float) else str(value)
 
 
 def _list_headers(headers: Sequence[str]) -> Message:
@@ -175,6 +186,8 @@ def _missing_header(
 ) -> _Fault:
     """Report a missing header, with a line for source.toml. That keeps the old names, which other files still have."""
     spare = [header for header in headers if header and not any(header in each for each in found.values())]
+    if column.name == "length_km" and not given and (form := _spread_form(spare)):
+        return "missing_column", Message("reading.header.spread", form=quoted(form), listed=_list_headers(headers))
     by_word = {word(header): header for header in spare}
     likely = [header for header in spare if (match := recognise(header, table)) and match[0] == column]
     likely += [by_word[near] for near in get_close_matches(word([*given, column.name][0]), by_word, 1, 0.7)]
@@ -189,6 +202,22 @@ def _missing_header(
         return "recipe", Message("reading.header.named", given=either, table=table.name, key=column.key, **advice)
     message = Message("reading.header.required", column=column.name, table=table.name, key=column.key, **advice)
     return "missing_column", message
+
+
+def _spread_form(headers: Sequence[str]) -> str | None:
+    """Find the form of several headers that differ only in a year, a material or a size, such as `km {year}`."""
+    materials = {word(each) for name, words in word_list("values")["material"].items() for each in (name, *words)}
+
+    def form_of(header: str) -> str:
+        if word(header) in materials:
+            return "{material}"
+        form = re.sub(r"(?<!\d)(?:19|20)\d\d(?!\d)", "{year}", header, count=1)
+        if form == header:
+            form = re.sub(r"[^\W_]+", lambda part: "{material}" if word(part[0]) in materials else part[0], header)
+        return re.sub(r"\d{2,4}", "{diameter}", header, count=1) if form == header else form
+
+    forms = Counter(form for header in headers if (form := form_of(header)) != header)
+    return next((form for form, count in forms.most_common(1) if count > 1 or form == "{year}"), None)
 
 
 def _recipe_faults(headers: Sequence[str], table: Table, recipe: Recipe) -> list[_Fault]:

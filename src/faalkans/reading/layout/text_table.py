@@ -10,12 +10,13 @@ import polars as pl
 
 from faalkans.core import SOURCE_FILE, Finding, InputFile, Refused, refusal
 from faalkans.messages import Message
-from faalkans.reading import limits, remarks
+from faalkans.reading import limits, remarks, units
 from faalkans.reading.cell_text import PADDING
 from faalkans.reading.distinct import as_text, per_text
 from faalkans.reading.formats import detection
 from faalkans.reading.formats.grid import Request
-from faalkans.reading.layout import headers, totals
+from faalkans.reading.layout import header_rows, headers, parts, totals
+from faalkans.reading.layout.headers import Binding
 from faalkans.reading.layout.locating import Layout, locate
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, TextTable, first_few
@@ -41,27 +42,43 @@ def read_text(
     recipe = (recipe or Recipe()).for_file(file)
     _refuse_open_questions(file, table, recipe)
     pattern = re.compile(header_pattern, re.IGNORECASE) if header_pattern else None
-    layout = locate(file, detection.open_grids(file, recipe), table, recipe, pattern)
+    layouts = locate(file, detection.open_grids(file, recipe), table, recipe, pattern)
+    read = partial(_read_needed, file, table=table, recipe=recipe, pattern=pattern, compact=compact)
+    return parts.read_all(layouts, read, table, recipe)
+
+
+def _read_needed(
+    file: InputFile, layout: Layout, table: Table, recipe: Recipe, pattern: re.Pattern[str] | None, compact: bool
+) -> TextTable:
     bindings = headers.bind(file, layout.headers, table, recipe, complete=pattern is None)
-    columns = {header: binding.column for binding in bindings.values() for header in binding.headers}
-    defaults = {header: columns.pop(header) for header in list(columns) if header not in layout.headers}
+    bound = {header: binding for binding in bindings.values() for header in binding.headers}
+    own = {header: binding for header, binding in bound.items() if header in layout.headers}
     for header in layout.headers:
-        if pattern and header and pattern.fullmatch(header) and header not in columns:
+        if pattern and header and pattern.fullmatch(header) and header not in own:
             if layout.headers.count(header) > 1:
                 raise refusal("duplicate_header", Message("reading.header.twice", header=header), file=file.name)
-            columns[header] = Column(header, "number", "A value of a table that is spread over many columns.")
+            column = Column("length_km", "number", "A length of a table that is spread over many columns.")
+            own[header] = Binding(column, (header,), None)
     filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
-    return _with_defaults(_text_table(file, layout, table, columns, filters, compact), defaults, recipe)
+    text = _text_table(file, layout, table, own, filters, compact)
+    return _with_defaults(text, [header for header in bound if header not in own], recipe)
 
 
 def read_every_column(file: InputFile, table: Table, recipe: Recipe | None = None) -> TextTable:
     """Read every column whose header occurs once. The table and the recipe only help to find the rows."""
-    recipe = (recipe or Recipe()).for_file(file)
-    layout = locate(file, detection.open_grids(file, recipe), table, recipe, None)
-    single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
-    found = headers.candidates(single, table, recipe)
-    columns = {header: table[name] for name, each in found.items() for header in each if header in single}
-    return _text_table(file, layout, table, columns, single, compact=False)
+    own = (recipe or Recipe()).for_file(file)
+
+    def read(layout: Layout) -> TextTable:
+        single = [header for header in layout.headers if header and layout.headers.count(header) == 1]
+        bindings = {
+            header: Binding(table[name], (header,), headers.stated_unit(header, table[name], table))
+            for name, found in headers.candidates(single, table, own).items()
+            for header in found
+            if header in single
+        }
+        return _text_table(file, layout, table, bindings, single, compact=False)
+
+    return parts.read_all(locate(file, detection.open_grids(file, own), table, own, None), read, table, own)
 
 
 def _with_defaults(text: TextTable, defaults: Iterable[str], recipe: Recipe) -> TextTable:
@@ -81,8 +98,9 @@ def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> Non
 
 
 def _text_table(
-    file: InputFile, layout: Layout, table: Table, columns: Mapping[str, Column], others: list[str], compact: bool
+    file: InputFile, layout: Layout, table: Table, bindings: Mapping[str, Binding], others: list[str], compact: bool
 ) -> TextTable:
+    columns = {header: binding.column for header, binding in bindings.items()}
     position = {header: str(layout.headers.index(header)) for header in (*columns, *others)}
     by_position = {position[header]: column for header, column in columns.items()}
     descriptive = {int(name) for name, column in by_position.items() if totals.is_descriptive(column)}
@@ -92,8 +110,9 @@ def _text_table(
         for header, name in position.items()
         if compact and int(name) in descriptive and not _is_id(columns.get(header))
     }
-    request = Request(layout.header_row, descriptive, {int(position[header]) for header in repetitive})
-    parts = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
+    request = _request(layout, bindings, repetitive)
+    read = {name: by_position.get(name) for name in position.values()}
+    batches = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
     stated: list[dict[str, Any]] = []
     foot, sample = pl.DataFrame(), pl.DataFrame(schema={ROW: pl.Int64()})
     for cells in layout.grid.body(request):
@@ -104,15 +123,17 @@ def _text_table(
             labelled = totals.labelled_totals(suspect, by_position)
             stated += suspect.filter(pl.col(ROW).is_in(labelled.implode())).to_dicts()
             no_data = pl.concat([labelled, _empty_and_header_rows(suspect, layout)])
-            cells = cells.filter(~pl.col(ROW).is_in(no_data.implode()))
+            rest = suspect.filter(~pl.col(ROW).is_in(no_data.implode()))
+            repeated = header_rows.repeated_headers(file, rest, layout.headers, read, table)
+            cells = cells.filter(~pl.col(ROW).is_in([*no_data, *repeated]))
         if totals.has_amounts(table):
             position |= _columns_with_totals(cells, layout, set(position.values()))
         if sample.is_empty():
             sample = _under_headers(as_text(cells.head(_SAMPLE_ROWS)), layout)
         foot = pl.concat([foot, as_text(cells.tail(_FOOT_ROWS))], how="diagonal").tail(_FOOT_ROWS)
-        parts.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
-    frame = pl.concat(parts, how="diagonal").rechunk()
-    parts.clear()
+        batches.append(cells.select(ROW, *(pl.col(name).alias(header) for header, name in position.items())))
+    frame = pl.concat(batches, how="diagonal").rechunk()
+    batches.clear()
     for row in reversed(foot.rows(named=True)):
         filled = list(_filled_cells(row, {}).values())
         if len(filled) > 1 or not remarks.is_remark(filled):
@@ -135,6 +156,17 @@ def _text_table(
         summable = {header_at.get(name, f"#{name}") for name in _numeric_columns(foot, by_position)}
         text.findings.extend(totals.compare_with_rows(text, said, table, columns, summable))
     return text
+
+
+def _request(layout: Layout, bindings: Mapping[str, Binding], repetitive: Iterable[str]) -> Request:
+    place = layout.headers.index
+    summed = {place(header) for header, binding in bindings.items() if binding.column.name in headers.SUMMED}
+    factors = {}
+    for header, binding in bindings.items():
+        if possible := units.factors(binding.column):
+            own = possible.get(binding.unit or "", 1)
+            factors[place(header)] = {unit: factor / own for unit, factor in possible.items()}
+    return Request(layout.header_row, summed, set(map(place, repetitive)), factors)
 
 
 def _under_headers(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -178,9 +210,20 @@ def _suspect_rows(cells: pl.DataFrame, layout: Layout, columns: Mapping[str, Col
     if not descriptive:
         return as_text(cells)
     name = descriptive[0]
-    header = pl.col(name).str.strip_chars(PADDING).is_in([layout.headers[int(name)], ""])
-    suspect = totals.describes_nothing({name: columns[name]}) | header
-    return as_text(cells.filter(per_text(cells[name], lambda texts: texts.to_frame(name).select(suspect).to_series())))
+    suspect = totals.describes_nothing({name: columns[name]}) | (pl.col(name).str.strip_chars(PADDING) == "")
+    if columns[name].kind != "code":
+        suspect |= header_rows.may_be_header(pl.col(name), layout.headers)
+    else:
+        suspect |= pl.col(name).str.strip_chars(PADDING).is_in(layout.headers)
+    rows = per_text(cells[name], lambda texts: texts.to_frame(name).select(suspect).to_series())
+    if columns[name].kind == "code":
+        # Any word may be a code, so only a column of numbers shows a header of other words.
+        numbers = [name for name, column in columns.items() if column.kind == "number"]
+        numbers.sort(key=lambda name: not columns[name].required)
+        for name in numbers[:1]:
+            header = header_rows.may_be_header(pl.col(name).cast(pl.String), layout.headers).fill_null(True)
+            rows |= cells.select(header).to_series()
+    return as_text(cells.filter(rows))
 
 
 def _empty_and_header_rows(cells: pl.DataFrame, layout: Layout) -> pl.Series:

@@ -21,6 +21,9 @@ Cells = dict[str, str]
 
 _NO_WORDS = r"^[\s\d.,'+-]*(?:[eE][+-]?\d+)?\s*$"
 _YEAR_OR_DATE = r"^\s*(?:(?:1[6-9]|2[01])\d\d(?:[.,]0+)?\s*$|\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})"
+PIPE_SIZES = frozenset(
+    (25, 32, 40, 50, 63, 75, 80, 90, 100, 110, 125, 150, 160, 200, 225, 250, 300, 315, 350, 400, 450, 500, 600, 630)
+)
 _SUM_TOLERANCE = 0.005
 _THINGS = r"rows?|records?|rijen|regels|incident(?:s|en)|storingen|meldingen|breaks|leaks|failures|lekkages"
 _OF_ALL = rf"(?:(?:eind|grand)?[ -]?(?:totaal|totalen|totals?)|som|sum|aantal|count|number|of|generaal|{_THINGS})"
@@ -28,6 +31,7 @@ _COUNT = r"\d{1,3}(?:[., ]\d{3})+|\d+"
 _COUNT_LABEL = re.compile(rf"(?i)\W*(?:{_OF_ALL}\W*)+(?:(?:19|20)\d\d\W*)?")
 _COUNT_IN_LABEL = re.compile(rf"(?i)\W*(?:(?:{_OF_ALL}\s*)+[:=]\s*({_COUNT})\D*|({_COUNT}) (?:{_THINGS})\b\D*)")
 _LENGTH_LABEL = re.compile(rf"(?i)\W*(?:(?:{_OF_ALL}|totale|lengte|length|km|m)\W*)+")
+_MOST_LABELS = 30
 _MOST_TOTALS = 200
 """With more, they are subtotals throughout, and only the last ones are compared."""
 
@@ -122,12 +126,14 @@ def refuse_subtotals(file: InputFile, frame: pl.DataFrame, columns: Mapping[str,
         if header == ROW or header in amounts:
             continue
         values = frame[header].unique(maintain_order=True)
-        for value in values.filter(values.str.contains(LABEL if column and column.kind != "text" else PLAIN_LABEL)):
+        labels = values.filter(values.str.contains(LABEL if column and column.kind != "text" else PLAIN_LABEL))
+        for value in labels:
             marked = frame[header].eq_missing(value)
             company = value.strip().lower() == "total" and (column is None or column.kind == "text")
             if company and not any(_is_sum(frame[amount], marked) for amount in amounts):
                 continue
-            message = Message("reading.total.among_rows", header=toml_key(header), label=quoted(value.strip()))
+            alike = [each.strip() for each in labels.head(_MOST_LABELS)] if not company else [value.strip()]
+            message = Message("reading.total.among_rows", header=toml_key(header), label=map(quoted, alike))
             row = frame.filter(marked)[ROW][0]
             raise refusal("totals_row", message, file=file.name, row=row, column=header, value=value)
 

@@ -125,7 +125,9 @@ class ColumnReader:
         if column.kind == "norm":
             return one_by_one(cleaned, norms.parse, pl.Float64())
         if column.kind in ("number", "integer"):
-            notation = numbers.Notation(self.recipe.decimal, self.text.separator, self._marks_in_file)
+            # A default is written as a workbook's number is.
+            separator = None if binding.headers[0].startswith(DEFAULT) else self.text.separator
+            notation = numbers.Notation(self.recipe.decimal, separator, self._marks_in_file)
             return numbers.parse(cleaned, column, binding.unit, notation)
         as_year = column.kind == "year"
         if as_year and (short := next(filter(dates.has_short_year, cleaned.drop_nulls()), None)):

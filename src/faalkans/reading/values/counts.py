@@ -6,6 +6,7 @@ import re
 import polars as pl
 
 from faalkans.reading.cell_text import word
+from faalkans.reading.layout.totals import PIPE_SIZES
 from faalkans.reading.results import ROW, StandardTable
 
 _COUNT_HEADER = re.compile(
@@ -15,12 +16,8 @@ _COUNT_HEADER = re.compile(
 )
 _CALENDAR = re.compile(r"(maand|month|dag|day|week|kwartaal|quarter|uur|hour)(nr|no|nummer|number)?")
 _WHOLE = r"^(?:\d{1,6}(?:[.,]0+)?|\d{1,3}[., ]\d{3})$"
-_PIPE_SIZES = frozenset(
-    (25, 32, 40, 50, 63, 75, 80, 90, 100, 110, 125, 150, 160, 200, 225, 250, 300, 315, 350, 400, 450, 500, 600, 630)
-)
 _YEARS = range(1850, 2100)
 _SMALLEST_GRID = 4
-_FEW = 10
 
 
 def count_headers(standard: StandardTable) -> list[str]:
@@ -54,8 +51,10 @@ def _counted_by_values(standard: StandardTable) -> list[str]:
         is_id = id_header in counts and counts[id_header] == sorted(set(counts[id_header]))
         return [header for header in counts if not (header == id_header and is_id)] if is_grid and not by_day else []
     if by_day:
-        # A list of incidents has house numbers and costs too. Counts per day are small, and often 1.
-        return [header for header, numbers in counts.items() if min(numbers) <= 1 and _median(numbers) <= _FEW]
+        # A list of incidents has house numbers and priorities too. Counts per day come last, alone, and are often 1.
+        last = sample.columns[-1]
+        alone = set(keys.columns) <= read and keys.width <= 2
+        return [last] if alone and last in counts and 2 * counts[last].count(1) >= len(counts[last]) else []
     return list(counts)
 
 
@@ -67,15 +66,13 @@ def _whole_numbers(cells: pl.Series) -> list[int]:
 
 
 def _may_be_counts(numbers: list[int]) -> bool:
-    sizes = len(numbers) > 1 and set(numbers) <= _PIPE_SIZES
-    return max(numbers) > 1 and not (_is_running(numbers) or sizes or all(each in _YEARS for each in numbers))
+    sizes = len(numbers) > 1 and set(numbers) <= PIPE_SIZES
+    constant = len(numbers) > 2 and len(set(numbers)) == 1
+    years = all(each in _YEARS for each in numbers)
+    return max(numbers) > 1 and not (_is_running(numbers) or sizes or constant or years)
 
 
 def _is_running(numbers: list[int]) -> bool:
     """Tell whether the numbers only number the rows."""
     starts_well = numbers[0] <= 1 or len(numbers) > _SMALLEST_GRID
     return len(numbers) > 1 and starts_well and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-
-
-def _median(numbers: list[int]) -> int:
-    return sorted(numbers)[len(numbers) // 2]

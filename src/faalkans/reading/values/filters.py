@@ -146,6 +146,4 @@ def _report_undecided(text: TextTable, recipe: Recipe, rule: _Judged, rows: pl.S
     code = "reading.filter.undecided_range" if key == "missing" else "reading.filter.undecided"
     message = Message(code, setting=rule.setting, count=int(rows.sum()), values=with_counts(counts), line=line)
     row = text.frame[ROW].filter(rows)[0]
-    return text.parts.locate(
-        Finding(severity, "unreadable_cell", message, file=text.file.name, row=row, column=rule.header)
-    )
+    return Finding(severity, "unreadable_cell", message, file=text.file.name, row=row, column=rule.header)

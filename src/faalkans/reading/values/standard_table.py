@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from faalkans.core import Finding, InputFile, refusal
+from faalkans.core import Finding, InputFile, Refused, refusal
 from faalkans.messages import Message, decode
 from faalkans.reading.layout import headers, totals
 from faalkans.reading.layout.headers import Binding
@@ -23,7 +23,13 @@ def standardise(
     text: TextTable, table: Table, recipe: Recipe | None = None, codes: Codes | None = None
 ) -> StandardTable:
     """Apply `keep` and `drop`, and parse the rows to the table's types and units. Row numbers may repeat."""
-    recipe = (recipe or Recipe()).for_file(text.file)
+    try:
+        return _standardise(text, table, (recipe or Recipe()).for_file(text.file), codes)
+    except Refused as refused:
+        raise Refused(*map(text.parts.locate, refused.findings)) from None
+
+
+def _standardise(text: TextTable, table: Table, recipe: Recipe, codes: Codes | None) -> StandardTable:
     bindings = headers.bind(text.file, text.headers, table, recipe)
     rows, filter_findings = filters.apply(text, recipe, bindings, extra_rows_harm=not totals.is_register(table))
     by_header = {header: binding.column for binding in bindings.values() for header in binding.headers}
@@ -56,7 +62,7 @@ def standardise(
         problems=problems,
         rows_read=text.frame.height,
         filtered=text.frame.height - rows.height,
-        findings=[*text.findings, *filter_findings, *reader.findings],
+        findings=[*text.findings, *map(text.parts.locate, (*filter_findings, *reader.findings))],
         sample=text.sample,
         parts=text.parts,
     )

@@ -54,7 +54,7 @@ def find(
             message = Message("reading.total.by_values", count=len(numbers), rows=first_few(numbers))
             key = f"subtotals:{text.file.name}:{text.file.sha256}"
             hold = Finding("hold", "subtotals", message, file=text.file.name, row=numbers[0], key=key)
-            return [text.parts.locate(hold)]
+            return [hold]
     return []
 
 

@@ -1,6 +1,5 @@
 """Parse one incidents file into what later refreshes need of it."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -27,11 +26,6 @@ _ON = ("operator", "year")
 _PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
 # What people type for "no number", and what is left of a long number that Excel has rounded.
 _NO_ID = r"(?i)^(0+|[-?.x#]+|n\.?/?a\.?|n\.?v\.?t\.?|unknown|onbekend|none|null|geen|\d([.,]\d{1,5})?e\+\d+)$"
-_COUNT_HEADER = re.compile(
-    r"n|count|aantal|((number|no|nr)[ _.]*of|count|aantal|n)?[ _]*(incidents|incidenten|storingen|breaks|failures"
-    r"|leaks|lekken|lekkages|breuken)|(incident|break|failure|leak)[ _]*count",
-    re.IGNORECASE,
-)
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
@@ -121,7 +115,7 @@ def _count_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:
 
 def _unread_counts(standard: reading.StandardTable) -> Iterator[Finding]:
     message, file = Message("sources.incidents_are_counts"), standard.file.name
-    for header in filter(_COUNT_HEADER.fullmatch, standard.unused_headers):
+    for header in reading.count_headers(standard):
         key = f"incidents_are_counts:{file}:{header}"
         yield Finding("hold", "incidents_are_counts", message, file=file, column=header, key=key)
 

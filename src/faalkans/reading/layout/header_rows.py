@@ -1,0 +1,159 @@
+"""Find headers in more than one row: a header of two rows, and a second header further down."""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
+
+import polars as pl
+
+from faalkans.core import InputFile, refusal
+from faalkans.messages import Message
+from faalkans.reading import remarks, units
+from faalkans.reading.cell_text import PADDING, word
+from faalkans.reading.layout import headers
+from faalkans.reading.recipe import Recipe
+from faalkans.reading.results import ROW
+from faalkans.reading.words import general_words
+from faalkans.tables.columns import Column, Table
+
+_TYPED_KINDS = ("number", "integer", "date", "year")
+_STARTS_AS_NUMBER = r"^\s*[-+]?[.,]?\d"
+_YEAR = re.compile(r"(?:19|20)\d\d")
+_UNIT_AFTER = r"\s*[(\[].*$|\s(?:in\s)?(?:mm|cm|km|m|inch|m?bar|%)$"
+_MOST_CANDIDATES = 200
+
+
+def _unit(cell: str) -> str | None:
+    """Give the unit of a cell that has nothing else, such as `(mm)` or `in km`."""
+    return units.UNITS.get(cell.strip("()[] ").lower().removeprefix("in ").strip())
+
+
+def with_row_above(own: Sequence[str], above: Sequence[str], table: Table, recipe: Recipe) -> list[str]:
+    """Complete a header with the known headers above its gaps, and with the units above its names."""
+    pairs = list(zip_longest(own, above[: len(own)], fillvalue=""))
+    bound = _bound([*own, *above], table, recipe)
+    is_title = sum(map(bool, above)) == 1
+    result = []
+    for cell, upper in pairs:
+        if upper in bound and upper not in own and (not cell or _unit(cell)):
+            result.append(_with_unit(upper, _unit(cell), bound, table))
+        elif is_title and not headers.recognise(upper, table):
+            result.append(cell)
+        else:
+            result.append(_with_unit(cell, _unit(upper) or headers.split_unit(upper)[1], bound, table))
+    return result
+
+
+def _bound(own: Sequence[str], table: Table, recipe: Recipe) -> dict[str, Column]:
+    return {header: table[name] for name, each in headers.candidates(own, table, recipe).items() for header in each}
+
+
+def _with_unit(header: str, unit: str | None, bound: Mapping[str, Column], table: Table) -> str:
+    column = bound.get(header)
+    if column is None or unit not in units.factors(column) or headers.stated_unit(header, column, table) == unit:
+        return header
+    return headers.Joined(f"{header} ({unit})")
+
+
+def with_row_below(
+    file: InputFile, own: Sequence[str], rows: Sequence[Sequence[str]], row: int, table: Table, recipe: Recipe
+) -> list[str] | None:
+    """Join a header with the first of the `rows` below it, if that has units or more headers. Give None if it is data.
+
+    Refuse a second row that divides a column that is read, such as a length with a year below it.
+    """
+    if not rows or not any(rows[0]) or remarks.is_remark(rows[0]):
+        return None
+    pairs = list(zip_longest(own, rows[0][: len(own)], fillvalue=""))
+    bound = _bound(own, table, recipe)
+    has_digits = any(re.search(r"\d", cell) and not _unit(cell) for _, cell in pairs)
+    typed = [cell for header, cell in pairs if header in bound and bound[header].kind in _TYPED_KINDS]
+    if not has_digits and any(map(_unit, typed)):
+        return [_with_unit(header, _unit(cell), bound, table) for header, cell in pairs]
+    below_bound = [(place, cell) for place, (header, cell) in enumerate(pairs) if header in bound and cell]
+    if not below_bound and not has_digits and any(headers.recognise(cell, table) for _, cell in pairs):
+        lower = [cell or ("" if header in bound else header) for header, cell in pairs]
+        return with_row_above(lower, own, table, recipe)
+    if below_bound and _divides_columns(pairs, below_bound, bound, rows[1:]):
+        message = Message("reading.header.two_rows", lengths="length_km" in table.names)
+        place, cell = below_bound[0]
+        raise refusal("header_row", message, file=file.name, row=row, column=own[place], value=cell)
+    return None
+
+
+def _divides_columns(
+    pairs: list[tuple[str, str]],
+    below_bound: list[tuple[int, str]],
+    bound: Mapping[str, Column],
+    rest: Sequence[Sequence[str]],
+) -> bool:
+    """Tell whether a row lacks what the others describe, and only has labels for columns of numbers or wide headers."""
+
+    def is_usual(place: int) -> bool:
+        return 2 * sum(any(cells[place : place + 1]) for cells in rest) > sum(map(any, rest))
+
+    def is_wide(place: int) -> bool:
+        header, cell = pairs[place + 1] if place + 1 < len(pairs) else ("", "")
+        return not header and bool(cell) and is_usual(place + 1)
+
+    def is_label(place: int, cell: str) -> bool:
+        return bound[pairs[place][0]].name in headers.SUMMED and _YEAR.fullmatch(cell) is not None
+
+    lacks = any(header and not cell and is_usual(place) for place, (header, cell) in enumerate(pairs))
+    return lacks and all(is_wide(place) or is_label(place, cell) for place, cell in below_bound)
+
+
+def may_be_header(cell: pl.Expr, own: Sequence[str]) -> pl.Expr:
+    """Test whether a cell in a column of numbers or dates may be part of a header."""
+    plain = cell.str.strip_chars(PADDING)
+    return ~cell.str.contains(r"\d") | plain.is_in(own) | cell.str.contains(r"^\s*\p{L}{2}[^\d]*[\s_](?:19|20)\d\d$|\(")
+
+
+def repeated_headers(
+    file: InputFile, cells: pl.DataFrame, own: Sequence[str], read: Mapping[str, Column | None], table: Table
+) -> list[int]:
+    """Give the numbers of the rows that repeat the header. Refuse a header that puts other things in the columns.
+
+    `read` has the positions that are read, each with its column unless only a filter needs it.
+    """
+    if cells.is_empty():
+        return []
+    names = [name for name in cells.columns if name != ROW and int(name) < len(own)]
+    candidates = cells.filter(_is_header(own, read, table))
+    for row in candidates.unique(names, keep="first", maintain_order=True).head(_MOST_CANDIDATES).rows(named=True):
+        for name in names:
+            cell, header = " ".join((row[name] or "").strip(PADDING).split()), own[int(name)]
+            known = headers.recognise(cell, table)
+            same = word(cell) == word(header) or (known is not None and known == headers.recognise(header, table))
+            if not same and (name in read or known):
+                message = Message("reading.header.second", header=header, cell=cell)
+                raise refusal("header_row", message, file=file.name, row=row[ROW])
+    return candidates[ROW].to_list()
+
+
+def _is_header(own: Sequence[str], read: Mapping[str, Column | None], table: Table) -> pl.Expr:
+    """Test whether a row has headers where its values belong, or words in all its columns of numbers and dates."""
+    known = [*headers.known_headers(table), *(word(re.sub(_UNIT_AFTER, "", each.lower())) for each in own if each)]
+    known = [each for each in known if not each.isdecimal()]
+    nothing = [*general_words("empty", "unknown", "not_applicable"), ""]
+    texts = {name: _simplified(pl.col(name)) for name in read}
+    typed = [name for name, column in read.items() if column and column.kind in _TYPED_KINDS]
+    no_values = ~pl.any_horizontal(False, *(pl.col(name).str.contains(_STARTS_AS_NUMBER) for name in typed)).fill_null(
+        False
+    )
+    with_headers = pl.sum_horizontal(0, *(text.is_in(known) for text in texts.values())) >= 2
+    strict = [name for name, column in read.items() if column and (name in typed or column.name == "material")]
+    own_header = pl.any_horizontal(
+        False, *(texts[name].is_in(known) & (pl.col(name) == own[int(name)]) for name in strict)
+    )
+    if len(typed) < 2:
+        return ((with_headers & no_values) | own_header).fill_null(False)
+    words = [~pl.col(name).str.contains(r"\d") & ~texts[name].is_in(nothing) for name in typed]
+    all_words = pl.all_horizontal(words) & (pl.concat_list(texts[name] for name in typed).list.n_unique() == len(typed))
+    return ((with_headers & no_values) | own_header | all_words).fill_null(False)
+
+
+def _simplified(cell: pl.Expr) -> pl.Expr:
+    """Do for a column about what `word` does for one text, after taking off a unit."""
+    bare = cell.str.strip_chars(PADDING).str.to_lowercase().str.replace(_UNIT_AFTER, "")
+    return bare.str.normalize("NFKD").str.replace_all(r"[^\p{L}\p{N}]", "")
