@@ -133,7 +133,9 @@ def test_a_mislabelled_header_is_read_in_the_given_unit(source):
 
 
 def test_a_range_in_a_list_is_a_word_and_the_warning_gives_the_range(source):
-    assert any("keep.diameter_mm = { above = 500 }" in str(each) for each in found(source("filter-by-range"), "keep_unmatched"))
+    assert any(
+        "keep.diameter_mm = { above = 500 }" in str(each) for each in found(source("filter-by-range"), "keep_unmatched")
+    )
 
 
 def test_a_pattern_that_matches_no_file_is_refused(source):

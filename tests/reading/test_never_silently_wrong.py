@@ -92,7 +92,11 @@ def test_a_merged_value_holds_for_all_its_cells_but_an_amount_counts_once(tmp_pa
         assert set(frame[top - 1 : bottom].select(rows[0][left : right + 1]).to_numpy().flat) == {0.75}
     rows = [["Jaar", "Lengte (km)", "Volledigheid"], [2021, 40, 0.5], [2021, 40, 0.5], [2022, 7, 1]]
     frame = read(tmp_path, save(format_, rows, merged=[(1, n, 2, n) for n in range(3)]), LENGTHS).frame
-    assert frame.select("year", "length_km", "completeness").rows() == [(2021, 40, 0.5), (2021, None, 0.5), (2022, 7, 1)]
+    assert frame.select("year", "length_km", "completeness").rows() == [
+        (2021, 40, 0.5),
+        (2021, None, 0.5),
+        (2022, 7, 1),
+    ]
 
 
 def test_a_second_header_is_skipped_if_it_is_the_same_and_else_refused(tmp_path):
@@ -137,7 +141,10 @@ def test_another_sheet_of_data_is_refused_and_other_sheets_are_not(tmp_path):
         other = shuffled(draw, other)[draw.randint(0, 1) :]
         assert stops(tmp_path, save(format_, *draw.sample([own, other], 2)), table) == ["sheet"]
         beside = {INCIDENTS: [["Periode", "Soort", "Km"], *([*row[:2], row[3]] for row in lengths(draw)[1:])]}
-        assert stops(tmp_path, save(format_, legend, own, versions, codes, beside.get(table, incidents(draw))), table) == []
+        assert (
+            stops(tmp_path, save(format_, legend, own, versions, codes, beside.get(table, incidents(draw))), table)
+            == []
+        )
 
 
 def test_counts_are_not_taken_for_incidents(tmp_path):

@@ -42,7 +42,10 @@ def test_ranges_are_in_the_unit_of_the_file_and_take_dates(tmp_path):
 
 
 def test_settings_per_file_add_to_those_of_the_section(tmp_path):
-    recipe = {"units": {"length": "m"}, "per_file": {"old*": {"units": {"diameter": "inch"}, "defaults": {"year": 2019}}}}
+    recipe = {
+        "units": {"length": "m"},
+        "per_file": {"old*": {"units": {"diameter": "inch"}, "defaults": {"year": 2019}}},
+    }
     for name, expected in (("old.csv", (2019, 2540, 0.5)), ("new.csv", (None, 100, 0.5))):
         frame = read(tmp_path, csv("diameter,length", "100,500"), LENGTHS, name=name, **recipe).frame
         assert frame.select("year", "diameter_mm", "length_km").row(0) == expected
