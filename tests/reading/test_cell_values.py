@@ -89,6 +89,8 @@ def test_no_built_in_word_has_two_meanings():
     lists = word_list("values")
     for name in lists.keys() - {"general", "calendar", "patterns", "doubtful"}:
         meanings = {(word(each), value) for value, words in lists[name].items() for each in words}
+        # Only the crossing register has cast_iron. In a source, its words are doubtful.
+        meanings = {each for each in meanings if each[1] != "cast_iron"}
         meanings |= {(word(each), None) for each in lists["doubtful"].get(name, ())}
         assert len(meanings) == len(dict(meanings)), name
 
@@ -176,7 +178,7 @@ def test_a_norm_that_excel_changed_is_a_problem(tmp_path):
 
 
 def test_unmapped_codes_come_with_counts_and_lines_that_map_them(tmp_path):
-    text = content("material", ["CI", "CI", "PVCB", 'Odd "one"', "steel"])
+    text = content("material", ["CI", "CI", "PVC oud", 'Odd "one"', "steel"])
     (finding,) = read(tmp_path, text, table_of("material")).findings
     assert "'CI' (2)" in finding.message
     assert "grey_cast_iron or ductile_iron" in finding.message

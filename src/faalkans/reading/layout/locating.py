@@ -60,6 +60,8 @@ def _best_layout(
     layouts = [layout for grid in grids if (layout := _find_header(grid, table, recipe, pattern))]
     if not layouts:
         raise refusal("empty_file", Message("reading.file.empty", row=recipe.header_row), file=file.name)
+    if any(each.fits and not _is_legend(each, table, recipe) for each in layouts):
+        layouts = [each for each in layouts if not _is_legend(each, table, recipe)]
     fitting = [each.grid.sheet for each in layouts if each.fits and each.grid.sheet is not None]
     if len(fitting) > 1:
         names = {"names": map(repr, fitting), "example": quoted(fitting[0]), "all": map(quoted, fitting)}
@@ -70,6 +72,18 @@ def _best_layout(
     if recipe.header_row is None:
         _check_rows_above(file, best, table, recipe)
     return _with_second_row(file, best, table, recipe)
+
+
+def _is_legend(layout: Layout, table: Table, recipe: Recipe) -> bool:
+    """Tell whether a sheet only explains the headers: its one known header has no date or number below it."""
+    if layout.known != 1 or layout.grid.sheet is None:
+        return False
+    found = {header for each in headers.candidates(layout.headers, table, recipe).values() for header in each}
+    places = [place for place, header in enumerate(layout.headers) if header in found]
+    below = [
+        cell for row in layout.grid.head[layout.header_row :] for at in places for cell in row[at : at + 1] if cell
+    ]
+    return bool(places) and 2 * sum(re.search(r"\d", cell) is not None for cell in below) <= len(below)
 
 
 def _named_sheet(file: InputFile, grids: list[Grid], sheet: str | int) -> Grid:
