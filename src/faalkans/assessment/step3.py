@@ -89,9 +89,18 @@ def _within_one(paths: pl.DataFrame, p_dike: pl.Series) -> pl.Series:
     levels = rows.select(_starts("branch", "p_no_repair").cum_sum()).to_series()
     firsts = rows.filter(levels.is_first_distinct())
     totals = sum_by(levels, rows["p"], firsts.height)
-    before = firsts.with_columns(total=totals).select(pl.col("total").shift(fill_value=0).cum_sum().over("branch"))
-    kept = ((1 - before.to_series()).clip(lower_bound=0) / totals).fill_nan(1).clip(upper_bound=1)
+    left = 1 - _sum_before(totals, firsts["branch"])
+    kept = (left.clip(lower_bound=0) / totals).fill_nan(1).clip(upper_bound=1)
     return p_dike.clone().scatter(rows["place"], rows["p"] * kept.gather(levels))
+
+
+def _sum_before(values: pl.Series, groups: pl.Series) -> pl.Series:
+    """Sum the earlier values of each value's group. The groups are short, and their rows follow each other."""
+    total, back = pl.zeros(len(values), eager=True), 1
+    while (same_group := groups.eq_missing(groups.shift(back))).any():
+        total += values.shift(back, fill_value=0) * same_group
+        back += 1
+    return total
 
 
 def _in_extreme_zone(paths: pl.DataFrame, values: pl.Series, pipes: int) -> pl.Series:

@@ -17,10 +17,10 @@ class Pipes:
     """The tables that the steps have given so far. Each has one row per pipe, in the same order."""
 
     def __init__(self, register: pl.DataFrame) -> None:
-        self._columns = register.with_row_index("row_number").to_dict()
+        self._columns = register.rechunk().with_row_index("row_number").to_dict()
 
     def add(self, table: pl.DataFrame) -> None:
-        self._columns |= table.to_dict()
+        self._columns |= table.rechunk().to_dict()
 
     def take(self, *names: str) -> pl.DataFrame:
         return pl.DataFrame([self._columns[name] for name in names])

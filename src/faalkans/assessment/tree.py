@@ -6,6 +6,7 @@ A path whose input is empty is *open*: it is there, without a probability.
 
 from dataclasses import dataclass
 
+import numpy as np
 import polars as pl
 
 from faalkans.assessment import mechanisms
@@ -187,9 +188,11 @@ def all_paths(pipes: pl.DataFrame, given: pl.DataFrame, method: Method) -> pl.Da
     lacking = _lacking_paths(
         pipes.filter(pl.col("has_paths") & (is_filled("lacking_branches") | pl.col("needs_zone"))), given
     )
-    paths = pl.concat([own, *lacking, *_derive_paths(pipes.filter("derived"), method)], how="diagonal")
+    paths = pl.concat([own, *lacking, *_derive_paths(pipes.filter("derived"), method)], how="diagonal").rechunk()
     branch = pl.col("zone").to_physical().cast(pl.Int64) * len(LEAKS) + pl.col("leak").to_physical()
-    return paths.sort(pl.col("row_number").cast(pl.Int64) * len(PLACES) * len(LEAKS) + branch, maintain_order=True)
+    place = paths.select(pl.col("row_number").cast(pl.Int64) * len(PLACES) * len(LEAKS) + branch).to_series()
+    # numpy merges parts that are in order already, where Polars sorts anew.
+    return paths[np.argsort(place.to_numpy(), kind="stable")]
 
 
 def _lacking_paths(pipes: pl.DataFrame, given: pl.DataFrame) -> list[pl.DataFrame]:

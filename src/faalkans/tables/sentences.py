@@ -98,14 +98,20 @@ class Phrasebook:
 def _say_where(rows: pl.DataFrame, sentence: Sentence, applies: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
     """Write each distinct version of a sentence once, and say which one each row gets."""
     varying = {name: value for name, value in sentence.parameters.items() if isinstance(value, pl.Expr)}
+    if not varying:
+        return _versions([_text(sentence, {})]), pl.select(pl.when(applies).then(pl.lit(0, pl.UInt32))).to_series()
     places = applies.arg_true()
     needed = {name for value in varying.values() for name in value.meta.root_names()}
     values = rows.select(*needed, _place=pl.int_range(pl.len()))[places].select("_place", **varying).drop_nulls()
-    distinct, positions = frames.distinct_rows(values.with_columns(_place=0))
-    parameters = [sentence.parameters | {name: row[name] for name in varying} for row in distinct.to_dicts()]
-    texts = [Message(sentence.code, **each) if sentence.code else each["text"] for each in parameters]
+    distinct, positions = frames.distinct_rows(values.drop("_place"))
+    texts = [_text(sentence, row) for row in distinct.to_dicts()]
     chosen = pl.repeat(None, rows.height, dtype=pl.UInt32, eager=True).scatter(values["_place"], positions)
     return _versions(texts), chosen
+
+
+def _text(sentence: Sentence, values: dict[str, Any]) -> str:
+    parameters = sentence.parameters | values
+    return Message(sentence.code, **parameters) if sentence.code else str(parameters["text"])
 
 
 def _versions(texts: Iterable[str]) -> pl.DataFrame:
