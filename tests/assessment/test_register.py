@@ -179,8 +179,8 @@ def test_other_columns_are_listed_in_one_warning_for_each_file(tmp_path):
     extra = (
         "remark",
         "contractor",
-        "x",
-        "y",
+        "project",
+        "district",
         "owner_name",
         "dike_name",
         "source_document",
