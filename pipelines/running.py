@@ -10,11 +10,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from faalkans.checks import suites
-from faalkans.core import Workspace, inputs
+from faalkans.core import Workspace, inputs, refusal
+from faalkans.messages import Message
 from faalkans.release import last_refresh
 from faalkans.release.outcome import Outcome, is_up_to_date, stopped_by, unchanged
 from faalkans.warehouse import input_store, lock, swap
-from faalkans.warehouse.stored import latest_release
+from faalkans.warehouse.stored import latest_release, read_release
 
 if TYPE_CHECKING:
     from faalkans.release.refresh import Refresh
@@ -24,14 +25,28 @@ Progress = Callable[[str], None]
 _SLOW_IMPORTS = ("dagster", "faalkans.release.refresh", "pandera.polars")
 
 
-def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
-    """Run the main job. With nothing to do, it imports none of the large libraries."""
+def refresh_workspace(workspace: Workspace, accept: str | None, on_step: Progress, seen: str | None = None) -> Outcome:
+    """Run the main job. With nothing to do, it imports none of the large libraries.
+
+    `seen` is the digest of the inputs that a steward has checked. Other inputs are then refused.
+    """
     try:
         with lock.writing(workspace, on_step):
-            outcome = _refresh(workspace, accept, on_step)
+            outcome = _refresh(workspace, accept, on_step, seen)
     except Exception as error:
         outcome = stopped_by(workspace, error)
     return announced(workspace, outcome)
+
+
+def roll_back(workspace: Workspace, number: int, on_wait: Progress) -> Outcome:
+    """Publish the tables of an earlier release as a new release."""
+    from faalkans.warehouse import publish
+
+    with lock.writing(workspace, on_wait):
+        previous = read_release(workspace)
+        published = publish.roll_back(workspace, number, inputs.scan(workspace).digest())
+    remarks = list(filter(None, [published.pending]))
+    return announced(workspace, Outcome("published", published.release, remarks, previous))
 
 
 @contextmanager
@@ -91,8 +106,10 @@ def _store_inputs(workspace: Workspace, scanned: inputs.Inputs) -> inputs.Inputs
     return stored.result()
 
 
-def _refresh(workspace: Workspace, accept: str | None, on_step: Progress) -> Outcome:
+def _refresh(workspace: Workspace, accept: str | None, on_step: Progress, seen: str | None) -> Outcome:
     scanned = inputs.scan(workspace)
+    if seen not in (None, scanned.digest()):
+        raise refusal("changed_since_check", Message("release.changed_since_check"))
     latest = latest_release(workspace)
     if is_up_to_date(latest, scanned):
         if any(scanned.raw_settings().get(section) for section in inputs.OPERATIONAL):

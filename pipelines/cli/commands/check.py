@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 import click
 
 from faalkans.checks import suites
-from faalkans.core import Finding, Refused, Workspace, inputs, of_severity
+from faalkans.core import Finding, Workspace, inputs
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens import summary
+from faalkans.release.dry_run import dry_run
 from faalkans.release.outcome import EXIT_STATUS, Status, is_up_to_date
 from faalkans.warehouse import swap
 
@@ -41,22 +42,12 @@ def command(each_hold: bool, show_suites: bool, form: str, folder: Path | None) 
         suites.second_process(),
         tempfile.TemporaryDirectory(prefix="faalkans-", ignore_cleanup_errors=True) as scratch,
     ):
-        # These imports are slow, so the second process starts before them.
-        from faalkans.core.cache import Cache
-        from faalkans.release.refresh import Refresh
-
-        try:
-            refresh = Refresh(workspace, inputs.scan(workspace), Cache(Path(scratch), borrow_from=workspace.cache))
-            select = refresh.not_accepted if each_hold else refresh.still_open
-            findings = select(refresh.examine())
-        except Refused as refused:
-            refresh, findings = None, list(refused.findings)
-        status = _status(findings)
+        run = dry_run(workspace, Path(scratch), each_hold=each_hold)
         if form != "table":
-            output.print_table([field.name for field in fields(Finding)], map(astuple, findings), form)
+            output.print_table([field.name for field in fields(Finding)], map(astuple, run.findings), form)
         else:
-            _print(refresh, findings, status)
-    click.get_current_context().exit(EXIT_STATUS[status])
+            _print(run.refresh, run.findings, run.status)
+    click.get_current_context().exit(EXIT_STATUS[run.status])
 
 
 def _print_suites(workspace: Workspace) -> None:
@@ -65,12 +56,6 @@ def _print_suites(workspace: Workspace) -> None:
 
     rules = all_rules(settings.load(inputs.settings_of(workspace)).gate)
     click.echo(json.dumps([rule.suite() for rule in rules.values()], indent=2))
-
-
-def _status(findings: list[Finding]) -> Status:
-    if of_severity(findings, "error"):
-        return "refused"
-    return "held" if of_severity(findings, "hold") else "published"
 
 
 def _print(refresh: "Refresh | None", findings: list[Finding], status: Status) -> None:

@@ -1,21 +1,18 @@
 """`faalkans lookup`. It must start quickly: for standard words and plain numbers it imports nothing beyond DuckDB."""
 
-import math
-import re
-from dataclasses import replace
 from pathlib import Path
 
 import click
 
 import faalkans
-from faalkans.core import Refused, Workspace
-from faalkans.frequencies.cell_choice import METRES_PER_KM, Pipe, has_words, look_up
+from faalkans.core import Refused
+from faalkans.export.typed_pipe import TypedPipe
+from faalkans.frequencies.cell_choice import METRES_PER_KM, look_up
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
 from faalkans.tables.frequencies import OUTLOOK_COLUMNS
 from faalkans.tables.media import rules_of
 
-_SIZES = {"diameter_mm", "pressure_bar"}
 _SHOWN = (
     "source", "period_start", "period_end", "material", "diameter_class", "pressure_class", "install_period", "cause",
     "incidents", "exposure", "exposure_unit", "frequency", "frequency_lower", "frequency_upper", "basis", "reliability",
@@ -25,40 +22,6 @@ _OF_OWN_CELL = {name: f"own_{name}" for name in ("source", "diameter_class", "in
     column.name: column.name for column in OUTLOOK_COLUMNS
 }
 """What is shown of the pipe's own narrowest cell, and under which name."""
-
-
-def _plain_number(text: str | None) -> float | None:
-    """Read a plain number above 0, or give None. A decimal comma is welcome, but 1,200 could be read in two ways."""
-    if text is None or re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
-        return None
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        return None
-    return value if value > 0 and math.isfinite(value) else None
-
-
-def _read_as_the_register(pipe: Pipe, texts: dict[str, str], workspace: Workspace, release: int | None) -> Pipe:
-    """Complete the pipe from the texts that are not plain, with the register's reader and its own words."""
-    from faalkans.assessment.typed import describe_pipe
-    from faalkans.export.contents import register_config
-    from faalkans.warehouse.stored import read_release
-
-    stored = read_release(workspace, release)
-    try:
-        described = describe_pipe(stored, texts, register_config(workspace, stored).codes)
-    except Refused as refused:
-        fault = refused.findings[0]
-        option = "--" + (fault.column or "").partition("_")[0]
-        raise click.BadParameter(f"'{fault.value or ''}': {fault.message}", param_hint=option) from None
-    for name in _SIZES & texts.keys():
-        if described[name] is None:
-            raise click.BadParameter(f"'{texts[name]}' is no number.", param_hint="--" + name.partition("_")[0])
-    return replace(pipe, **{name: described[name] for name in texts if described[name] is not None})
-
-
-def _word(text: str) -> str:
-    return re.sub(r"[\s-]+", "_", text.strip().lower())
 
 
 @click.command("lookup")
@@ -88,15 +51,17 @@ def command(
 
     It takes every spelling that the crossing register takes.
     """
-    sizes = {"diameter_mm": diameter, "pressure_bar": pressure}
-    mm, bar = map(_plain_number, sizes.values())
-    pipe = Pipe(_word(medium), _word(material), mm or math.nan, bar, install_year, source, non_external)
-    texts = {name: text for name, text in sizes.items() if text is not None and _plain_number(text) is None}
+    typed = TypedPipe(medium, material, diameter, pressure, install_year, source, non_external)
     workspace = open_workspace(folder)
     with faalkans.connect(workspace.root, release) as connection:
-        if texts or not has_words(connection, pipe):
-            texts |= {"medium": medium, "material": material} | ({"source": source} if source else {})
-            pipe = _read_as_the_register(pipe, texts, workspace, release)
+        try:
+            pipe = typed.read(connection, workspace, release)
+        except Refused as refused:
+            fault = refused.findings[0]
+            if not fault.column:
+                raise
+            option = "--" + fault.column.partition("_")[0]
+            raise click.BadParameter(f"'{fault.value or ''}': {fault.message}", param_hint=option) from None
         cell = look_up(connection, pipe)
         ((number,),) = connection.execute("select max(release) from releases").fetchall()
     notes = cell["notes"]

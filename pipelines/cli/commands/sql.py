@@ -1,20 +1,17 @@
 """`faalkans sql`."""
 
-import re
 import sys
 from pathlib import Path
 
 import click
-import duckdb
 
-from faalkans.core import decode_notepad, refusal
-from faalkans.messages import Message
+from faalkans.core import decode_notepad
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
 from faalkans.warehouse.connection import open_release
+from faalkans.warehouse.queries import run_query
 
 _MOST_ROWS = 1000
-_PIVOT = re.compile(r"\s*(pivot|with|select|from)\b", re.IGNORECASE)
 
 
 @click.command("sql")
@@ -30,20 +27,7 @@ def command(query: str, release: int | None, form: str, folder: Path | None) -> 
     workspace = open_workspace(folder)
     text = decode_notepad(sys.stdin.buffer.read()) if query == "-" else query
     with open_release(workspace, release) as connection:
-        try:
-            result = connection.execute(_only_query(connection, text))
-            headers = [column[0] for column in result.description or ()]
-            rows = result.fetchmany(_MOST_ROWS + 1) if form == "table" else result.fetchall()
-        except duckdb.Error as error:
-            raise refusal("bad_query", Message("pipelines.sql.bad_query", error=error)) from None
-    output.print_table(headers, rows[:_MOST_ROWS] if form == "table" else rows, form)
-    if form == "table" and len(rows) > _MOST_ROWS:
+        answer = run_query(connection, text, _MOST_ROWS if form == "table" else None)
+    output.print_table(answer.headers, answer.rows, form)
+    if answer.is_cut:
         output.say(f"Only the first {_MOST_ROWS:,} rows are shown; --format csv gives them all.", err=True)
-
-
-def _only_query(connection: duckdb.DuckDBPyConnection, text: str) -> str:
-    kinds = [statement.type for statement in connection.extract_statements(text)]
-    # DuckDB takes any statement with a pivot in it for several.
-    if kinds != [duckdb.StatementType.SELECT] and not (kinds == [duckdb.StatementType.MULTI] and _PIVOT.match(text)):
-        raise refusal("not_a_query", Message("pipelines.sql.not_a_query"))
-    return text
