@@ -20,6 +20,7 @@ from faalkans.tables.releases import RELEASES
 
 DOCS = Path(__file__).resolve().parent.parent / "docs" / "reference"
 _MADE_BY = "`scripts/reference_docs.py` writes this page from the definitions in the code."
+_SHARED = ("folder", "language")
 _ELSEWHERE = {"plausible": "see [checks](checks.md#holds-a-frequency-is-not-plausible)"}
 _LIMITS_OF_THE_PRODUCT = """\
 - The frequencies apply to a pipe that was laid properly, is in good condition and is not overloaded.
@@ -46,8 +47,8 @@ def limits() -> Iterator[str]:
 
 def commands() -> Iterator[str]:
     yield f"# Commands\n\n{_MADE_BY}\n"
-    yield "Each command takes `--help`, and works on the current folder or on `--workspace DIR`. `faalkans --version`"
-    yield "gives the version. [Automation](automation.md#exit-status) lists the exit statuses.\n"
+    yield "Each command works on the current folder or on `--workspace DIR`, and takes `--help` and `--language en|nl`."
+    yield "`faalkans --version` gives the version. [Automation](automation.md#exit-status) lists the exit statuses.\n"
     yield from _table(("Command", "Does"), [(f"[`{name}`](#{name})", does) for name, does in COMMANDS.items()])
     for name in COMMANDS:
         command = cli.get_command(click.Context(cli), name)
@@ -55,7 +56,7 @@ def commands() -> Iterator[str]:
         context = click.Context(command)
         yield f"## {name}\n\n```text\nfaalkans {name} {' '.join(command.collect_usage_pieces(context))}\n```\n"
         yield inspect.cleandoc(command.help) + "\n"
-        options = [each for each in command.params if isinstance(each, click.Option) and "--workspace" not in each.opts]
+        options = [each for each in command.params if isinstance(each, click.Option) and each.name not in _SHARED]
         if records := [record for each in options if (record := each.get_help_record(context))]:
             yield from _table(("Option", "Meaning"), [(f"`{usage}`", meaning) for usage, meaning in records])
 
@@ -83,6 +84,9 @@ def settings() -> Iterator[str]:
     yield f"# Settings\n\n{_MADE_BY}\n"
     yield "Every key of `faalkans.toml` is optional, and an unknown key is refused. A change under `[registers]`,"
     yield "`[method]`, `[maps]` or `[gate]` gives a new release, which keeps those settings in its table `settings`.\n"
+    yield '## language\n\n`language = "nl"`, above all sections, makes screens, findings, the report, dossiers and'
+    yield "workbooks Dutch. `--language` overrules it. Tables, columns, keys, CSV and JSON stay English. The Dutch is"
+    yield "model-translated.\n"
     yield "## [registers]\n"
     yield "The register that serves each medium. Of its sources, the one with the latest last year is used, unless a"
     yield "crossing names its `source`. A medium of your own needs a line here.\n"

@@ -13,7 +13,7 @@ from faalkans import __version__
 from faalkans.core import Finding, Refused
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
-from faalkans.pipelines.cli.options import workspace_option
+from faalkans.pipelines.cli.options import language_option, workspace_option
 
 COMMANDS = {
     "init": "Make a new workspace, with the published figures and example crossings.",
@@ -42,7 +42,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"faalkans.pipelines.cli.commands.{cmd_name}").command
-        return command
+        return command if any(option.name == "language" for option in command.params) else language_option(command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -64,6 +64,7 @@ class Commands(click.Group):
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="faalkans")
 @workspace_option
+@language_option
 def cli(folder: Path | None) -> None:
     """Failure frequencies of pipes with exact bounds, and the assessment of pipes in dikes.
 

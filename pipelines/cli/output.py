@@ -15,9 +15,19 @@ import click
 
 from faalkans.core import escape_formula
 from faalkans.core.findings import SEVERITIES, Finding
+from faalkans.messages import Message, write_value
+from faalkans.messages.catalogue import ENGLISH
+
+LANGUAGE = "faalkans.language"
+"""The key under which click's context keeps the language of the command that runs."""
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"error": "red", "hold": "magenta", "warning": "yellow", "note": "cyan"}
+
+
+def language() -> str:
+    context = click.get_current_context(silent=True)
+    return str(context.meta.get(LANGUAGE, ENGLISH)) if context else ENGLISH
 
 
 def plain(text: str) -> str:
@@ -26,12 +36,12 @@ def plain(text: str) -> str:
 
 
 def say(text: str = "", *, err: bool = False, bold: bool = False, colour: str | None = None) -> None:
-    click.secho(plain(text), err=err, bold=bold or None, fg=colour)
+    click.secho(plain(write_value(text, language())), err=err, bold=bold or None, fg=colour)
 
 
 def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = False) -> None:
     """Print text wrapped to the terminal. Lines after the first stay as they are: they are meant for pasting."""
-    first, *rest = text.split("\n")
+    first, *rest = write_value(text, language()).split("\n")
     width = max(60, min(shutil.get_terminal_size((120, 24)).columns, 120))
     wrapped = textwrap.fill(
         first, width, initial_indent=indent, subsequent_indent=indent + hang, break_long_words=False,
@@ -40,30 +50,9 @@ def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = Fals
     say("\n".join([wrapped, *(indent + hang + line for line in rest)]), err=err)
 
 
-def number(value: float) -> str:
-    """Write at most four significant digits, and small numbers in scientific notation, as the reports do."""
-    if value == 0 or not math.isfinite(value):
-        return f"{value:g}"
-    if abs(value) < 1e-3:
-        digits, exponent = f"{value:.2e}".split("e")
-        return f"{digits}e{int(exponent)}"
-    return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
-
-
-def between(least: float, most: float | None) -> str:
-    """Write a range of probabilities, which may be one figure, or have no known upper end."""
-    if most is None:
-        return f"at least {number(least)}"
-    return number(most) if number(least) == number(most) else f"{number(least)} to {number(most)}"
-
-
 def as_text(value: Any) -> str:
     """Write any value of a table on one line, safe for the terminal."""
-    if value is None:
-        return ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return number(value) if isinstance(value, float) else " ".join(plain(str(value)).split("\n"))
+    return " ".join(plain(write_value(value, language())).split("\n"))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], form: str = "table") -> None:
@@ -90,7 +79,7 @@ def _print_aligned(headers: Sequence[str], rows: list[Sequence[Any]]) -> None:
     ]
     alignment = ["right" if right else "left" for right in numeric] if rows else None
     texts = [[as_text(value) for value in row] for row in rows]
-    say(tabulate(texts, [plain(header) for header in headers], disable_numparse=True, colalign=alignment))
+    say(tabulate(texts, [as_text(header) for header in headers], disable_numparse=True, colalign=alignment))
 
 
 def _distinct(headers: Sequence[str]) -> list[str]:
@@ -114,8 +103,9 @@ def _as_json(value: Any) -> Any:
 def print_findings(findings: Iterable[Finding], *, err: bool = False) -> None:
     """Print each finding with its place and remedy, the gravest first."""
     for finding in sorted(findings, key=lambda each: SEVERITIES.index(each.severity)):
-        click.secho(finding.severity.upper(), fg=_COLOURS[finding.severity], bold=True, nl=False, err=err)
+        severity = as_text(Message(f"general.severity.{finding.severity}"))
+        click.secho(severity.upper(), fg=_COLOURS[finding.severity], bold=True, nl=False, err=err)
         say(f"  {as_text(finding.place)}".rstrip(), err=err)
         paragraph(finding.message, indent="  ", hang="", err=err)
         if finding.remedy:
-            paragraph(f"Remedy: {finding.remedy}", indent="  ", err=err)
+            paragraph(Message("general.remedy", remedy=finding.remedy), indent="  ", err=err)

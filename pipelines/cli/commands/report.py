@@ -7,7 +7,7 @@ import click
 from faalkans.core import output_files
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, release_option, workspace_option
-from faalkans.report import LANGUAGES, report_of
+from faalkans.report import report_of
 from faalkans.warehouse.stored import read_release
 
 _DEFAULT_NAME = "report.html"
@@ -22,9 +22,8 @@ _DEFAULT_NAME = "report.html"
     help=f"The file to write; by default {_DEFAULT_NAME} in the workspace.",
 )
 @release_option
-@click.option("--language", type=click.Choice(LANGUAGES), default="en", help="nl is Dutch, with Dutch numbers.")
 @workspace_option
-def command(path: Path | None, release: int | None, language: str, folder: Path | None) -> None:
+def command(path: Path | None, release: int | None, folder: Path | None) -> None:
     """Write a release as one HTML file, to read, mail or print. It works offline."""
     if path and path.suffix.lower() not in (".html", ".htm"):
         raise click.BadParameter("give a name that ends in .html. For a PDF, print the report.", param_hint="--output")
@@ -32,5 +31,5 @@ def command(path: Path | None, release: int | None, language: str, folder: Path 
     stored = read_release(workspace, release)
     path = path or workspace.root / _DEFAULT_NAME
     with output_files.writing_file(workspace, path) as draft:
-        draft.write_bytes(report_of(workspace, stored, language).encode())
+        draft.write_bytes(report_of(workspace, stored, output.language()).encode())
     output.say(f"Wrote the report of release {stored.number} to {path}. Open it in a browser.")

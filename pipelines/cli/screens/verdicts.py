@@ -5,7 +5,8 @@ from typing import Any
 import duckdb
 
 from faalkans import sql
-from faalkans.messages import Message
+from faalkans.messages import Message, between
+from faalkans.messages.templates import figure
 from faalkans.pipelines.cli import output
 from faalkans.tables.assessments import FAIL, INCOMPLETE, NEXT_STEPS, NOT_APPLICABLE, PASS
 
@@ -51,7 +52,7 @@ def _print_trajectories(release: duckdb.DuckDBPyConnection) -> None:
         "where verdict = 'fail' and least > p_required order by least / p_required desc, trajectory, kind"
     ).fetchall()
     for name, kind, least, budget in failing[:_MOST_TRAJECTORIES]:
-        figures = {"least": output.number(least), "budget": output.number(budget)}
+        figures = {"least": figure(least), "budget": figure(budget)}
         text = Message("screens.verdicts.over_budget", name=output.as_text(name), kind=kind, **figures)
         output.say(text, bold=True, colour="red")
     if len(failing) > _MOST_TRAJECTORIES:
@@ -69,7 +70,7 @@ def _print_next_steps(release: duckdb.DuckDBPyConnection) -> None:
 def _print_priorities(pipes: list[tuple[Any, ...]]) -> None:
     output.say()
     rows = [
-        (*about, "" if least is None else output.between(least, most), required)
+        (*about, "" if least is None else between(least, most), required)
         for *about, least, most, required in pipes
     ]
     output.print_table(["Priority", "Crossing", "Pipe", "Verdict", "Next step", "Probability a year", "Required"], rows)
@@ -78,4 +79,4 @@ def _print_priorities(pipes: list[tuple[Any, ...]]) -> None:
 
 
 def _bounds(lower: float | None, upper: float | None) -> str:
-    return "" if lower is None or upper is None else f"{output.number(lower)} to {output.number(upper)}"
+    return "" if lower is None or upper is None else between(lower, upper)

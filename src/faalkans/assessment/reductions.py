@@ -21,31 +21,31 @@ class Rule:
     cause: str
     applies: pl.Expr
     factor: float
-    evidence: str | pl.Expr
+    evidence: str
+    """A key under [evidence] in the catalogue explanation.toml."""
 
 
 def step2_rules(method: Method) -> list[Rule]:
     return [
-        Rule(EXTERNAL_INTERFERENCE, pl.col("digging_ban"), method.digging_ban_reduction, "digging ban"),
-        Rule(CORROSION, pl.col("condition_statement"), method.condition_statement_reduction, "condition statement"),
+        Rule(EXTERNAL_INTERFERENCE, pl.col("digging_ban"), method.digging_ban_reduction, "digging_ban"),
+        Rule(CORROSION, pl.col("condition_statement"), method.condition_statement_reduction, "condition_statement"),
     ]
 
 
 def step3_rules(method: Method) -> list[Rule]:
     """List the rules of step 3. The first that applies counts."""
-    wall = f"wall > {method.thick_wall_above_mm:g} mm"
     ban = pl.col("digging_ban") & pl.col("thick_wall")
     inspected = pl.col("condition_statement") & pl.col("inline_inspection") & pl.col("thick_wall")
     return [
-        Rule(EXTERNAL_INTERFERENCE, ban, method.digging_ban_thick_wall_reduction, f"digging ban, {wall}"),
-        Rule(CORROSION, inspected, method.inspected_thick_wall_reduction, f"statement, inspection, {wall}"),
+        Rule(EXTERNAL_INTERFERENCE, ban, method.digging_ban_thick_wall_reduction, "digging_ban_thick_wall"),
+        Rule(CORROSION, inspected, method.inspected_thick_wall_reduction, "inspected_thick_wall"),
         *step2_rules(method),
         *_weld_rules(
             pl.col("weld_evidence") == "mechanised_ultrasound", method.weld_rupture_ultrasound_reduction, method
         ),
         *_weld_rules(pl.col("weld_checked"), method.weld_rupture_tested_reduction, method),
-        Rule("hot_tap", pl.lit(value=True), method.hot_tap_reduction, "no hot taps in a dike"),
-        Rule(GROUND_MOVEMENT, pl.col("strong"), 0, "strength check: a fixed rate instead"),
+        Rule("hot_tap", pl.lit(value=True), method.hot_tap_reduction, "no_hot_taps"),
+        Rule(GROUND_MOVEMENT, pl.col("strong"), 0, "strength"),
     ]
 
 
@@ -59,8 +59,7 @@ def _weld_rules(evidence: pl.Expr, rupture: float, method: Method) -> list[Rule]
         # A source that records no leak sizes, or sizes of its own, must not lose these defects as pinholes.
         (~size.is_in(["pinhole", "hole", "rupture"]), max(pinhole, hole, rupture)),
     ]
-    text = pl.format("welds: {}", "weld_evidence")
-    return [Rule(MECHANICAL_DEFECT, evidence & sized, factor, text) for sized, factor in factors]
+    return [Rule(MECHANICAL_DEFECT, evidence & sized, factor, "welds") for sized, factor in factors]
 
 
 def factor(rules: list[Rule]) -> pl.Expr:
@@ -69,8 +68,7 @@ def factor(rules: list[Rule]) -> pl.Expr:
 
 
 def evidence(rules: list[Rule]) -> pl.Expr:
-    texts = (pl.lit(rule.evidence) if isinstance(rule.evidence, str) else rule.evidence for rule in rules)
-    return pl.coalesce(pl.when(_applies(rule)).then(text) for rule, text in zip(rules, texts, strict=True))
+    return pl.coalesce(pl.when(_applies(rule)).then(pl.lit(rule.evidence)) for rule in rules)
 
 
 def _applies(rule: Rule) -> pl.Expr:

@@ -16,9 +16,10 @@ from faalkans.core.side_files import bundled
 from faalkans.core.text import decode_notepad
 from faalkans.core.workspace import CROSSINGS, SETTINGS_FILE, SUITES, Workspace
 from faalkans.messages import Message
+from faalkans.messages.catalogue import LANGUAGES
 
-OPERATIONAL = ("serve", "notify", "cluster")
-"""The sections of faalkans.toml that change no result, and so give no new release."""
+OPERATIONAL = ("language", "serve", "notify", "cluster")
+"""The keys of faalkans.toml that change no result, and so give no new release."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,12 @@ def scan(workspace: Workspace) -> Inputs:
 
 def settings_of(workspace: Workspace) -> InputFile | None:
     return InputFile.of(workspace.settings_file, SETTINGS_FILE) if workspace.settings_file.is_file() else None
+
+
+def language_of(workspace: Workspace) -> str | None:
+    """Give the language that faalkans.toml names. A refresh refuses a wrong one; here it counts as none."""
+    language = Inputs((), settings_of(workspace)).raw_settings().get("language")
+    return str(language) if language in LANGUAGES else None
 
 
 def source_folders(workspace: Workspace) -> list[str]:

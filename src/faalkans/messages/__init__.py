@@ -9,8 +9,8 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any, Self
 
-from faalkans.messages.catalogue import ENGLISH, entry
-from faalkans.messages.templates import fill_in
+from faalkans.messages.catalogue import ENGLISH, entry, word
+from faalkans.messages.templates import figure, fill_in, local_number
 
 JOINED = "general.joined"
 
@@ -58,6 +58,26 @@ def joined(parts: Iterable[str | None], separator: str = " ") -> Message:
 def verbatim(text: str) -> Message:
     """Wrap a text that has no translation: what a user, a library or an older release wrote."""
     return joined([text])
+
+
+def between(least: float, most: float | None) -> Message:
+    """Write a range of probabilities, which may be one figure, or have no known upper end."""
+    if most is None:
+        return Message("general.at_least", least=least)
+    return Message("general.figure" if figure(least) == figure(most) else "general.between", least=least, most=most)
+
+
+def write_value(value: object, language: str) -> str:
+    """Write any value for a person: a message in this language, a number in its notation, other text as it is."""
+    if value is None:
+        return ""
+    if isinstance(value, Message):
+        return value.in_language(language)
+    if isinstance(value, bool):
+        return word("flag", "yes" if value else "no", language)
+    if isinstance(value, float):
+        return figure(value) if language == ENGLISH else local_number(figure(value), language)
+    return str(value)
 
 
 def encode(text: str) -> str:

@@ -3,6 +3,7 @@
 Babel knows each language's plurals, separators and dates. It is imported only when a text needs one of those.
 """
 
+import math
 import re
 from collections.abc import Mapping
 from datetime import date
@@ -33,6 +34,16 @@ def fill_in(template: str, parameters: Mapping[str, Any], language: str) -> str:
         text + (_placeholder(parameters[name], form, parameters, language) if name else "")
         for text, name, form in parse(template)
     )
+
+
+def figure(value: float) -> str:
+    """Write at most four significant digits, and small numbers in scientific notation, as the reports do."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    if abs(value) < 1e-3:
+        digits, exponent = f"{value:.2e}".split("e")
+        return f"{digits}e{int(exponent)}"
+    return f"{value:.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.4g}"
 
 
 def local_number(digits: str, language: str) -> str:
@@ -74,6 +85,8 @@ def _placeholder(value: Any, form: list[str], parameters: Mapping[str, Any], lan
             return fill_in(filled if value else "".join(otherwise), parameters, language)
         case ["join", separator]:
             return fill_in(separator, parameters, language).join(_value(each, [""], language) for each in value)
+        case ["word", kind]:
+            return _value(value, ["word", fill_in(kind, parameters, language)], language)
         case ["typed", column]:
             return _as_typed(value, fill_in(column, parameters, language), language)
     return _value(value, form, language)
@@ -103,6 +116,8 @@ def _value(value: Any, form: list[str], language: str) -> str:
             return long_date(date.fromisoformat(value), language)
         case ["digits"]:
             return local_number(str(value), language)
+        case ["figure"]:
+            return local_number(figure(value), language)
         case ["amount"]:
             return local_number(f"{value:,.0f}" if value >= 100 else f"{value:.3g}", language)
     return local_number(format(value, form[0]), language)

@@ -1,5 +1,7 @@
 """The keys of faalkans.toml. Every one is optional."""
 
+from typing import Literal
+
 from pydantic import ConfigDict, Field
 
 from faalkans.core import InputFile, toml_files
@@ -28,6 +30,8 @@ class Method(TrendMethod, OutlookMethod, TankMethod, CrossingMethod, FrequencyMe
 
 
 class Settings(Section):
+    language: Literal["en", "nl"] = "en"
+    """The language of screens, findings, the report, dossiers and workbooks. `--language` overrules it."""
     registers: dict[str, str] = Field(default_factory=dict)
     """The register that serves each medium, on top of the defaults."""
     method: Method = Method()
