@@ -23,6 +23,7 @@ COMMANDS = {
     "sql": "Run a read-only query on the published tables.",
     "lookup": "Show the frequency cell that holds a pipe.",
     "explain": "Show how a verdict came about, or try a measure.",
+    "dossier": "Write the calculation of each pipe, to print and sign.",
     "releases": "List the releases.",
     "diff": "Show what changed between two releases.",
     "verify": "Rebuild a release from its stored inputs, and compare.",

@@ -54,7 +54,7 @@ def test_the_commands_of_the_reference(with_examples):
 def test_explain_shows_a_paths_file_the_trajectory_and_the_settings(with_examples):
     shown = " ".join(faalkans(with_examples, "explain", "EX-3").output.split())
     for said in (
-        "10% gaping and 90% creeping", "0.05 0.002 1.00e-4 0.0019", "p_dike = damaged - intact",
+        "10% gaping leak and 90% creeping leak", "0.05 0.002 1.00e-4 0.0019", "p_dike = damaged - intact",
         "Trajectory Sea dike, as published: pass", "from 1 parallel segment, against 3.33e-6",
         "[method]: trend_min_years 6 (default 5).",
     ):  # fmt: skip

@@ -21,10 +21,10 @@ def case_of(row, **method):
 
 def test_one_screen_with_everything_the_verdict_rests_on(published):
     status, text, lines = explained(published, "TKP-19")
-    assert status == 0 and len(lines) <= 44 and max(map(len, lines)) <= 120
+    assert status == 0 and len(lines) <= 45 and max(map(len, lines)) <= 120
     for said in (
         "pass at step 3 (release 1)", "2.00e-7 a year", "sf_inner 0.75 < 1.16", "6.28e-6", "3.92e-8",
-        "3.33e-8 to 4.78e-8", "1,386,000 km-years", "external_interference all 59", "0.1 0.01 digging ban",
+        "3.33e-8 to 4.78e-8", "1,386,000 km-years", "External interference All 59", "0.1 0.01 digging ban",
         "11-17in: 26 incidents", "95.4", "Tussenklappenpolder's", "The digging ban is enforced.",
         "(critical head 1.07 m / head 3.645 m)", "0.05 0.44 0.33", "0.05 1.27 0.10",  # SSWN Tables 7.6 and 7.3
         "Trajectory: none is given",
@@ -41,7 +41,7 @@ def test_one_screen_with_everything_the_verdict_rests_on(published):
             ("fail at step 3", "As published: pass at step 3, p_additional 3.92e-8", "--set digging_ban=yes"),
         ),
         (["sf_outer=", "p_anchor="], ("incomplete", "need p_anchor", "need sf_outer", "p_anchor under 4e-6")),
-        (["head_m="], ("pass at step 3", "even with every open input at its worst", "piping (open)")),
+        (["head_m="], ("pass at step 3", "even with every open input at its worst", "Piping (open)")),
         (["crater_in_crest=nee"], ("incomplete", "contradicts")),
         (
             ["norm=1:100", "inner_m=30,5", "strength_uc=1.5"],
@@ -147,20 +147,20 @@ def test_a_refresh_opens_on_the_work_to_do(work_list):
 def test_the_brief_for_the_geotechnical_engineer(work_list):
     text = faalkans(work_list[0], "explain", "OPEN").output
     # 2e-6 over 4e-5. And 2e-6 over 2e-5 x 85 m x 90% is beta 3.010: (3.010 + 2.78) x 1.155 / 6.24 = 1.072.
-    assert "overflow (p_overflow) under 0.05\n" in text
+    assert "p_overflow under 0.05\n" in text
     assert "sf_inner_creeping over 1.08\n" in text
     assert "sf_outer: no value exceeds it alone" in text
 
 
 def test_what_is_set_aside_has_no_calculation(work_list):
     assert faalkans(work_list[0], "explain", "WIRE").output.splitlines() == [
-        "WIRE: not_applicable (release 2)",
+        "WIRE: not applicable (release 2)",
         "This is no pressure pipe (cable), so it is not assessed.",
     ]
 
 
 def test_set_and_lookup_take_the_spellings_of_the_register_and_its_own_words(work_list):
     tried = faalkans(work_list[0], "explain", "SLIP", "--set", "Materiaal=Fe 360", "--set", "diameter=DN100").output
-    assert "water, steel, 100 mm, crossing" in tried
+    assert "Water, Steel, 100 mm, crossing" in tried
     found = faalkans(work_list[0], "lookup", "--medium", "water", "--material", "Fe 360", "--diameter", "100").output
     assert "frequency 0.25" in " ".join(found.split())

@@ -72,7 +72,7 @@ def test_every_message_in_the_code_is_in_the_catalogue_and_gets_its_parameters()
 def test_every_message_in_the_catalogue_is_used():
     code = "".join(path.read_text(encoding="utf-8") for path in SOURCES)
     # A code may be made as f"section.{name}".
-    families = tuple(re.findall(r'f"([a-z_]+\.[a-z_.]+)\{', code))
+    families = tuple(re.findall(r'f"([a-z_]+\.[a-z_.]*)\{', code))
     keys = {re.sub(r"\.(text|remedy)$", "", key) for key in texts("en") if not key.startswith(NOT_MESSAGES)}
     assert {key for key in keys if f'"{key}"' not in code and not key.startswith(families)} == set()
 

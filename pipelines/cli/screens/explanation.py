@@ -13,7 +13,9 @@ _AFTER_AN_EMPTY_LINE = ("requirement", "frequency", "tree", "context")
 
 def print_explanation(explanation: Explanation, *, full: bool) -> None:
     """Print the explanation: on one screen, or in full with the inputs and the formulas."""
-    heading = Message("explanation.heading", name=as_text(explanation.name), verdict=explanation.verdict, release=explanation.release)
+    heading = Message(
+        "explanation.heading", name=as_text(explanation.name), verdict=explanation.verdict, release=explanation.release
+    )
     say(heading, bold=True, colour=_COLOURS.get(explanation.pipe["verdict"]))
     if explanation.caveat:
         paragraph(as_text(explanation.caveat))
@@ -38,8 +40,7 @@ def _print_part(part: Part) -> None:
             for item in part.items:
                 paragraph(as_text(item), indent="  ")
         case StepResult():
-            step = as_text(Message("explanation.step", number=part.number))
-            start = f"{step}  {as_text(Message(f'explanation.verdict.{part.verdict}')):10} "
+            start = f"{as_text(part.title)}  {as_text(part.outcome):12} "
             paragraph(start + as_text(part.text), hang=" " * len(start))
         case Grid():
             print_table(part.headers, part.rows)

@@ -70,8 +70,7 @@ def _print_next_steps(release: duckdb.DuckDBPyConnection) -> None:
 def _print_priorities(pipes: list[tuple[Any, ...]]) -> None:
     output.say()
     rows = [
-        (*about, "" if least is None else between(least, most), required)
-        for *about, least, most, required in pipes
+        (*about, "" if least is None else between(least, most), required) for *about, least, most, required in pipes
     ]
     output.print_table(["Priority", "Crossing", "Pipe", "Verdict", "Next step", "Probability a year", "Required"], rows)
     if any("*" in str(row[2]) for row in rows):

@@ -105,4 +105,6 @@ def _limit(row: Row) -> Message:
 def _measure(remedy: Remedy) -> Measure:
     names = (Message(f"explanation.measure.{name}") for name in remedy.changes if name in _MEASURES)
     measures = joined(names, Message("general.and"))
-    return Measure(Message("explanation.remedy", step=remedy.step, p=remedy.probability, measures=measures), remedy.changes)
+    return Measure(
+        Message("explanation.remedy", step=remedy.step, p=remedy.probability, measures=measures), remedy.changes
+    )

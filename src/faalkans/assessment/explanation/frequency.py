@@ -41,8 +41,12 @@ def _origin(terms: pl.DataFrame, release: int) -> Message:
         start=first["period_start"],
         end=first["period_end"],
         release=release,
-        group=[Message(f"explanation.class.{name}", value=first[name]) for name in PIPE_DIMENSIONS if first[name] != ALL],
-        exposures=joined((Message("explanation.frequency.exposure", value=each) for each in exposures), Message("general.or")),
+        group=[
+            Message(f"explanation.class.{name}", value=first[name]) for name in PIPE_DIMENSIONS if first[name] != ALL
+        ],
+        exposures=joined(
+            (Message("explanation.frequency.exposure", value=each) for each in exposures), Message("general.or")
+        ),
     )
 
 
@@ -50,7 +54,9 @@ def _term(term: Row, pipe: Row, method: Method) -> list[Value]:
     about = {"wall": method.thick_wall_above_mm, "welds": pipe["weld_evidence"]}
     return [
         word("cause", term["cause"]),
-        Message("explanation.frequency.all_sizes") if term["leak_size"] == ALL else word("leak_size", term["leak_size"]),
+        Message("explanation.frequency.all_sizes")
+        if term["leak_size"] == ALL
+        else word("leak_size", term["leak_size"]),
         *(term[name] for name in ("incidents", "frequency", "reduction_step2", "reduction_step3")),
         term["evidence"] and Message(f"explanation.evidence.{term['evidence']}", **about),
     ]
@@ -81,5 +87,7 @@ def _scaling(pipe: Row, case: Case) -> list[Message]:
         step2, step3 = pipe["scale_step2"], pipe["scale_step3"]
         said.append(Message("explanation.frequency.scale", step2=step2, step3=step3, classes=classes))
     if pipe["fixed_rate"]:
-        said.append(Message("explanation.frequency.ground", fixed=pipe["strong"], rate=ground_movement_per_m(case.method)))
+        said.append(
+            Message("explanation.frequency.ground", fixed=pipe["strong"], rate=ground_movement_per_m(case.method))
+        )
     return said

@@ -38,6 +38,14 @@ class StepResult(Part):
     verdict: str
     text: Message
 
+    @property
+    def title(self) -> Message:
+        return Message("explanation.step", number=self.number)
+
+    @property
+    def outcome(self) -> Message:
+        return Message(f"explanation.verdict.{self.verdict}")
+
 
 @dataclass(frozen=True)
 class Grid(Part):
