@@ -19,8 +19,7 @@ def section(pipe: Row, case: Case, release: int, phrases: Phrasebook) -> Section
     parts: list[Part] = [Text(_origin(terms, release))]
     if pipe["stand_in"]:
         parts.append(Text(Message("explanation.frequency.stand_in")))
-    names = ["cause", "leak", "incidents", "frequency", *(["step2", "step3", "evidence"] * pipe["rate_by_cause"])]
-    parts.append(Grid(headers(*names), [_term(term, pipe, method)[: len(names)] for term in terms.to_dicts()]))
+    parts.append(_table(terms, pipe, method))
     parts += map(Text, [*_own_cell(pipe, method, phrases), *_scaling(pipe, case)])
     if pipe["step2_rate"] is not None and pipe["step3_rate"] is not None:
         rates = Message("explanation.frequency.rates", step2=pipe["step2_rate"], step3=pipe["step3_rate"])
@@ -50,16 +49,27 @@ def _origin(terms: pl.DataFrame, release: int) -> Message:
     )
 
 
-def _term(term: Row, pipe: Row, method: Method) -> list[Value]:
+def _table(terms: pl.DataFrame, pipe: Row, method: Method) -> Grid:
     about = {"wall": method.thick_wall_above_mm, "welds": pipe["weld_evidence"]}
-    return [
-        word("cause", term["cause"]),
-        Message("explanation.frequency.all_sizes")
-        if term["leak_size"] == ALL
-        else word("leak_size", term["leak_size"]),
-        *(term[name] for name in ("incidents", "frequency", "reduction_step2", "reduction_step3")),
-        term["evidence"] and Message(f"explanation.evidence.{term['evidence']}", **about),
+    names = ["cause", "leak", "incidents", "frequency"]
+    if pipe["raised"]:
+        names.append("assessed")
+    if pipe["rate_by_cause"]:
+        names += ["step2", "step3", "evidence"]
+    rows: list[dict[str, Value]] = [
+        {
+            "cause": word("cause", term["cause"]),
+            "leak": Message("explanation.frequency.size", size=None if term["leak_size"] == ALL else term["leak_size"]),
+            "incidents": term["incidents"],
+            "frequency": pipe["chosen"]["frequency"] if pipe["raised"] else term["frequency"],
+            "assessed": term["frequency"],
+            "step2": term["reduction_step2"],
+            "step3": term["reduction_step3"],
+            "evidence": term["evidence"] and Message(f"explanation.evidence.{term['evidence']}", **about),
+        }
+        for term in terms.to_dicts()
     ]
+    return Grid(headers(*names), [[row[name] for name in names] for row in rows])
 
 
 def _own_cell(pipe: Row, method: Method, phrases: Phrasebook) -> list[Message]:
