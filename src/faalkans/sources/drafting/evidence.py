@@ -139,7 +139,8 @@ class Delivery:
             for name, each in self.known_headers(table).items()
             if (fitting := [header for header in each if not self.is_unfit(header, table[name])])
         }
-        free = self.free_headers(table)
+        spread = self.spread_headers() if table is LENGTHS else []
+        free = [header for header in self.free_headers(table) if header not in spread]
         # The year of laying goes first, so that its header is not also taken for a date or a year.
         for column in sorted(table.columns, key=lambda each: each.name != "install_year"):
             if column.name in found or headers.named(self.recipe, column) is not None:
