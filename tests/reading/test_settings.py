@@ -1,5 +1,7 @@
 """The settings that spare a user from editing a delivery. All data is synthetic."""
 
+import io
+import zipfile
 from datetime import date
 
 import pytest
@@ -78,3 +80,18 @@ def test_a_near_header_stops_a_source_unless_it_plainly_is_something_else(tmp_pa
         assert stops
     else:
         assert not stops
+
+
+def test_a_new_sheet_beside_the_listed_ones_is_held(tmp_path):
+    sheets = [[["Jaar", "Lengte (km)"], [year, 5]] for year in (2020, 2021, 2022)]
+    result = read(tmp_path, save("xlsx", *sheets), LENGTHS, sheet=[1, 2])
+    assert [each.key for each in result.findings if each.severity == "hold"] == ["sheet:table.csv:Blad3"]
+
+
+def test_the_named_members_of_an_archive_are_one_table(tmp_path):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr("net/km_2020.csv", csv("year,length_km", "2020,5"))
+        archive.writestr("net/km_2021.csv", csv("Lengte (km);Jaar", "7,5;2021"))
+    frame = read(tmp_path, data.getvalue(), LENGTHS, name="lengths.zip", members=["km_*.csv"]).frame
+    assert frame.select("year", "length_km").rows() == [(2020, 5), (2021, 7.5)]

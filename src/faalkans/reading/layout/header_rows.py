@@ -2,18 +2,18 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import polars as pl
 
 from faalkans.core import InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading import remarks, units
-from faalkans.reading.cell_text import PADDING, word
+from faalkans.reading.cell_text import EXCEL_ERROR, PADDING, word
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
-from faalkans.reading.words import general_words
+from faalkans.reading.words import general_words, word_list
 from faalkans.tables.columns import Column, Table
 
 _TYPED_KINDS = ("number", "integer", "date", "year")
@@ -99,6 +99,15 @@ def _divides_columns(
     def is_label(place: int, cell: str) -> bool:
         return bound[pairs[place][0]].name in headers.SUMMED and _YEAR.fullmatch(cell) is not None
 
+    def is_split(place: int, cell: str) -> bool:
+        """Tell whether an amount and the unnamed column beside it both start with a year, or both with a word."""
+        both = (cell, pairs[place + 1][1]) if is_wide(place) and bound[pairs[place][0]].name in headers.SUMMED else ()
+        numbers_below = all(re.search(r"\d", each) for cells in rest[:1] for each in cells[place : place + 2])
+        words = not any(re.search(r"\d", each) for each in both)
+        return len(set(both)) == 2 and numbers_below and (words or all(map(_YEAR.fullmatch, both)))
+
+    if any(is_split(place, cell) for place, cell in below_bound):
+        return True
     lacks = any(header and not cell and is_usual(place) for place, (header, cell) in enumerate(pairs))
     return lacks and all(is_wide(place) or is_label(place, cell) for place, cell in below_bound)
 
@@ -135,22 +144,35 @@ def _is_header(own: Sequence[str], read: Mapping[str, Column | None], table: Tab
     """Test whether a row has headers where its values belong, or words in all its columns of numbers and dates."""
     known = [*headers.known_headers(table), *(word(re.sub(_UNIT_AFTER, "", each.lower())) for each in own if each)]
     known = [each for each in known if not each.isdecimal()]
-    nothing = [*general_words("empty", "unknown", "not_applicable"), ""]
     texts = {name: _simplified(pl.col(name)) for name in read}
     typed = [name for name, column in read.items() if column and column.kind in _TYPED_KINDS]
-    no_values = ~pl.any_horizontal(False, *(pl.col(name).str.contains(_STARTS_AS_NUMBER) for name in typed)).fill_null(
-        False
-    )
+    numbers = (pl.col(name).str.contains(_STARTS_AS_NUMBER).fill_null(False) for name in typed)
+    no_values = ~pl.any_horizontal(False, *numbers)
     with_headers = pl.sum_horizontal(0, *(text.is_in(known) for text in texts.values())) >= 2
     strict = [name for name, column in read.items() if column and (name in typed or column.name == "material")]
     own_header = pl.any_horizontal(
         False, *(texts[name].is_in(known) & (pl.col(name) == own[int(name)]) for name in strict)
     )
-    if len(typed) < 2:
-        return ((with_headers & no_values) | own_header).fill_null(False)
-    words = [~pl.col(name).str.contains(r"\d") & ~texts[name].is_in(nothing) for name in typed]
-    all_words = pl.all_horizontal(words) & (pl.concat_list(texts[name] for name in typed).list.n_unique() == len(typed))
-    return ((with_headers & no_values) | own_header | all_words).fill_null(False)
+    return ((with_headers & no_values) | own_header | _has_only_strange_words(read)).fill_null(False)
+
+
+def _has_only_strange_words(read: Mapping[str, Column | None]) -> pl.Expr:
+    """Test whether a row has another word in each column of numbers, dates, ids or codes, none of which is a value."""
+    columns = {name: each for name, each in read.items() if each and (each.kind != "text" or each.name.endswith("id"))}
+    typed = sum(column.kind in _TYPED_KINDS for column in columns.values())
+    if not typed or typed + len(columns) < 4:
+        return pl.lit(False)
+    tests = []
+    for name, column in columns.items():
+        spellings = word_list("values").get(column.name, {}).values() if column.kind == "code" else ()
+        values = [
+            *map(word, chain(column.choices, *spellings)),
+            *general_words("empty", "unknown", "not_applicable"),
+            "",
+        ]
+        cell = pl.col(name)
+        tests.append(~cell.str.contains(rf"\d|{EXCEL_ERROR}") & ~_simplified(cell).is_in(values))
+    return pl.all_horizontal(tests) & (pl.concat_list(list(columns)).list.n_unique() == len(columns))
 
 
 def _simplified(cell: pl.Expr) -> pl.Expr:

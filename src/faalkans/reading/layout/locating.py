@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from itertools import pairwise
 
 from faalkans.core import Finding, InputFile, refusal
@@ -35,12 +36,8 @@ def locate(
     file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None
 ) -> list[Layout]:
     """Find the table, or its parts if the recipe lists several sheets."""
-    chosen = recipe.sheet not in (None, []) and any(grid.sheet is not None for grid in grids)
-    searches = [grids]
-    if chosen:
-        listed = recipe.sheet if isinstance(recipe.sheet, list) else [recipe.sheet or 0]
-        named = [_named_sheet(file, grids, each) for each in listed]
-        searches = [[grid] for grid in grids if any(grid is each for each in named)]
+    chosen = _chosen_sheets(file, grids, recipe)
+    searches = [[grid] for grid in chosen] or [grids]
     layouts = []
     for searched in searches:
         with naming_part(searched[0].sheet if len(searches) > 1 else None):
@@ -49,9 +46,32 @@ def locate(
     # A table that does not fit is refused for its headers, which says more.
     if not chosen and layouts[0].fits:
         _refuse_more_rows(file, others, layouts[0], table, recipe)
+    if len(chosen) > 1:
+        unlisted = (_find_header(grid, table, recipe, pattern) for grid in others)
+        fitting = (each for each in unlisted if each and each.fits and not _is_legend(each, table, recipe))
+        layouts[0].grid.findings += [_hold_unlisted(file, each.grid) for each in fitting]
     if others:
         layouts[0].grid.findings.append(_note_unread(file, others, layouts))
     return layouts
+
+
+def _chosen_sheets(file: InputFile, grids: list[Grid], recipe: Recipe) -> list[Grid]:
+    """Find the sheets that the recipe names. Layers and the files of an archive count as sheets."""
+    if all(grid.sheet is None for grid in grids):
+        return []
+    listed = [recipe.sheet] if isinstance(recipe.sheet, str | int) else recipe.sheet
+    if listed:
+        named = [_named_sheet(file, grids, each) for each in listed]
+        return [grid for grid in grids if any(grid is each for each in named)]
+    patterns = [*recipe.members, *(recipe.layer if isinstance(recipe.layer, list) else ())]
+    names = [(grid.sheet or "").lower() for grid in grids]
+    matches = (any(fnmatchcase(name, f"*{each.lower()}") for each in patterns) for name in names)
+    return grids if len(grids) > 1 and all(matches) else []
+
+
+def _hold_unlisted(file: InputFile, grid: Grid) -> Finding:
+    message = Message("reading.sheet.unlisted", name=grid.sheet)
+    return Finding("hold", "sheet", message, file=file.name, key=f"sheet:{file.name}:{grid.sheet}")
 
 
 def _best_layout(

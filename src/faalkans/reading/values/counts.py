@@ -18,6 +18,7 @@ _CALENDAR = re.compile(r"(maand|month|dag|day|week|kwartaal|quarter|uur|hour)(nr
 _WHOLE = r"^(?:\d{1,6}(?:[.,]0+)?|\d{1,3}[., ]\d{3})$"
 _YEARS = range(1850, 2100)
 _SMALLEST_GRID = 4
+_MONTH_DAYS = 30
 
 
 def count_headers(standard: StandardTable) -> list[str]:
@@ -53,8 +54,12 @@ def _counted_by_values(standard: StandardTable) -> list[str]:
     if by_day:
         # A list of incidents has house numbers and priorities too. Counts per day come last, alone, and are often 1.
         last = sample.columns[-1]
-        alone = set(keys.columns) <= read and keys.width <= 2
-        return [last] if alone and last in counts and 2 * counts[last].count(1) >= len(counts[last]) else []
+        if last not in counts or not set(keys.columns) <= read or keys.width > 2:
+            return []
+        days = dates.unique().cast(pl.Int32).sort()
+        most_days = len(days) >= _MONTH_DAYS and 2 * len(days) > days[-1] - days[0]
+        often_one = counts[last].count(1) / len(counts[last]) >= (0.25 if keys.width == 1 else 0.5)
+        return [last] if most_days or often_one else []
     return list(counts)
 
 

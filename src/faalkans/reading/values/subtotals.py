@@ -65,10 +65,12 @@ def _agreeing_digits(found: pl.DataFrame, step: float) -> float:
 
 
 def _with_sums(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
-    """Give each row the sum of the other rows with the same keys. Leave out rows with fewer than two such others."""
+    """Give each row the sum of the other rows with the same keys. Leave out readable rows with only one such other."""
     group = [pl.col(name) for name in keys] or [pl.lit(0)]
     others = pl.col(_AMOUNT).sum().over(group) - pl.col(_AMOUNT)
-    return rows.with_columns(others.alias(_SUM), pl.len().over(group).alias(_SIZE)).filter(pl.col(_SIZE) > 2)
+    return rows.with_columns(others.alias(_SUM), pl.len().over(group).alias(_SIZE)).filter(
+        (pl.col(_SIZE) > 2) | (pl.col(_UNREADABLE) & (pl.col(_AMOUNT) == pl.col(_SUM)))
+    )
 
 
 def _in_groups(rows: pl.DataFrame, keys: list[str]) -> Iterator[tuple[pl.DataFrame, float]]:
