@@ -3,7 +3,10 @@
 import random
 import tomllib
 
+import numpy as np
 import pytest
+import shapely
+from pyogrio import raw
 from support import PROJECT, REAL, expected, needs_real_data, write
 from support.sources import csv, errors, figures, found, total
 
@@ -75,6 +78,14 @@ def test_without_a_draft_one_check_names_that_sheet_and_its_date(steward):
     remedies = " ".join(each.remedy for each in found(steward.check(), "open_question"))
     assert 'sheet = "Rows"' in remedies
     assert 'columns.date = "SEEN_AT"' in remedies
+
+
+def test_the_files_of_a_shapefile_are_one_delivery(steward):
+    write(steward.inbox, {"lengths.csv": LENGTHS})
+    points, dates = shapely.to_wkb(shapely.points([[1, 1], [2, 2]])), np.array(["2020-03-14", "2021-05-16"], object)
+    raw.write(steward.inbox / "storingen.shp", points, [dates], ["datum"], geometry_type="Point", crs="EPSG:28992")
+    assert steward.add(steward.inbox.iterdir()).roles == {"lengths.csv": "lengths", "storingen.shp": "incidents"}
+    assert total(steward.check()) == (2, 200)
 
 
 def test_yearly_figures_are_not_taken_for_incidents(steward):

@@ -20,6 +20,7 @@ from faalkans.core import (
     refusal,
 )
 from faalkans.core.locked_files import rename
+from faalkans.core.side_files import bundled
 from faalkans.messages import Message
 from faalkans.sources.config import medium_named
 from faalkans.sources.discover import open_source
@@ -74,14 +75,14 @@ def add_source(workspace: Workspace, name: str, paths: Sequence[Path], medium: s
 
 
 def files_of(workspace: Workspace, name: str) -> list[InputFile]:
-    """List the files in a source's folder."""
+    """List the files in a source's folder, with those of a shapefile as one."""
     folder = _folder(workspace, name)
     inside = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
-    return [
+    return bundled(
         InputFile.of(folder / path, f"{RAW_DATA}/{folder.name}/{path.as_posix()}")
         for path in inside
         if not any(map(is_ignored, path.parts))
-    ]
+    )
 
 
 def _folder(workspace: Workspace, name: str) -> Path:
