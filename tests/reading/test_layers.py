@@ -104,6 +104,7 @@ def test_of_several_layers_the_one_that_fits_or_is_named_is_read(tmp_path, folde
     incidents(path, layer="new", diameter=[63.0, 63.0])
     assert "'new'" in refusal_of(tmp_path).message
     assert read(tmp_path, layer="OLD") == ROWS
+    assert [row[3] for row in read(tmp_path, layer=["old", "new"])] == [110, 168.275, 63, 63]
     assert "'valves', 'old', 'new'" in refusal_of(tmp_path, layer="other").message
 
 
@@ -124,6 +125,8 @@ def test_a_table_in_a_zip(tmp_path, folder, content):
 def test_members_chooses_among_the_tables_of_a_zip(tmp_path, folder):
     write(folder, {"incidents.zip": zipped({"x/a.csv": CSV, "x/b.csv": CSV.replace("PVC", "PE")})})
     assert [row[2] for row in read(tmp_path, members=["B.*"])] == ["pe"]
+    assert [row[2] for row in read(tmp_path, members=["*.csv"])] == ["pvc", "pe"]
+    assert refusal_of(tmp_path).code == "sheet"
     assert "'x/a.csv', 'x/b.csv'" in refusal_of(tmp_path, members=["c.csv"]).message
 
 

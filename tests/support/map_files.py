@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import pyarrow as pa
 import pyogrio
@@ -12,6 +13,7 @@ from faalkans.core.inputs import scan
 from faalkans.warehouse import swap
 from faalkans.warehouse.input_store import snapshot
 
+DELIVERY = Path(__file__).parents[1] / "maps" / "data" / "Levering_SYNTHETIC_1.zip"
 DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG", ".geojson": "GeoJSON", ".gdb": "OpenFileGDB"}
 
 
@@ -43,3 +45,30 @@ def stored_inputs(root):
     workspace = Workspace(root)
     swap.drafts(workspace).mkdir(parents=True, exist_ok=True)
     return snapshot(workspace, scan(workspace))
+
+
+def delivery_xml():
+    with zipfile.ZipFile(DELIVERY) as archive:
+        return archive.read(archive.namelist()[0]).decode()
+
+
+def delivery(xml, name="1/GI_gebiedsinformatielevering_1_V2.xml"):
+    return zipped({name: xml})
+
+
+def network(*pipes):
+    """The XML of a synthetic delivery with water pipes, each an id, the coordinates of its line, and its label."""
+    start, _, _ = delivery_xml().partition("<gml:featureMember>")
+    features = [
+        feature
+        for number, (id_, points, label) in enumerate(pipes)
+        for feature in (
+            f'<imkl:Waterleiding gml:id="nl.imkl-XX0001.{id_}"><net:link xlink:href="l{number}"/>'
+            f"<imkl:label>{label}</imkl:label></imkl:Waterleiding>",
+            f'<us-net-common:UtilityLink gml:id="l{number}"><net:centrelineGeometry><gml:LineString><gml:posList>'
+            + " ".join(f"{x:.3f} {y:.3f}" for x, y in points)
+            + "</gml:posList></gml:LineString></net:centrelineGeometry></us-net-common:UtilityLink>",
+        )
+    ]
+    members = "".join(f"<gml:featureMember>{feature}</gml:featureMember>" for feature in features)
+    return f"{start}{members}</gml:FeatureCollection>"

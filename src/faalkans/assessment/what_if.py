@@ -10,7 +10,7 @@ import polars as pl
 
 from faalkans.assessment.engine import Workings, work_out
 from faalkans.assessment.register import problems
-from faalkans.assessment.register.loading import nearest_id
+from faalkans.assessment.register.names import nearest_id
 from faalkans.assessment.typed import read_typed
 from faalkans.core import Refused, refusal
 from faalkans.messages import Message

@@ -57,7 +57,7 @@ class FileSettings(Section):
     layer: list[str] | str | None = None
     """The layer of a GeoPackage. The layers of a list are read as one table."""
     members: list[str] = Field(default_factory=list)
-    """Patterns of the files to read in a zip archive; by default every table in it."""
+    """Patterns of the files to read in a zip archive, as one table; by default the one that fits."""
     header_row: int | None = Field(None, ge=1)
     """The row with the headers."""
     encoding: str | None = None

@@ -12,7 +12,8 @@ from functools import cached_property
 import polars as pl
 
 from faalkans import assessment
-from faalkans.assessment.register.loading import load_register
+from faalkans.assessment.register.config import open_register
+from faalkans.assessment.register.loading import load_maps, load_register
 from faalkans.checks import gate, own_suites, suite_files, suites
 from faalkans.core import CROSSINGS, Finding, InputFile, Refused, side_files
 from faalkans.core.cache import Cache, Result, Stage
@@ -28,6 +29,7 @@ from faalkans.tables import frames
 from faalkans.tables.backtests import BACKTESTS
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.frequencies import CELLS
+from faalkans.tables.maps import FOUND_ROWS
 from faalkans.tables.messages import MESSAGES
 from faalkans.tables.validation import validated
 from faalkans.tanks import risk
@@ -55,10 +57,26 @@ class Build:
 
         return self._stage(f"source/{name}", [_names_and_checksums(files), self.settings.method.of_frequencies()], load)
 
+    def maps(self) -> Stage:
+        """Find the rows in the layers of dikes and pipes. The details and the typed register play no part in that."""
+        if "maps" in self.stages:
+            return self.stages["maps"]
+        try:
+            register = open_register(self._folders.get(CROSSINGS, []))
+        except Refused:
+            register = open_register([])  # the next stage reports what is wrong with source.toml
+        key = [register.maps_key(), self.settings.model_dump(mode="json", include={"maps", "method"})]
+        return self._stage("maps", key if register.has_maps else None, lambda: load_maps(register, self.settings))
+
     def register(self) -> Stage:
-        """Load the crossings and their paths."""
-        files = self._folders.get(CROSSINGS, [])
-        return self._stage("register", _names_and_checksums(files), lambda: load_register(files))
+        """Load the crossings and their paths: those that are typed, and those from the maps with their details."""
+        files, maps = self._folders.get(CROSSINGS, []), self.maps()
+
+        def load() -> Result:
+            tables = {} if maps.refused else {FOUND_ROWS.name: maps.table(FOUND_ROWS.name)}
+            return load_register(files, Result(tables, list(maps.findings)), self.settings)
+
+        return self._stage("register", [_names_and_checksums(files), maps.folder.name], load)
 
     def frequencies(self) -> Stage:
         sources = self._raise_if_refused(self._source_stages())
@@ -124,7 +142,9 @@ class Build:
         """Compute every table. If a stage has errors, refuse with all of them."""
         self._raise_if_refused([*self._source_stages(), self.register()])
         stages = self._raise_if_refused([self.frequencies(), self.trends(), self.assessments(), self.tank_risks()])
-        names = {name for stage in (*self._source_stages(), self.register(), *stages) for name in stage.rows}
+        names = {
+            name for stage in (*self._source_stages(), self.maps(), self.register(), *stages) for name in stage.rows
+        }
         tables = {name: self._gather(name) for name in TABLES if name in names}
         return tables | {MESSAGES.name: self._gather(MESSAGES.name).unique("text", keep="first").sort("text")}
 

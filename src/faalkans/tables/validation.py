@@ -11,8 +11,9 @@ from faalkans.tables import frames
 from faalkans.tables.catalogue import TABLES
 from faalkans.tables.columns import Table
 from faalkans.tables.frequencies import CELLS
+from faalkans.tables.maps import FOUND_ROWS
 
-_DEFINED = TABLES | {CELLS.name: CELLS}
+_DEFINED = TABLES | {table.name: table for table in (CELLS, FOUND_ROWS)}
 
 
 def validated(result: Result, stage: str) -> Result:

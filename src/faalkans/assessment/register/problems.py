@@ -1,10 +1,13 @@
 """Say what to mend in a row of the register. The column `problem` has one such sentence to a line."""
 
 import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
 
 import polars as pl
 
-from faalkans.messages import EMPTY, Message
+from faalkans.messages import EMPTY, Message, decode, joined
 from faalkans.tables.sentences import Sentence, say
 
 _LONGEST_VALUE = 40
@@ -15,6 +18,16 @@ def mend(column: str, row: int | str, value: str | None, reason: Message) -> Mes
         return Message("notes.mend.empty", column=column, row=row, reason=reason)
     shown = re.sub(r"\s+", " ", value)[:_LONGEST_VALUE]
     return Message("notes.mend.value", column=column, row=row, value=shown, reason=reason)
+
+
+def reason(problem: Mapping[str, Any]) -> Message:
+    """Give what is wrong with a cell and what to do, from a row of the reader's problems."""
+    return _decoded(problem["coded_problem"], problem["coded_remedy"])
+
+
+@lru_cache(maxsize=256)
+def _decoded(coded_problem: str, coded_remedy: str) -> Message:
+    return joined([decode(coded_problem), decode(coded_remedy)])
 
 
 def mend_where(wrong: pl.Expr, column: str, reason: Message, shown_as: str | None = None) -> Sentence:

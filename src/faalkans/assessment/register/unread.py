@@ -10,15 +10,17 @@ from functools import cache
 import polars as pl
 
 from faalkans import reading
-from faalkans.assessment.register.config import ROLES, RegisterConfig
+from faalkans.assessment.register.config import ROLES, RegisterConfig, RegisterFiles
 from faalkans.core import Finding, InputFile, Refused
+from faalkans.core.findings import Severity
 from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
 from faalkans.reading.cell_text import quoted, tokens
+from faalkans.reading.formats import detection
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
-from faalkans.reading.words import word_list
+from faalkans.reading.words import header_words
 from faalkans.tables.columns import Column, Table
 from faalkans.tables.crossings import PATHS_FILE
 
@@ -59,8 +61,7 @@ def _words(header: str) -> Words:
 
 @cache
 def _spellings(table: Table, column: Column) -> list[Words]:
-    lists = word_list("headers")
-    others = (each for section in ("any", table.name) for each in lists.get(section, {}).get(column.name, ()))
+    others = header_words(table.name, column.name)
     return [words for words in map(_words, (column.name, column.key, *others)) if words]
 
 
@@ -90,11 +91,14 @@ def _near_header(standard: StandardTable, header: str, column: Column, *, is_emp
     return Finding("error", "near_header", message, file=standard.file.name, column=header)
 
 
-def check_file(file: InputFile, config: RegisterConfig, crossings: pl.DataFrame) -> Finding:
+def check_file(file: InputFile, register: RegisterFiles, crossings: pl.DataFrame) -> Finding:
     """Hold the refresh if the file may bear on a verdict, and else warn."""
-    unused = Message("register.unused_file")
-    if sign := _role(file, config) or _mention(file, crossings):
-        message, key = Message("register.unused_table", sign=sign), f"unused_file:{file.name}:{file.sha256}"
+    unused, key = Message("register.unused_file"), f"unused_file:{file.name}:{file.sha256}"
+    if detection.is_map(file) or detection.is_delivery(file):
+        severity: Severity = "hold" if register.has_maps else "warning"
+        return Finding(severity, "unused_file", Message("maps.unused"), file=file.name, key=key)
+    if sign := _role(file, register.config) or _mention(file, crossings):
+        message = Message("register.unused_table", sign=sign)
         return Finding("hold", "unused_file", message, unused.remedy, file.name, key=key)
     return Finding("warning", "unused_file", unused, file=file.name)
 

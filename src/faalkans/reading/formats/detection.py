@@ -14,6 +14,7 @@ from faalkans.reading.results import first_few
 _ZIP, _OLE, _PARQUET = archives.SIGNATURE, b"\xd0\xcf\x11\xe0", b"PAR1"
 NETWORK = re.compile(r"(?i)(?:^|[/\\])GI_gebiedsinformatielevering[^/\\]*\.xml$")
 """The name of the file that holds the pipes of a KLIC delivery."""
+_DELIVERY = re.compile(r"(?i)(?:^|/)levering_[^/]*\.zip$")
 _MAPS = (".shp", ".dbf", ".gpkg", ".geojson", ".gdb", ".gdbtable")
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".json", *_MAPS)
 _DOCUMENT = re.compile(r"(?i)(?:read ?me|lees ?mij|licen[cs]e).*")
@@ -71,6 +72,11 @@ def is_map(file: InputFile) -> bool:
     if names := archives.names_in(file):
         return any(archives.suffix(name) in _MAPS and archives.suffix(name) != ".dbf" for name in names)
     return file.suffix == ".json" and layer_copies.format_of(file) is not None
+
+
+def is_delivery(file: InputFile) -> bool:
+    """Recognise a KLIC delivery by the names in it. If it has none, as when it is damaged, its own name decides."""
+    return any(NETWORK.search(name) or _DELIVERY.search(name) for name in archives.names_in(file) or [file.basename])
 
 
 def unpacked(file: InputFile, recipe: Recipe) -> list[InputFile]:

@@ -14,7 +14,7 @@ from faalkans.reading import units
 from faalkans.reading.cell_text import TYPED, quoted, tokens, word
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import first_few
-from faalkans.reading.words import word_list
+from faalkans.reading.words import header_words, word_list
 from faalkans.tables.columns import Column, Table
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
@@ -49,13 +49,7 @@ class Joined(str):
 @cache
 def known_headers(table: Table) -> dict[str, Column]:
     """Map every known spelling of a header to its column."""
-    lists = word_list("headers")
-    known = {
-        word(spelling): column
-        for section in ("any", table.name)
-        for column in table.columns
-        for spelling in lists.get(section, {}).get(column.name, ())
-    }
+    known = {word(spelling): column for column in table.columns for spelling in header_words(table.name, column.name)}
     return known | {word(name): column for column in table.columns for name in (column.key, column.name)}
 
 

@@ -40,7 +40,7 @@ def read_text(
     columns of few values are Categorical: not for tables of amounts, whose totals are checked as text.
     """
     recipe = (recipe or Recipe()).for_file(file)
-    _refuse_open_questions(file, table, recipe)
+    refuse_open_questions(file, table, recipe)
     pattern = re.compile(header_pattern, re.IGNORECASE) if header_pattern else None
     layouts = locate(file, detection.open_grids(file, recipe), table, recipe, pattern)
     read = partial(_read_needed, file, table=table, recipe=recipe, pattern=pattern, compact=compact)
@@ -86,7 +86,7 @@ def _with_defaults(text: TextTable, defaults: Iterable[str], recipe: Recipe) -> 
     return replace(text, frame=text.frame.with_columns(**cells))
 
 
-def _refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
+def refuse_open_questions(file: InputFile, table: Table, recipe: Recipe) -> None:
     source_file = file.name.removesuffix(file.inner_name) + SOURCE_FILE
     fault = partial(Finding, "error", "undecided", file=source_file)
     findings = [
