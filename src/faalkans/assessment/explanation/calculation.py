@@ -71,7 +71,8 @@ def _step1(pipe: Row, method: Method) -> Message:
             if pipe[name] not in (None, float("inf"))
         ]
         if pipe["p_creeping"] is not None and pipe["sf_inner_creeping"] is None:
-            checks.append(Message("explanation.step1.creeping", p=pipe["p_creeping"], fails="creeping paths" in failed))
+            fails = "creeping paths" in failed
+            checks.append(Message("explanation.step1.creeping", p=pipe["p_creeping"], fails=fails))
     if (head := pipe["head_m"]) and (critical := pipe["critical_head_m"]):
         figures = {"head": head, "critical": critical, "ratio": critical / head, "limit": method.required_piping_factor}
         checks.append(Message("explanation.step1.piping", sign=sign("piping"), **figures))

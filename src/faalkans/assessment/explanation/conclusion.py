@@ -106,5 +106,5 @@ def _measure(remedy: Remedy) -> Measure:
     names = (Message(f"explanation.measure.{name}") for name in remedy.changes if name in _MEASURES)
     measures = joined(names, Message("general.and"))
     return Measure(
-        Message("explanation.remedy", step=remedy.step, p=remedy.probability, measures=measures), remedy.changes
+        Message("explanation.passes_with", step=remedy.step, p=remedy.probability, measures=measures), remedy.changes
     )

@@ -76,7 +76,8 @@ def dossier_of(
 
 def _write(value: object, language: str) -> Markup:
     """Write a value as text. A line must not break at the minus of a number such as 2.00e-7."""
-    return Markup(re.sub(r"\d[\d.,]*e-\d+", r'<span class="n">\g<0></span>', escape(write_value(value, language))))
+    escaped = str(escape(write_value(value, language)))
+    return Markup(re.sub(r"\d[\d.,]*e-\d+", r'<span class="n">\g<0></span>', escaped))
 
 
 def _template(language: str) -> jinja2.Template:
