@@ -12,6 +12,12 @@ from faalkans.messages import Message
 from faalkans.release.refresh import Refresh
 from faalkans.tables.crossings import CROSSINGS
 from faalkans.tables.frequencies import CELLS
+from faalkans.tables.maps import FOUND_ROWS
+
+MAP_CHECKS = ROWS_VALID | {
+    "far_apart": "The pipes lie near the dikes.",
+    "metres_accounted": "Per trajectory, the rows add up to the pipe in its zones, with one crossing per intersection.",
+}
 
 
 def source_key(name: str) -> dg.AssetKey:
@@ -45,6 +51,22 @@ def source_asset(name: str) -> dg.AssetsDefinition:
 
 @dg.asset(
     group_name="register",
+    description=FOUND_ROWS.grain,
+    metadata=column_schema(FOUND_ROWS),
+    code_version=versions.of_code(),
+    kinds={"shapely"},
+    check_specs=check_specs("found_rows", MAP_CHECKS),
+)
+def found_rows(refresh: dg.ResourceParam[Refresh]) -> Materialized:
+    with refresh.step(Message("pipelines.step.maps")):
+        stage = refresh.build.maps()
+    version = versions.of_maps(refresh.build.inputs.folders().get(REGISTER_FOLDER, []))
+    return materialized(stage, FOUND_ROWS.name, version, refresh.still_open(list(stage.findings)), MAP_CHECKS)
+
+
+@dg.asset(
+    deps=[found_rows],
+    group_name="register",
     description=CROSSINGS.grain,
     metadata=column_schema(CROSSINGS),
     code_version=versions.of_code(),
@@ -55,4 +77,4 @@ def crossings(refresh: dg.ResourceParam[Refresh]) -> Materialized:
     with refresh.step(Message("pipelines.step.register")):
         stage = refresh.build.register()
     version = versions.of_files(refresh.build.inputs.folders().get(REGISTER_FOLDER, []))
-    return materialized(stage, CROSSINGS.name, version, stage.findings)
+    return materialized(stage, CROSSINGS.name, version, refresh.still_open(list(stage.findings)))

@@ -56,7 +56,15 @@ def column_schema(table: Table) -> dict[str, dg.TableSchema]:
     return {"dagster/column_schema": dg.TableSchema(columns)}
 
 
-def materialized(stage: Stage, table: str, version: str, findings: Iterable[Finding], **metadata: str) -> Materialized:
+def materialized(
+    stage: Stage,
+    table: str,
+    version: str,
+    findings: Iterable[Finding],
+    checks: Iterable[str] = ROWS_VALID,
+    /,
+    **metadata: str,
+) -> Materialized:
     shown: dict[str, Any] = {f"rows in {name}": rows for name, rows in stage.rows.items() if name != table}
     if table in stage.rows:
         first_rows = pl.read_parquet(stage.path(table), n_rows=_PREVIEW_ROWS, glob=False)
@@ -64,7 +72,7 @@ def materialized(stage: Stage, table: str, version: str, findings: Iterable[Find
     return dg.MaterializeResult(
         metadata=shown | metadata,
         data_version=dg.DataVersion(version),
-        check_results=check_results(ROWS_VALID, findings),
+        check_results=check_results(checks, findings),
     )
 
 

@@ -8,11 +8,12 @@ import dagster as dg
 
 from faalkans.assets import versions
 from faalkans.assets.computing import FREQUENCIES_VERSION, assessments, frequency_checks, tank_risks, trends
-from faalkans.assets.loading import source_key
+from faalkans.assets.loading import MAP_CHECKS, found_rows, source_key
 from faalkans.assets.publishing import NUMBER, release, release_metadata
 from faalkans.assets.results import ROWS_VALID, check_results, preview
 from faalkans.checks.gate import RELEASE_CHECKS
 from faalkans.core import CROSSINGS, Finding, Workspace
+from faalkans.tables.crossings import FROM_MAP
 from faalkans.warehouse import input_store
 from faalkans.warehouse.stored import StoredRelease
 
@@ -49,7 +50,10 @@ def _assets(workspace: Workspace, stored: StoredRelease) -> Iterator[_Asset]:
     folders = inputs.folders()
     for name in inputs.source_names():
         yield _Asset(source_key(name), versions.of_files(folders[name]), {"files": len(folders[name])})
-    yield _Asset(dg.AssetKey("crossings"), versions.of_files(folders.get(CROSSINGS, [])), _rows(stored, "crossings"))
+    register = folders.get(CROSSINGS, [])
+    found = {"dagster/row_count": stored.table("crossings").filter(origin=FROM_MAP).height}
+    yield _Asset(found_rows.key, versions.of_maps(register), found, [], tuple(MAP_CHECKS))
+    yield _Asset(dg.AssetKey("crossings"), versions.of_files(register), _rows(stored, "crossings"), [found_rows.key])
 
     version = versions.of_table(stored, "frequencies")
     used = {FREQUENCIES_VERSION: version}

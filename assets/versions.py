@@ -3,9 +3,10 @@
 They depend on content only, so a run and a stored release give the same data the same version.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from faalkans.core import InputFile, digests
+from faalkans.assessment.register.config import open_register
+from faalkans.core import InputFile, Refused, digests
 from faalkans.core.cache import Stage
 from faalkans.warehouse.stored import StoredRelease
 
@@ -19,6 +20,14 @@ def of_code(release: StoredRelease | None = None) -> str:
 
 def of_files(files: Iterable[InputFile]) -> str:
     return digests.of_values([(file.name, file.sha256) for file in files])[:_LENGTH]
+
+
+def of_maps(files: Sequence[InputFile]) -> str:
+    """Give the version of the map files in the register's folder, with their sections of source.toml."""
+    try:
+        return digests.of_values(open_register(files).maps_key())[:_LENGTH]
+    except (Refused, OSError):
+        return of_files(files)
 
 
 def of_table(origin: Stage | StoredRelease, name: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import dagster as dg
 
 from faalkans.assets.computing import assessments, frequencies_asset, frequency_checks, tank_risks, trends
-from faalkans.assets.loading import crossings, source_asset
+from faalkans.assets.loading import crossings, found_rows, source_asset
 from faalkans.assets.publishing import release
 from faalkans.release.refresh import Refresh
 
@@ -17,7 +17,8 @@ QUIET: dict[str, object] = {"loggers": {"console": {"config": {"log_level": "CRI
 def definitions(sources: Iterable[str], refresh: object) -> dg.Definitions:
     """Define the assets of a workspace with these sources. All steps share one `Refresh`, and so one process."""
     names = list(sources)
-    assets = [*map(source_asset, names), crossings, frequencies_asset(names), trends, assessments, tank_risks, release]
+    loaded = [*map(source_asset, names), found_rows, crossings]
+    assets = [*loaded, frequencies_asset(names), trends, assessments, tank_risks, release]
     return dg.Definitions(
         assets=assets,
         asset_checks=[frequency_checks],

@@ -127,6 +127,18 @@ def test_a_pass_by_a_changed_setting_is_not_held():
     assert against_release(before, after, Gate()) == []
 
 
+@pytest.mark.parametrize("owner", ["KL1031", None])
+@pytest.mark.parametrize(
+    ("after", "held"), [({"measured_m": 91.0}, False), ({"measured_m": 89.0}, True), ({"owner": "B"}, True)]
+)
+def test_of_found_rows_an_owners_metres_are_held_and_not_their_ids(owner, after, held):
+    found = {"origin": "map", "owner": owner, "measured_m": 100.0}
+    assert (
+        codes(assessed("fail", **found), assessed("fail", crossing="B", **found | after))
+        == ["owner_metres_fall"] * held
+    )
+
+
 def test_a_vanished_crossing_is_held():
     (finding,) = holds(assessed("fail"), assessed("fail", crossing="B"))
     assert finding.code == "crossing_vanished" and finding.message.endswith(": A.")

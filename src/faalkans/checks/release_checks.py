@@ -11,12 +11,14 @@ from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, PASS
+from faalkans.tables.crossings import FOUND, FROM_MAP, POSITION
 from faalkans.tables.frequencies import CELL_DIMENSIONS
 from faalkans.tables.protocol import Tables
 
 _PIPE = ("medium", "material", "diameter_mm", "pressure_bar", "install_year", "use_install_year", "source")
 """The columns of the register that choose a crossing's cells."""
-_REMARKS = ("name", "trajectory", "owner", "pending", "row", "synthetic")
+_ON_THE_MAP = [column.name for column in (*POSITION, *FOUND)]
+_REMARKS = ("name", "trajectory", "owner", "pending", "row", "synthetic", "origin", *_ON_THE_MAP)
 """The columns of the register that cannot change a verdict."""
 
 
@@ -30,7 +32,11 @@ def of_sources(previous: Tables, new: Tables, unread: Collection[str] = ()) -> I
 
 def of_crossings(previous: Tables, new: Tables) -> Iterator[Check]:
     crossings = _came_or_went(previous, new, "assessments", "crossing_id")
-    yield Check("crossing_vanished", crossings, partial(_crossings_gone, previous.number))
+    # The ids of found rows change whenever lines are redrawn, so for those the metres count.
+    found = pl.concat(each.table("crossings").filter(origin=FROM_MAP)["crossing_id"] for each in (previous, new))
+    typed = crossings.filter(~pl.col("crossing_id").is_in(found.implode()))
+    yield Check("crossing_vanished", typed, partial(_crossings_gone, previous.number))
+    yield Check("owner_metres_fall", _metres_by_owner(previous, new), partial(_metres_gone, previous.number))
     yield Check("pass_by_frequency_drop", _new_passes(previous, new), partial(_explain_passes, previous.number))
 
 
@@ -52,6 +58,23 @@ def _crossings_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     message = Message("checks.release.crossings_gone", count=len(ids), release=number, ids=listing(ids))
     key = release_key("crossing_vanished", number, ids)
     yield Finding("hold", "crossing_vanished", message, file="raw_data/crossings", key=key)
+
+
+def _metres_by_owner(previous: Tables, new: Tables) -> pl.DataFrame:
+    """Sum the metres found in the maps for each owner of the last release. Pipes without an owner count as one."""
+    before, after = (
+        each.table("crossings").filter(origin=FROM_MAP).group_by("owner").agg(pl.col("measured_m").sum().alias(name))
+        for each, name in ((previous, "old_m"), (new, "new_m"))
+    )
+    both = before.filter(pl.col("old_m") > 0).join(after, on="owner", how="left", nulls_equal=True).sort("owner")
+    return both.with_columns(pl.col("new_m").fill_null(0)).with_columns(fall=1 - pl.col("new_m") / pl.col("old_m"))
+
+
+def _metres_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
+    for owner, old, new in failing.select("owner", "old_m", "new_m").iter_rows():
+        message = Message("checks.release.metres_gone", owner=owner, old=old, new=new, release=number)
+        key = release_key("owner_metres_fall", number, [owner or "", f"{new:.0f}"])
+        yield Finding("hold", "owner_metres_fall", message, file="raw_data/crossings", key=key)
 
 
 def _editions(previous: Tables, new: Tables) -> pl.DataFrame:

@@ -229,9 +229,17 @@ def _against_release(gate: Gate) -> list[Rule]:
             "crossing_vanished",
             "crossing that came or went",
             ("crossing_id",),
-            "Every crossing of the last release is still there.",
+            "Every typed crossing of the last release is still there.",
             "present",
             {"value_set": [True]},
+        ),
+        Rule(
+            "owner_metres_fall",
+            "owner of pipes that were found in the maps",
+            ("owner", "old_m", "new_m"),
+            "An owner's metres of pipe in the dikes' zones fall by at most this share.",
+            "fall",
+            {"max_value": gate.max_metres_fall},
         ),
         Rule(
             "lower_edition",

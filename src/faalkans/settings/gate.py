@@ -70,6 +70,8 @@ class Gate(Section):
     """A year, material or operator of a row-level source may lose this many incidents, whatever their share."""
     max_exposure_growth: float = Field(0.1, ge=0)
     """The share by which past exposure may grow."""
+    max_metres_fall: float = Field(0.1, ge=0, le=1)
+    """The share by which one owner's metres of pipe, as found in the maps, may fall."""
     max_frequency_drop: float = Field(0.5, ge=0, le=1)
     """A crossing that turns from fail to pass is held if its frequency dropped by more than this share."""
     max_edition_drop: float = Field(0.8, ge=0, le=1)
