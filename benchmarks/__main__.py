@@ -106,6 +106,7 @@ class Benchmark:
 
     def maps(self) -> Iterator[Comparison]:
         yield from maps.layers(self.scratch / "layers", self.scale, self._in_turns)
+        yield from maps.delivery(self.scratch / "delivery", self.scale, self._in_turns)
 
     def history(self) -> Iterator[Comparison]:
         folder = self._new("history")

@@ -1,5 +1,6 @@
 """Seeded synthetic dikes and pipes for the benchmark."""
 
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -64,3 +65,48 @@ def _write(path: Path, points: np.ndarray, attributes: dict[str, np.ndarray]) ->
     values = [each.astype(object) if each.dtype.kind == "U" else each for each in attributes.values()]
     lines = shapely.to_wkb(shapely.linestrings(points))
     pyogrio.raw.write(path, lines, values, list(attributes), geometry_type="LineString", crs="EPSG:28992")
+
+
+_KLIC_START = """<?xml version="1.0" encoding="UTF-8"?>
+<gml:FeatureCollection gml:id="synthetic" xmlns:gml="http://www.opengis.net/gml/3.2"
+ xmlns:xlink="http://www.w3.org/1999/xlink" xmlns:imkl="http://www.geostandaarden.nl/imkl/wibon"
+ xmlns:net="http://inspire.ec.europa.eu/schemas/net/4.0"
+ xmlns:us="http://inspire.ec.europa.eu/schemas/us-net-common/4.0">
+<gml:featureMember><imkl:Utiliteitsnet gml:id="nl.imkl-XX0001.net">
+<imkl:thema xlink:href="http://definities.geostandaarden.nl/imkl2015/id/waarde/Thema/water"/>
+</imkl:Utiliteitsnet></gml:featureMember>
+"""
+_KLIC_PIPE = """<gml:featureMember><imkl:Waterleiding gml:id="nl.imkl-XX0001.w{number}">
+<net:inNetwork xlink:href="nl.imkl-XX0001.net"/><net:link xlink:href="nl.imkl-XX0001.link{number}"/>
+<us:currentStatus xlink:href="http://inspire.ec.europa.eu/codelist/ConditionOfFacilityValue/functional"/>
+<us:pipeDiameter uom="urn:ogc:def:uom:OGC::mm">110</us:pipeDiameter><imkl:label>110 PVC</imkl:label>
+</imkl:Waterleiding></gml:featureMember>
+<gml:featureMember><us:UtilityLink gml:id="nl.imkl-XX0001.link{number}"><net:centrelineGeometry>
+<gml:LineString gml:id="line{number}" srsName="EPSG:28992"><gml:posList>{points}</gml:posList></gml:LineString>
+</net:centrelineGeometry></us:UtilityLink></gml:featureMember>
+"""
+_PIECES_PER_MAIN, _PIECE_M, _BETWEEN_MAINS_M = 100, 20, 10
+
+
+def write_delivery(folder: Path, megabytes: float) -> int:
+    """Write a straight dike, and a KLIC delivery of water mains that each cross it once. Give the number of mains."""
+    folder.mkdir(parents=True, exist_ok=True)
+    x, y = 150_000, 450_000
+    mains, size = 0, 0
+    with (
+        zipfile.ZipFile(folder / "Levering_SYNTHETIC_1.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("SYNTHETIC_1/GI_gebiedsinformatielevering_SYNTHETIC_1_V2.xml", "w") as file,
+    ):
+        file.write(_KLIC_START.encode())
+        while size < megabytes * 1e6:
+            for piece in range(_PIECES_PER_MAIN):
+                south = y + _PIECE_M * (piece - _PIECES_PER_MAIN / 2 + 0.5)
+                norths = np.linspace(south, south + _PIECE_M, 5)
+                points = " ".join(f"{x + mains * _BETWEEN_MAINS_M:.3f} {north:.3f}" for north in norths)
+                size += file.write(_KLIC_PIPE.format(number=mains * _PIECES_PER_MAIN + piece, points=points).encode())
+            mains += 1
+        file.write(b"</gml:FeatureCollection>")
+    dike = np.array([[[x - 100, y], [x + mains * _BETWEEN_MAINS_M + 100, y]]], float)
+    attributes = {"trajectory": np.array(["T1"]), "norm": np.array([1000]), "dike_type": np.array(["regional"])}
+    _write(folder / "dikes.gpkg", dike, attributes)
+    return mains

@@ -7,26 +7,26 @@ from pathlib import Path
 
 import geopandas
 import polars as pl
-import pyogrio
-import shapely
 
-from faalkans.maps.finding import Lines, find_rows
-from faalkans.settings.maps import MapSettings
+from faalkans.assessment.register.config import open_register
+from faalkans.assessment.register.found import find_in_maps
+from faalkans.core import inputs
+from faalkans.core.workspace import Workspace
+from faalkans.settings import Settings
+from faalkans.tables.maps import FOUND_ROWS
 
 _ZONES_M = 55
 
 
 def rows(folder: Path) -> pl.DataFrame:
-    """Read the layers and find the rows. Give their totals by trajectory."""
-    found = find_rows(_read(folder / "dikes.gpkg"), _read(folder / "pipes.gpkg"), MapSettings())
+    """Hash and read the files of a raw_data/crossings, and find the rows. Give their totals by trajectory."""
+    files = inputs.scan(Workspace(folder.parents[1])).files
+    result = find_in_maps(open_register(files), Settings())
+    if faults := [each for each in result.findings if each.severity != "note"]:
+        raise SystemExit(f"The maps were not read cleanly: {faults}")
     crossings = (pl.col("kind") == "crossing").sum()
-    return found.rows.group_by("trajectory").agg(metres=pl.col("measured_m").sum(), crossings=crossings, rows=pl.len())
-
-
-def _read(path: Path) -> Lines:
-    about, table = pyogrio.read_arrow(path)
-    frame = pl.DataFrame(table)
-    return Lines(frame.drop(about["geometry_name"]), shapely.from_wkb(frame[about["geometry_name"]].to_numpy()))
+    by_trajectory = result.tables[FOUND_ROWS.name].group_by("trajectory")
+    return by_trajectory.agg(metres=pl.col("measured_m").sum(), crossings=crossings, rows=pl.len())
 
 
 def overlay(folder: Path) -> pl.DataFrame:
