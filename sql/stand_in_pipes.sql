@@ -85,7 +85,9 @@ described as (
         wanting.cause,
         wanting.min_length_km,
         coalesce(wanting.diameter_mm, diameters.diameter_mm) as diameter_mm,
-        coalesce(wanting.pressure_bar, pressures.pressure_bar) as pressure_bar,
+        case
+            when cell_by_pressure(wanting.medium) then coalesce(wanting.pressure_bar, pressures.pressure_bar)
+        end as pressure_bar,
         coalesce(wanting.install_year, decades.install_year) as install_year
     from wanting
     inner join materials on wanting.pipe = materials.pipe
@@ -97,7 +99,8 @@ described as (
 
 select
     *,
-    row_number() over (
-        order by of_pipe, attempt, material, diameter_mm, pressure_bar, install_year
+    -- Equal descriptions get one number, so that their cell is chosen once.
+    dense_rank() over (
+        order by source, medium, cause, min_length_km, material, diameter_mm, pressure_bar, install_year
     ) as pipe  -- noqa: RF04
 from described

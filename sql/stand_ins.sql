@@ -1,8 +1,9 @@
 -- One row per pipe that gets a stand-in: the answer of cell_choice.sql with the highest rate that it could get.
 with tried as (
     select
-        answers.* exclude (pipe),
-        descriptions.of_pipe as pipe,  -- noqa: RF04
+        answers.cell,
+        answers.frequency_used,
+        descriptions.of_pipe,
         descriptions.pipe as tried_as,
         -- An attempt counts if each of its materials has a cell. The last counts in any case.
         case
@@ -12,9 +13,17 @@ with tried as (
     from descriptions
     inner join answers on descriptions.pipe = answers.pipe
     window same_attempt as (partition by descriptions.of_pipe, descriptions.attempt)
+),
+
+highest as (
+    select
+        of_pipe,
+        first(tried_as order by attempt asc, frequency_used desc, tried_as asc) as tried_as
+    from tried
+    where cell is not null and attempt is not null
+    group by of_pipe
 )
 
-select * exclude (tried_as, attempt)  -- noqa: AM04
-from tried
-where cell is not null and attempt is not null
-qualify row_number() over (partition by pipe order by attempt asc, frequency_used desc, tried_as asc) = 1
+select answers.* replace (highest.of_pipe as pipe)  -- noqa: AM04
+from highest
+inner join answers on highest.tried_as = answers.pipe

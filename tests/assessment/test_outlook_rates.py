@@ -5,9 +5,16 @@ import random
 import polars as pl
 import pytest
 from support import needs_real_data
-from support.assessment import WATER_MAIN, assessed, verdict, verdicts
+from support.assessment import WATER_MAIN, assessed, table_of, verdict, verdicts
 from support.outlook import WORKED_EXAMPLE, computed, national, register
 from support.sources import real
+
+from faalkans.assessment.engine import work_out
+from faalkans.frequencies.cell_choice import Pipe, look_up
+from faalkans.pipelines.cli.screens.calculation import print_calculation
+from faalkans.settings import Method
+from faalkans.tables import frames
+from faalkans.tables.crossings import CROSSING_PATHS, CROSSINGS
 
 FLOOR = 3.6888794541139363
 NATIONAL = {("pe", 110.0): 0.02, ("pe", 300.0): 0.01, ("steel", 110.0): 0.25, ("steel", 300.0): 0.09}
@@ -124,3 +131,18 @@ def test_kitcheners_short_cell_of_ductile_iron():
     narrowest = own.filter(breakdown="material+diameter:fine+install_period")["outlook"].item()
     assert (own["incidents"][0], own["frequency"][0]) == (19, pytest.approx(1.10, abs=0.005))
     assert row["frequency"] == narrowest and "instead of 0.086" in row["note"]
+
+
+def test_lookup_and_explain_show_when_the_outlook_decides(capsys):
+    tables = computed(register(WORKED_EXAMPLE)).tables
+    settings = pl.DataFrame({"setting": ["method.min_length_km", "method.confidence"], "value": ["10", "0.95"]})
+    with frames.engine(tables | {"settings": settings}) as release:
+        found = look_up(release, Pipe("water", "steel", 300.0, source="own"))
+    assert (found["decided_by"], found["frequency_used"]) == ("outlook", pytest.approx(0.325329, abs=5e-7))
+    assert "6 incidents on 8 km" in " ".join(found["notes"])
+
+    crossing = table_of([pipe("steel", 300.0, crossing_id="c", synthetic=True)], CROSSINGS)
+    workings = work_out(crossing, frames.empty(CROSSING_PATHS), tables["frequencies"], tables["sources"], Method())
+    print_calculation(workings, Method(), 1)
+    said = " ".join(capsys.readouterr().out.split())
+    assert "66 0.06548 0.3253" in said and "Outlook 0.325 = 37% of the cell's own 0.75" in said

@@ -75,7 +75,8 @@ def choose_cell(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.Data
 def _describe(pipes: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
     """Keep what chooses a pipe's cell, so that the cell of pipes that are alike in that is looked for once."""
     wants_decade = pl.col("use_install_year") & ~pl.col("rate_by_cause")
-    years = cells["install_period"].unique().str.extract_all(r"\d{4}").explode().cast(pl.Int32)
+    periods = cells["install_period"].unique().str.split_exact("-", 1).struct.unnest().cast(pl.Float64, strict=False)
+    between_years = periods.to_series(0) - 0.5, periods.to_series(1) + 0.5
     return pipes.select(
         "material",
         "source",
@@ -84,7 +85,7 @@ def _describe(pipes: pl.DataFrame, cells: pl.DataFrame) -> pl.DataFrame:
         pressure_bar=pl.when("cell_by_pressure").then(
             _one_per_class(pipes["pressure_bar"], cells["pressure_from_bar"], cells["pressure_to_bar"])
         ),
-        install_year=pl.when(wants_decade).then(_one_per_class(pipes["install_year"], years)),
+        install_year=pl.when(wants_decade).then(_one_per_class(pipes["install_year"], *between_years)),
         wants_pressure="crater_by_pressure",
         wants_decade=wants_decade,
     )

@@ -60,7 +60,8 @@ def choose(
     if not _has_rows(connection, "from wanting"):
         return connection.sql("select *, false as stand_in from first_answers order by pipe")
     _keep(connection, "descriptions", sql.read("stand_in_pipes"))
-    _answer(connection, "descriptions", "described_answers")
+    _keep(connection, "described", "select distinct * exclude (of_pipe, attempt) from descriptions")
+    _answer(connection, "described", "described_answers")
     _keep(connection, "stand_ins", _read_with("stand_ins", answers="described_answers"))
     return connection.sql(sql.read("chosen_cells"))
 
