@@ -197,3 +197,8 @@ def test_a_cell_just_over_the_limit_is_refused_wherever_it_lies(tmp_path, monkey
     assert read(tmp_path, start + "x" * 100 + end, LENGTHS).frame.height > rows_before
     with pytest.raises(Refused, match=f"row {rows_before + 2}: A cell is longer"):
         read(tmp_path, start + "x" * 101 + end, LENGTHS)
+
+
+def test_a_stray_cell_far_from_the_table_of_an_xls_file_is_refused(tmp_path):
+    content = as_xls([["id", "year"], [1, 2020]], change=lambda sheet: sheet.write(65535, 255, "x"))
+    assert "column 256 and row 65536" in refused(tmp_path, content, INCIDENTS).message

@@ -229,10 +229,11 @@ def test_a_year_steps_in_for_unreadable_dates_only_where_it_is_theirs(tmp_path):
         (LENGTHS, "Materiaal;Lengte (km);|soort;2021;2022|pvc;100;50|pe;100;50", ["header_row"]),
         (LENGTHS, "Materiaal;Lengte (km)|pvc;5|Materiaal;Lengte (m)|pe;5000", ["header_row"]),
         (LENGTHS, "Materiaal;DN;Lengte (km)|pvc;110;100,5|pvc;Somme;100,5|pe;110;31,2|pe;Somme;31,2", ["subtotals"]),
-        (LENGTHS, "Bedrijf;Jaar;length_km|A;2021;125|B;2021;82|NL;2021;207|A;2022;9|B;2022;8|NL;2022;17", ["subtotals"]),
+        (LENGTHS, "Bedrijf;Jaar;length_km|A;2021;125|B;2021;82|NL;2021;207|A;2022;9|B;2022;8|NL;2022;17",
+         ["subtotals"]),
         (LENGTHS, "Jaar;Materiaal;Lengte (km)|2021;pvc;100|2021;staal;50|2021;pe;50", []),
         (LENGTHS, "Materiaal;DN;Lengte (km);|pvc;divers;nog meten;let op|pe;110;2021;|pe;#REF!;#VALUE!;", []),
-        (INCIDENTS, "Datum;Materiaal;Oorzaak|2021-03-04;pe;roest|Dag;Reden;Soort|2021-3-4;roest;pe", ["header_row"]),
+        (INCIDENTS, "Datum;Materiaal;Oorzaak|2021-3-4;pe;roest|Dag;Reden;Soort|2021-3-4;roest;pe", ["header_row"]),
         (INCIDENTS, "Datum;Totaal|2021-03-04;1|2021-03-09;3|2021-04-04;1|2021-05-14;2|2021-06-14;4", ["counts"]),
     ],
 )  # fmt: skip

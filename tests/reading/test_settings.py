@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from support.reading import read, refused
 from support.sheets import save
-from support.sources import csv
+from support.sources import csv, load, total
 
 from faalkans import reading
 from faalkans.core import Refused
@@ -95,3 +95,9 @@ def test_the_named_members_of_an_archive_are_one_table(tmp_path):
         archive.writestr("net/km_2021.csv", csv("Lengte (km);Jaar", "7,5;2021"))
     frame = read(tmp_path, data.getvalue(), LENGTHS, name="lengths.zip", members=["km_*.csv"]).frame
     assert frame.select("year", "length_km").rows() == [(2020, 5), (2021, 7.5)]
+
+
+def test_spread_lengths_take_the_unit_of_their_own_file():
+    toml = '[lengths]\nunits.length = "km"\nspread.header = "{year}"\nper_file."*_old.csv".units.length = "m"'
+    files = {"lengths_old": csv("material,2020", "pvc,5000"), "lengths_new": csv("material,2021", "pvc,6")}
+    assert total(load(toml, incidents=csv("year", "2020", "2021"), **files)) == (2, 11)

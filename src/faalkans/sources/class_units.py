@@ -79,6 +79,7 @@ def scale(file: InputFile, key: str, setting: str | None, header: str = "") -> S
 def read_table(file: InputFile, table: Table, recipe: Recipe, codes: Codes) -> reading.StandardTable:
     """Read a table with columns of classes, and convert their labels to mm, inch or bar."""
     keys = {key: f"{key}_class" for key in COLUMNS if f"{key}_class" in table.names}
+    recipe = recipe.for_file(file)
     others = {key: unit for key, unit in recipe.units.items() if key not in (*keys, *keys.values())}
     standard = reading.read_table(file, table, recipe.model_copy(update={"units": others}), codes)
     frame, findings = standard.frame, list(standard.findings)

@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 from xml.etree import ElementTree
 
 from faalkans.reading import units
@@ -50,12 +51,18 @@ def read_format(code: str) -> Shown | None:
     return Shown(scale, unit) if unit or (commas and not literal) else None
 
 
+def open_xls(data: bytes, *, formatting_info: bool) -> Any:
+    """Open a workbook with xlrd, which is slower than Calamine, but knows formats and keeps no empty cells."""
+    import xlrd
+
+    lenient = {"ignore_workbook_corruption": True, "logfile": io.StringIO()}
+    return xlrd.open_workbook(file_contents=data, formatting_info=formatting_info, ragged_rows=True, **lenient)
+
+
 def of_xls(data: bytes, sheet: str, columns: Collection[int]) -> Appearance:
     if not columns:
         return Appearance()
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    book = open_xls(data, formatting_info=True)
     formats = {key: read_format(each.format_str or "") for key, each in book.format_map.items()}
     cells = book.sheet_by_name(sheet)
     places = ((row, column) for row in range(cells.nrows) for column in columns if column < cells.row_len(row))

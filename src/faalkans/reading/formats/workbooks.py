@@ -4,6 +4,7 @@ import datetime
 import io
 import math
 import re
+import struct
 import subprocess
 import sys
 import zipfile
@@ -26,6 +27,7 @@ from faalkans.reading.formats.appearance import Appearance, Place
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch
 
 _XLS_DATE_MODE = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00.*?\x22\x00\x02\x00(.)", re.DOTALL)
+_XLS_DIMENSIONS = re.compile(rb"\x00\x02\x0e\x00.{4}(..[\x00\x01]\x00)..(.[\x00\x01])\x00\x00", re.DOTALL)
 _OPEN_XLS = """
 import io, sys, python_calamine
 book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
@@ -47,7 +49,7 @@ _ODS_REPEATS = re.compile(rb'number-(?:rows|columns)-repeated="(\d+)"')
 def open_sheets(file: InputFile, *, zipped: bool) -> list[Grid]:
     data = file.path.read_bytes()
     with _refusing_damage(file):
-        data, from_1904 = _prepare_archive(file, data) if zipped else (data, _try_xls(data))
+        data, from_1904 = _prepare_archive(file, data) if zipped else (data, _try_xls(file, data))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         grid = partial(Sheet, first_year=1904 if from_1904 else 1900, file=file, data=data, zipped=zipped)
@@ -69,8 +71,14 @@ def _refusing_damage(file: InputFile) -> Iterator[None]:
         raise refusal("unreadable_file", Message("reading.file.damaged_workbook"), file=file.name) from None
 
 
-def _try_xls(data: bytes) -> bool:
+def _try_xls(file: InputFile, data: bytes) -> bool:
     """Try an xls file in another process, as a damaged one can abort Python. Tell whether dates count from 1904."""
+    stated = (struct.unpack("<IH", rows + columns) for rows, columns in _XLS_DIMENSIONS.findall(data))
+    # The stated size includes cells that only have a format.
+    if any(rows * columns > limits.SPARSE_SHEET_CELLS for rows, columns in stated):
+        for sheet in appearance.open_xls(data, formatting_info=False).sheets():
+            filled = sum(map(sheet.row_len, range(sheet.nrows)))
+            _check_size(file, sheet.nrows, sheet.ncols, filled, sheet.ncols)
     subprocess.run([sys.executable, "-P", "-c", _OPEN_XLS], input=data, capture_output=True, check=True, timeout=120)
     mode = _XLS_DATE_MODE.search(data)
     return mode is not None and mode[1] == b"\x01"

@@ -33,6 +33,7 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
 
     A problem with a length has the header of its column in `column`.
     """
+    config = config.model_copy(update={"lengths": config.lengths.for_file(file)})
     if "length" not in config.lengths.units or "length" in config.lengths.columns:
         raise refusal("spread_recipe", Message("sources.spread_unit"), file=file.name)
     pattern = _pattern(spread, lambda name: _words_pattern(getattr(spread, name, {})))
@@ -52,8 +53,8 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
 
     wide, filter_findings = filters.apply(text, config.lengths)
     entries = _one_per_length(wide, list(matches), [name for name in wide.columns if not pattern.fullmatch(name)])
-    named = config.lengths.for_file(file).columns | {"length": _LENGTH}
-    recipe = config.lengths.for_file(file).model_copy(update={"columns": named, "keep": {}, "drop": {}})
+    named = config.lengths.columns | {"length": _LENGTH}
+    recipe = config.lengths.model_copy(update={"columns": named, "keep": {}, "drop": {}})
     headers = [*(header for header in text.headers if not pattern.fullmatch(header)), _LENGTH]
     reshaped = replace(text, frame=entries.drop(_PLACE), headers=headers)
     standard = reading.standardise(reshaped, LENGTHS, recipe, config.codes)
