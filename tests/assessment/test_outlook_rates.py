@@ -9,12 +9,13 @@ from support.assessment import WATER_MAIN, assessed, table_of, verdict, verdicts
 from support.outlook import WORKED_EXAMPLE, computed, national, register
 from support.sources import real
 
-from faalkans.assessment.engine import work_out
+from faalkans.assessment.explanation import frequency
+from faalkans.assessment.what_if import Case
 from faalkans.frequencies.cell_choice import Pipe, look_up
-from faalkans.pipelines.cli.screens.calculation import print_calculation
 from faalkans.settings import Method
 from faalkans.tables import frames
 from faalkans.tables.crossings import CROSSING_PATHS, CROSSINGS
+from faalkans.tables.sentences import Phrasebook
 
 FLOOR = 3.6888794541139363
 NATIONAL = {("pe", 110.0): 0.02, ("pe", 300.0): 0.01, ("steel", 110.0): 0.25, ("steel", 300.0): 0.09}
@@ -133,7 +134,7 @@ def test_kitcheners_short_cell_of_ductile_iron():
     assert row["frequency"] == narrowest and "instead of 0.086" in row["note"]
 
 
-def test_lookup_and_explain_show_when_the_outlook_decides(capsys):
+def test_lookup_and_explain_show_when_the_outlook_decides():
     tables = computed(register(WORKED_EXAMPLE)).tables
     settings = pl.DataFrame({"setting": ["method.min_length_km", "method.confidence"], "value": ["10", "0.95"]})
     with frames.engine(tables | {"settings": settings}) as release:
@@ -142,7 +143,6 @@ def test_lookup_and_explain_show_when_the_outlook_decides(capsys):
     assert "6 incidents on 8 km" in " ".join(found["notes"])
 
     crossing = table_of([pipe("steel", 300.0, crossing_id="c", synthetic=True)], CROSSINGS)
-    workings = work_out(crossing, frames.empty(CROSSING_PATHS), tables["frequencies"], tables["sources"], Method())
-    print_calculation(workings, Method(), 1)
-    said = " ".join(capsys.readouterr().out.split())
-    assert "66 0.06548 0.3253" in said and "Outlook 0.325 = 37% of the cell's own 0.75" in said
+    case = Case(crossing, frames.empty(CROSSING_PATHS), tables["frequencies"], tables["sources"], Method())
+    section = frequency.section(case.workings.pipes.first(), case, 1, Phrasebook(case.workings.writer.table()))
+    assert "The outlook decides" in repr(section) and "Outlook 0.325 = 37% of the cell's own 0.75" in repr(section)

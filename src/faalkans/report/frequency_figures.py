@@ -109,7 +109,7 @@ def _dot(cell: Row, label: str, language: Language) -> Dot:
 def trends_by_source(
     trends: pl.DataFrame, frequencies: pl.DataFrame, window_years: int, language: Language
 ) -> dict[str, list[Row]]:
-    """Each source's trends, every one with its outlook and its `chart`, which is None for a material with too little data."""
+    """Give each source's trends with their outlook and `chart`, which is None for a material with too little data."""
     unsplit = frequencies.filter(UNSPLIT_BUT_MATERIAL)
     series = grouped(unsplit.sort("period_start").to_dicts(), lambda cell: (cell["source"], cell[MATERIAL]))
     rows = []
