@@ -1,7 +1,7 @@
 """The plain loop's choice of a frequency cell or a stand-in, and its sums over cells."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any, NamedTuple
@@ -139,7 +139,8 @@ def _apply_outlook(rate: Rate, pressure: float | None, year: int | None, by_mate
     cells = [cell for own in by_material.values() for cell in own if cell["cause"] == cell["leak_size"] == "all"]
     sized = [cell for cell in cells if cell["diameter_class"] != "all" and cell["material"] != "all"]
     holding = [cell for cell in sized if _holds_diameter(cell, rate.diameter_mm)]
-    narrowest = min(holding, key=lambda cell: (_width(cell), cell["breakdown"]), default=None)
+    classes = Counter(name for name, _ in {(cell["breakdown"], cell["diameter_class"]) for cell in sized})
+    narrowest = min(holding, key=lambda cell: (_width(cell), -classes[cell["breakdown"]]), default=None)
     name = "+".join(narrowest["breakdown"].split("+")[:2]) if narrowest else "material"
     own = {**(narrowest or rate.cell), "material": rate.cell["material"]}
     own |= {"pressure_class": "all", "install_period": "all", "unknown_share": None}

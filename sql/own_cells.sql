@@ -35,7 +35,8 @@ classes as (
         diameter_rule,
         diameter_class <> 'all' as by_diameter,
         pressure_class <> 'all' as by_pressure,
-        install_period <> 'all' as by_decade
+        install_period <> 'all' as by_decade,
+        count(distinct diameter_class) over (partition by source, breakdown) as class_count
     from cells
 ),
 
@@ -56,6 +57,8 @@ narrowest_breakdowns as (
             in_class(asked.diameter_mm, classes.diameter_from_mm, classes.diameter_to_mm, classes.diameter_rule) desc,
             classes.diameter_top - classes.diameter_from_mm asc,
             classes.diameter_from_mm desc,
+            -- Of a class that is in two sets, the finer set counts: that is the one that is back-tested.
+            classes.class_count desc,
             classes.breakdown asc
     ) = 1
 ),
