@@ -131,7 +131,7 @@ def test_kitcheners_short_cell_of_ductile_iron():
     )
     narrowest = own.filter(breakdown="material+diameter:fine+install_period")["outlook"].item()
     assert (own["incidents"][0], own["frequency"][0]) == (19, pytest.approx(1.10, abs=0.005))
-    assert row["frequency"] == narrowest and "instead of 0.086" in row["note"]
+    assert row["frequency"] == narrowest and "instead of 0.0858" in row["note"]
 
 
 def test_lookup_and_explain_show_when_the_outlook_decides():
