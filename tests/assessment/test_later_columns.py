@@ -19,6 +19,7 @@ UNREADABLE_LENGTHS = [
     ("length (furlong)", "10"),
     ("Lengte (m2)", "2000"),
     ("Lengte", "lang"),
+    ("lenght_m", "2000"),
     ("length_m", "ca. 2 km"),
     ("length_m", "1500-2500"),
     ("length_m", "-2000"),
@@ -35,9 +36,9 @@ LONG = [
     ("length_m", "2,000"),
     ("Lengte (m)", "2.000,5"),
     ("Lengte_m", "2000"),
+    ("pipe_length_m", "2000"),
 ]
 OTHERS = [
-    ("lenght_m", "2000"),
     ("distance_m;Afstand tot kruin", "5;6"),
     ("distance (paces)", "12"),
     ("distance_m", "ver"),
@@ -113,5 +114,5 @@ def test_a_long_pipe_never_counts_as_a_short_one(results, extra):
 
 
 def test_a_misspelt_length_is_named_as_unread(read):
-    (finding,) = read["lenght_m", "2000"].findings
-    assert (finding.code, "'lenght_m'" in finding.message) == ("unread_columns", True)
+    findings = read["lenght_m", "2000"].findings
+    assert [each.code for each in findings if "'lenght_m'" in each.message] == ["unread_columns"]

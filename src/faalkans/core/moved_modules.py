@@ -25,14 +25,14 @@ _MOVES = (
     ("settings.", "settings", "trend:frequency"),
     ("reading.", "reading.formats", "decoding:delimited delimited even_rows grid parquet"),
     ("reading.", "reading.formats", "workbook_archives:workbooks workbooks"),
-    ("reading.", "reading.layout", "filters headers sheets:locating stated_totals:totals text_table totals"),
+    ("reading.", "reading.layout", "headers sheets:locating stated_totals:totals text_table totals"),
     ("reading.", "reading.values", "codes column_values dates norms numbers parsed standard_table"),
-    ("reading.", "reading.values", "texts:column_values"),
+    ("reading.", "reading.values", "filters texts:column_values"),
     ("sources.rows.", "sources.rows", "operator_details:coverage"),
     ("sources.rows.", "reading", "labels:distinct"),
     ("sources.summary.", "sources.summary", "exposure:files"),
     ("pipelines.", "pipelines.cli", "commands options output"),
-    ("pipelines.", "pipelines.cli.screens", "calculation differences explanation summary"),
+    ("pipelines.", "pipelines.cli.screens", "calculation:explanation differences explanation summary"),
 )
 ALIASES = {
     f"faalkans.{old}{name.partition(':')[0]}": f"faalkans.{new}.{name.rpartition(':')[2]}"

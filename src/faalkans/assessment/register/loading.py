@@ -116,6 +116,7 @@ def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTa
         own = _not_reading(left_out, positions.switched_off(recipe))
         return standard_crossings(reading.read_text(file, REGISTER_FILE, own), REGISTER_FILE, own, codes)
 
+    skipped: set[str] = set()
     try:
         standard = read_without(())
     except Refused:
@@ -128,11 +129,19 @@ def _read_crossings(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTa
             except Refused as refused:
                 warnings = [replace(finding, severity="warning") for finding in refused.findings]
                 standard = replace(standard, findings=[*standard.findings, *warnings])
-        if "length_m" in skipped:  # without it a parallel pipe would count as one segment
-            standard = _with_problem(
-                standard, "length_m", pl.col("kind") == PARALLEL, Message("register.length_unread")
-            )
+    if "length_m" in skipped or _has_misspelt_length(standard, recipe):
+        # Without its length a parallel pipe would count as one segment.
+        standard = _with_problem(standard, "length_m", pl.col("kind") == PARALLEL, Message("register.length_unread"))
     return positions.add(_without_idle_problems(standard), recipe)
+
+
+def _has_misspelt_length(standard: StandardTable, recipe: Recipe) -> bool:
+    others = [name for name in ADDED_LATER if name != "length_m"]
+    try:
+        unread.check_columns(standard, REGISTER_FILE, _not_reading(others, positions.switched_off(recipe)))
+    except Refused:
+        return True
+    return False
 
 
 def _not_reading(left_out: Collection[str], recipe: Recipe) -> Recipe:
