@@ -1,14 +1,23 @@
 """From the map files in raw_data/crossings to the rows of the register. All is synthetic, unless it needs real data."""
 
 import json
+import math
+import random
 import shutil
+import struct
+import subprocess
+import sys
+from dataclasses import replace
 
+import numpy as np
 import polars as pl
+import pyogrio.raw
 import pyproj
 import pytest
 from support import REAL, expected, needs_real_data, write
 from support.map_files import DELIVERY, contents, delivery, delivery_xml, network, stored_inputs, write_layer, zipped
 
+from faalkans.assessment.register import found as found_in_maps
 from faalkans.core.cache import Cache
 from faalkans.release.build import Build
 from faalkans.settings import Settings
@@ -290,6 +299,7 @@ def test_a_folder_that_worked_before_gives_the_same_rows(folder):
     folder.write(dikes_csv="name\nA\n", pipes_csv="name\nB\n", details_csv="id,sf_inner\nX,1\n")
     shutil.copy(DELIVERY, folder.path)
     folder.pipes()
+    folder.write(backup_zip=zipped({"crossings.csv": TYPED}))
     assert folder.rows().equals(before)
     assert {finding.severity for finding in folder.build().findings()} == {"warning"}
 
@@ -317,3 +327,48 @@ def test_nothing_about_a_person_reaches_a_table_or_a_message(folder, cut):
     text = "".join([*tables, *(json.dumps(finding.to_json()) for finding in build.findings())])
     assert ("damaged" if cut else "asbestos_cement") in text
     assert "persoonsnaam" not in text.lower() and "0600000000" not in text
+
+
+@pytest.mark.filterwarnings("ignore:.*(geometry|Geometry)")
+def test_an_arc_is_measured_along_its_curve(folder):
+    folder.dikes()
+    half_circle = struct.pack("<BII6d", 1, 8, 3, X - 10, Y + 20, X, Y + 30, X + 10, Y + 20)
+    lines, media = np.array([half_circle], object), np.array(["water"], object)
+    pyogrio.raw.write(folder.path / "pipes.gpkg", lines, [media], ["medium"], geometry_type="Unknown", crs="EPSG:28992")
+    assert folder.rows()["measured_m"].sum() == pytest.approx(10 * math.pi, abs=0.02)
+
+
+def test_rows_that_do_not_add_up_hold_the_refresh(maps, monkeypatch):
+    def with_a_fault(*arguments, find_rows=found_in_maps.find_rows):
+        right = find_rows(*arguments)
+        return replace(right, account=right.account.with_columns(measured_m=0.0, balanced=False))
+
+    monkeypatch.setattr(found_in_maps, "find_rows", with_a_fault)
+    (hold,) = maps.said("hold")
+    assert hold.code == "metres_accounted" and "16-1 (rows: 0.0 m and 1 crossings; zones: 110.0 m" in hold.message
+
+
+@pytest.mark.parametrize("name", ["pipes.shp", "pipes.gpkg", "pipes.geojson"])
+@pytest.mark.filterwarnings("ignore:Normalized")
+def test_damaged_layers_are_read_or_refused(folder, name):
+    folder.dikes()
+    folder.pipes(name, [across(0), across(9)])
+    whole, rng = {key: data for key, data in contents(folder.path).items() if "pipes" in key}, random.Random(15)
+    for _ in range(8):
+        part = rng.choice(sorted(whole))
+        data = bytearray(whole[part])
+        for place in rng.choices([place for place, byte in enumerate(data) if byte], k=rng.choice([1, 3, 20])):
+            data[place] = rng.randrange(256)
+        write(folder.path, whole | {part: bytes(data)})
+        stage = folder.build().register()
+        assert stage.refused or "crossings" in stage.rows
+
+
+def test_a_register_without_maps_loads_no_library_for_them(folder):
+    folder.write(crossings_csv=TYPED)
+    code = (
+        "import pathlib, sys, faalkans.release.build as build, faalkans.core as core;"
+        "assert build.load_register([core.InputFile.of(pathlib.Path(sys.argv[1]))]).tables['crossings'].height == 1;"
+        "assert not {'pyogrio', 'pyproj', 'shapely'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code, folder.path / "crossings.csv"], check=True)

@@ -25,6 +25,7 @@ from faalkans.tables.columns import Table
 from faalkans.tables.maps import DIKES_FILE
 
 _EMPTY_IN_A_GIS = ["-9999", "-99999"]
+_COUNTERS = ("fid", "objectid")
 _EXAMPLES = {"trajectory": "16-1", "norm": "1/300", "dike_type": "primary", "medium": "water"}
 _DAMO_FIELDS, _DAMO_NAMES, _DAMO_LINE = ("code", "categorie"), ("naam", "code"), "soortreferentielijn"
 
@@ -96,10 +97,9 @@ def _standardise(file: InputFile, values: pa.Table, table: Table, recipe: MapRec
     standard = reading.standardise(text, table, recipe, codes)
     # A GIS has many fields with short names, and only those that could change a verdict are worth a refusal.
     deciding = replace(table, columns=tuple(each for each in table.columns if each.name not in ("id", "name")))
-    reading.refuse_near_headers(standard, replace(deciding, name=table.name), recipe)
-    if standard.unused_headers:
-        unused = first_few([repr(header[:60]) for header in standard.unused_headers], 30)
-        message = Message("register.unread_columns", count=len(standard.unused_headers), headers=unused)
+    reading.refuse_near_headers(standard, deciding, recipe)
+    if unused := [repr(header[:60]) for header in standard.unused_headers if header.lower() not in _COUNTERS]:
+        message = Message("register.unread_columns", count=len(unused), headers=first_few(unused, 30))
         findings.append(Finding("note", "unread_columns", message, file=file.name))
     standard = replace(standard, findings=[*standard.findings, *findings])
     return standard if table is DIKES_FILE else with_own_words(standard, text)

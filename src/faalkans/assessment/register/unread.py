@@ -16,7 +16,7 @@ from faalkans.core.findings import Severity
 from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
 from faalkans.reading.cell_text import quoted, tokens
-from faalkans.reading.formats import detection
+from faalkans.reading.formats import archives, detection
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
@@ -97,7 +97,9 @@ def check_file(file: InputFile, register: RegisterFiles, crossings: pl.DataFrame
     if detection.is_map(file) or detection.is_delivery(file):
         severity: Severity = "hold" if register.has_maps else "warning"
         return Finding(severity, "unused_file", Message("maps.unused"), file=file.name, key=key)
-    if sign := _role(file, register.config) or _mention(file, crossings):
+    # An archive is often a copy of last year's register, so it is not looked into.
+    is_table = not archives.names_in(file) and file.suffix != ".dbf"
+    if is_table and (sign := _role(file, register.config) or _mention(file, crossings)):
         message = Message("register.unused_table", sign=sign)
         return Finding("hold", "unused_file", message, unused.remedy, file.name, key=key)
     return Finding("warning", "unused_file", unused, file=file.name)

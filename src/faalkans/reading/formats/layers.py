@@ -122,7 +122,9 @@ def _refusing_damage(file: InputFile) -> Iterator[None]:
         warnings.simplefilter("ignore")  # GDAL's remarks name our copy, and may quote any value
         try:
             yield
-        except (RuntimeError, ValueError, OSError, LookupError, pa.ArrowException):
+        except MemoryError:
+            raise
+        except Exception:  # On a damaged file, pyogrio raises nearly any.
             raise layer_copies.damaged(file) from None
 
 
