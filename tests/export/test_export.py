@@ -66,8 +66,8 @@ def assert_valid(folder):
 
 
 def test_the_workbook_has_the_public_tables_only_each_frozen_and_filtered(workbook):
-    assert set(workbook.sheetnames) == SHEETS
-    for sheet in workbook.worksheets[2:]:
+    assert set(workbook.sheetnames) == {*SHEETS, "work list"}
+    for sheet in workbook.worksheets[2:-1]:
         assert (sheet["A1"].value, sheet.freeze_panes) == ("release", "C2")
         assert sheet.auto_filter.ref == sheet.dimensions
 
@@ -81,7 +81,7 @@ def test_the_workbook_keeps_the_figures_and_shows_small_ones(workbook, home):
 
 def test_the_workbook_explains_every_column_and_carries_credit_and_limits(workbook, home):
     described = {(row[0], row[1]): row for row in workbook["dictionary"].values}
-    for sheet in workbook.worksheets[2:]:
+    for sheet in workbook.worksheets[2:-1]:
         assert all(described[sheet.title, header.value][5] in header.comment.text for header in sheet[1])
     assert described["crossings", "diameter_mm"][3] == "mm"
     about = text_of(workbook["about"])

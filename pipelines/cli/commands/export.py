@@ -40,7 +40,7 @@ def command(path: Path, release: int | None, form: Format | None, dutch: bool, f
     content = contents.gather(workspace, read_release(workspace, release))
     wrote = f"Wrote the {counted(len(content.tables), 'table')} of release {content.release.number}"
     if suffix == ".xlsx":
-        remarks = write_workbook(workspace, content, path)
+        remarks = write_workbook(workspace, content, path, output.language())
         output.say(f"{wrote} to the workbook {path}.")
     else:
         write_package(workspace, content, path, form, dutch=dutch)

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
-from faalkans.assessment.register.config import RegisterConfig, open_register
+from faalkans.assessment.register.config import RegisterConfig, RegisterFiles, open_register
 from faalkans.core import CROSSINGS, RAW_DATA, Refused, Workspace
-from faalkans.messages import Message
+from faalkans.messages import Message, joined
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
+from faalkans.messages.shipped import title_or_credit
 from faalkans.tables.catalogue import PUBLIC
 from faalkans.tables.columns import Table
 from faalkans.tables.releases import RELEASE, RELEASES
@@ -15,7 +16,12 @@ from faalkans.warehouse import input_store
 from faalkans.warehouse.database import release_rows
 from faalkans.warehouse.stored import StoredRelease
 
-_FIRST = ("assessments", "open_inputs", "assessment_doubts", "trajectories", "frequencies", "trends", "tanks")
+_FIRST = (
+    "assessments", "trajectories", "frequencies", "trends", "tanks", "sources", "leak_shares", "incident_counts",
+    "exposures", "row_accounts", "crossings", "crossing_paths", "assessment_paths", "assessment_cells", "tank_risks",
+    "settings", "input_files", "finding_counts", "releases",
+)  # fmt: skip
+"""The tables of version 1.0, in the order of its sheets. Later tables follow, so that no sheet changes its place."""
 
 
 @dataclass(frozen=True)
@@ -32,35 +38,42 @@ class Export:
 
     @property
     def title(self) -> str:
-        return f"faalkans, release {self.release.number}"
+        return Message("export.about.title", release=self.release.number)
 
     @property
     def warning(self) -> str | None:
         return Message("export.synthetic", names=self.synthetic) if self.synthetic else None
 
     @property
+    def examples_notice(self) -> str | None:
+        return Message("export.about.examples", ids=self.examples) if self.examples else None
+
+    @property
     def about(self) -> dict[str, list[str]]:
-        """The paragraphs that travel with the tables, by heading."""
+        """The paragraphs that travel with the tables, by heading. Headings and paragraphs are messages."""
         manifest = self.release.manifest
-        published = manifest.published_at[:16].replace("T", " ")
-        origin = [f"Published on {published} UTC by faalkans {manifest.product_version}."]
+        moment = manifest.published_at[:16].replace("T", " ")
+        origin: list[str] = [Message("export.about.published", moment=moment, version=manifest.product_version)]
         if manifest.rollback_of:
-            origin.append(f"It repeats the tables of release {manifest.rollback_of}.")
+            origin.append(Message("export.about.rollback", release=manifest.rollback_of))
         if manifest.accepted_reason:
-            origin.append(f"A steward published it despite a hold, with this reason: {manifest.accepted_reason}")
-        if self.examples:
-            origin.append(f"It holds examples, which are not your own pipes or tanks: {', '.join(self.examples)}.")
-        credit = [f"{name}: {text}" for name, text in self.credits.items()]
-        return {"This release": origin, "Credit": credit, "Limits of use": list(map(str, LIMITS_OF_USE))}
+            origin.append(Message("export.about.accepted", reason=manifest.accepted_reason))
+        if self.examples_notice:
+            origin.append(self.examples_notice)
+        return {
+            Message("export.about.release"): origin,
+            Message("export.about.credit"): [joined(each, ": ") for each in self.credits.items()],
+            Message("export.about.limits"): list(LIMITS_OF_USE),
+        }
 
 
 def gather(workspace: Workspace, release: StoredRelease) -> Export:
-    tables = {}
-    for table in sorted(PUBLIC, key=lambda each: (*_FIRST, each.name).index(each.name)):
+    frames = {RELEASES: release_rows([release])}
+    for table in PUBLIC:
         frame = release.table(table.name).select(table.names)
         numbered = replace(table, columns=(RELEASE, *table.columns))
-        tables[numbered] = frame.with_columns(release=pl.lit(release.number, pl.Int64)).select(numbered.names)
-    tables[RELEASES] = release_rows([release])
+        frames[numbered] = frame.with_columns(release=pl.lit(release.number, pl.Int64)).select(numbered.names)
+    tables = {table: frames[table] for table in sorted(frames, key=lambda each: (*_FIRST, each.name).index(each.name))}
 
     sources = release.table("sources")
     credits = {name: _credit(title, credit) for name, title, credit in sources["source", "title", "credit"].rows()}
@@ -75,13 +88,19 @@ def gather(workspace: Workspace, release: StoredRelease) -> Export:
 
 
 def _credit(*parts: str | None) -> str:
-    return " ".join(f"{part.rstrip('.')}." for part in parts if part) or "No credit is given."
+    sentences = (joined([title_or_credit(part), "" if part.endswith(".") else "."], "") for part in parts if part)
+    return joined(sentences) or Message("export.about.no_credit")
+
+
+def stored_register(workspace: Workspace, release: StoredRelease) -> RegisterFiles:
+    """Open the release's stored copy of raw_data/crossings."""
+    files = input_store.inputs_of(workspace, release).files
+    return open_register([file for file in files if file.name.startswith(f"{RAW_DATA}/{CROSSINGS}/")])
 
 
 def register_config(workspace: Workspace, release: StoredRelease) -> RegisterConfig:
     """Read the register's source.toml as the release had it, because no table has its credit or its words."""
-    files = input_store.inputs_of(workspace, release).files
     try:
-        return open_register([file for file in files if file.name.startswith(f"{RAW_DATA}/{CROSSINGS}/")]).config
+        return stored_register(workspace, release).config
     except (OSError, Refused):
         return RegisterConfig(credit=f"See {RAW_DATA}/{CROSSINGS}: the stored copy of its credit cannot be read")

@@ -7,6 +7,7 @@ from faalkans import sql
 from faalkans.core import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace, refusal
 from faalkans.export.template import write_template
 from faalkans.messages import Message
+from faalkans.messages.catalogue import ENGLISH
 
 TEMPLATE = "register_template.xlsx"
 SETTINGS_TEXT = Message("export.settings_file")
@@ -18,7 +19,7 @@ _SHIPPED = {
 }
 
 
-def create(folder: Path, empty: bool = False) -> Workspace:
+def create(folder: Path, empty: bool = False, language: str = ENGLISH) -> Workspace:
     """Write a workspace in a folder that has none: with the published figures and examples, or empty."""
     workspace = Workspace(folder.resolve())
     taken = [name for name in (SETTINGS_FILE, RAW_DATA, "warehouse", TEMPLATE) if (folder / name).exists()]
@@ -26,7 +27,7 @@ def create(folder: Path, empty: bool = False) -> Workspace:
         raise refusal("workspace_exists", Message("core.workspace.exists", folder=workspace.root, taken=taken))
     (workspace.raw_data / CROSSINGS).mkdir(parents=True)
     workspace.settings_file.write_bytes(SETTINGS_TEXT.encode())
-    write_template(workspace.root / TEMPLATE)
+    write_template(workspace.root / TEMPLATE, language)
     for path in [] if empty else _shipped_files():
         target = workspace.raw_data / path.parent.name / path.name
         target.parent.mkdir(exist_ok=True)

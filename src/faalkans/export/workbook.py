@@ -1,42 +1,29 @@
 """An export as one formatted Excel workbook."""
 
 import math
-from collections.abc import Sequence
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 import polars as pl
-import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
-from faalkans.core import Workspace, counted, output_files
+from faalkans.core import Refused, Workspace, output_files
+from faalkans.export import details_sheet, dutch_texts
+from faalkans.export.book import CUT, RED, Book, set_widths
 from faalkans.export.contents import Export
-from faalkans.messages import Message
+from faalkans.export.work_list import fill_work_list, pipes_by_priority
+from faalkans.messages import Message, joined
+from faalkans.messages.catalogue import ENGLISH
 from faalkans.tables.columns import SQL_TYPES, Column, Table
+from faalkans.tables.crossings import FROM_MAP
+from faalkans.tables.workbook_sheets import SHEETS
 
 ROWS_PER_SHEET = 1_048_575
 """Excel's limit, less the header."""
-LONGEST_TEXT = 32_767
-"""Excel's limit, in UTF-16 units."""
 
-_CUT = " [cut short]"
+_MOST_PIPES = 1_000_000
 _SCIENTIFIC_BELOW = 1e-3
 _WIDEST = 60
-_RED = "#B00020"
-_STYLES: dict[str, dict[str, Any]] = {
-    "plain": {},
-    "header": {"bold": True, "font_color": "white", "bg_color": "#1F3864"},
-    "title": {"bold": True, "font_size": 15},
-    "heading": {"bold": True, "valign": "top"},
-    "paragraph": {"text_wrap": True, "valign": "top"},
-    "warning": {"text_wrap": True, "valign": "top", "bold": True, "font_color": _RED},
-    # The text format keeps a value from turning into a formula or a date when someone edits it.
-    "text": {"num_format": "@"},
-    "scientific": {"num_format": "0.00E+00", "align": "right"},
-    "number": {"align": "right"},
-    "timestamp": {"num_format": "yyyy-mm-dd hh:mm"},
-}
+_ABOUT_WIDTHS = (24, 120)
 _DICTIONARY = Table(
     "dictionary",
     "One row per column of the other sheets.",
@@ -51,15 +38,20 @@ _DICTIONARY = Table(
 )
 
 
-def write_workbook(workspace: Workspace, export: Export, path: Path) -> list[str]:
-    """Write the workbook, and return where Excel's limits forced it to depart from the tables."""
+def write_workbook(workspace: Workspace, export: Export, path: Path, language: str = ENGLISH) -> list[str]:
+    """Write the workbook, and return messages on where it had to depart from the tables.
+
+    The language is that of the sheets for people. The tables stay as the database has them.
+    """
     with output_files.writing_file(workspace, path) as draft:
-        book = _Book(draft, marked=bool(export.synthetic))
+        sheets = _Sheets(Book(draft, language), export)
         for table, frame in {_DICTIONARY: _dictionary(export), **export.tables}.items():
-            book.add_table(table, frame)
-        book.fill_about(export)
-        book.close()
-    return book.remarks
+            sheets.add_table(table, frame)
+        # These come last, because a script may take a table's sheet by its number.
+        sheets.add_sheets_for_people(workspace)
+        sheets.fill_about()
+        sheets.book.close()
+    return sheets.remarks
 
 
 def _dictionary(export: Export) -> pl.DataFrame:
@@ -75,106 +67,98 @@ def _values(column: Column) -> str | None:
     return ", ".join([*column.choices, *(["..."] if column.extensible else [])]) or None
 
 
-class _Book:
-    """A workbook that is written row by row, so that a large one needs little memory."""
+class _Sheets:
+    """The sheets of an export, with what `about` says of each."""
 
-    def __init__(self, path: Path, *, marked: bool) -> None:
-        self._book = xlsxwriter.Workbook(str(path), {"constant_memory": True, "use_zip64": True})
-        self._styles = {name: self._book.add_format(style) for name, style in _STYLES.items()}
-        self._marked = marked
+    def __init__(self, book: Book, export: Export) -> None:
+        self.book, self._export = book, export
         self._about = self._add_sheet("about")
         self._contents: dict[str, str] = {}
-        self._cut = 0
         self.remarks: list[str] = []
 
     def add_table(self, table: Table, frame: pl.DataFrame) -> None:
         """Write a table on one sheet, or on as many as its rows need."""
         starts = range(0, max(frame.height, 1), ROWS_PER_SHEET)
         names = [table.name, *(f"{table.name} ({part})" for part in range(2, len(starts) + 1))]
-        cut_before = self._cut
         for name, start in zip(names, starts, strict=True):
             part = frame.slice(start, ROWS_PER_SHEET)
-            self._fill(self._add_sheet(name), table.columns, part)
-            self._contents[name] = f"{table.grain} {counted(part.height, 'row')}."
+            self._fill(self._add_sheet(name), table, part)
+            grain = dutch_texts.grain(table, self.book.language)
+            self._contents[name] = joined([grain, Message("export.about.rows", count=part.height)])
         if len(names) > 1:
             self.remarks.append(Message("export.spread", table=table.name, sheets=len(names)))
-        if cut := self._cut - cut_before:
-            self.remarks.append(Message("export.cut_short", table=table.name, count=cut, mark=_CUT))
+        self._remark_on_cut_text(table.name)
 
-    def fill_about(self, export: Export) -> None:
-        sheet = self._about
-        sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 24)
-        sheet.set_column(1, 1, 120)
-        self._text(sheet, 0, 0, export.title, "title")
-        if export.warning:
-            self._text(sheet, 1, 1, export.warning, "warning")
-        row = 2
-        for heading, lines in ({"Mind": self.remarks} | export.about).items():
-            for number, line in enumerate(lines):
-                self._text(sheet, row + number, 0, "" if number else heading, "heading")
-                self._text(sheet, row + number, 1, line, "paragraph")
-            row += len(lines) + bool(lines)
-        for number, (name, text) in enumerate(self._contents.items()):
-            self._text(sheet, row + number, 0, name, "heading")
-            self._text(sheet, row + number, 1, text, "paragraph")
+    def add_sheets_for_people(self, workspace: Workspace) -> None:
+        """Add the work list, on which the workbook opens, and the details to fill in if there are maps."""
+        pipes = pipes_by_priority(self._export.release)
+        if pipes.height > _MOST_PIPES:
+            self.remarks.append(Message("export.first_pipes", count=_MOST_PIPES))
+        name = SHEETS["work_list"][self.book.language]
+        sheet = self._add_sheet(name)
+        fill_work_list(self.book, sheet, self._export, pipes.head(_MOST_PIPES))
+        sheet.activate()
+        sheet.set_first_sheet()
+        self._remark_on_cut_text(name)
+        contents = {name: Message("export.about.work_list")}
+        if (found := pipes.filter(origin=FROM_MAP).head(_MOST_PIPES)).height:
+            try:
+                given = details_sheet.given_details(workspace, self._export.release, self.book.language)
+            except (OSError, Refused):
+                self.remarks.append(Message("export.details_unreadable"))
+            else:
+                name = SHEETS["details"][self.book.language]
+                details_sheet.fill_details(self.book, self._add_sheet(name), found, given)
+                self._remark_on_cut_text(name)
+                contents[name] = Message("export.about.details")
+        self._contents = {**contents, **self._contents}
 
-    def close(self) -> None:
-        try:
-            self._book.close()
-        except FileCreateError as error:
-            raise OSError(str(error)) from error
+    def fill_about(self) -> None:
+        book, sheet, export = self.book, self._about, self._export
+        set_widths(sheet, _ABOUT_WIDTHS)
+        book.write(sheet, 0, 0, export.title, "title")
+        sheet.set_row(0, 24)
+        rows: list[tuple[str | None, str | None]] = []
+        for heading, lines in ({Message("export.about.mind"): self.remarks} | export.about).items():
+            rows += [(None if number else heading, line) for number, line in enumerate(lines)]
+            rows += [(None, None)] if lines else []
+        if book.language != ENGLISH:
+            rows.append((Message("export.about.sheets"), Message("export.about.in_english")))
+        book.write_wrapped(sheet, 1, (None, export.warning), _ABOUT_WIDTHS, ("", "warning"))
+        for row, values in enumerate([*rows, *self._contents.items()], 2):
+            book.write_wrapped(sheet, row, values, _ABOUT_WIDTHS, ("bold", ""))
+
+    def _remark_on_cut_text(self, name: str) -> None:
+        if self.book.cut:
+            self.remarks.append(Message("export.cut_short", table=name, count=self.book.cut, mark=CUT))
+            self.book.cut = 0
 
     def _add_sheet(self, name: str) -> Any:
-        sheet = self._book.add_worksheet(name)
-        if self._marked:
-            sheet.set_tab_color(_RED)
-            sheet.set_header("&CContains synthetic data: see the sheet 'about'")
+        sheet = self.book.add_sheet(name)
+        if self._export.synthetic:
+            sheet.set_tab_color(RED)
+            sheet.set_header("&C" + self.book.in_language(Message("export.synthetic_header")))
         return sheet
 
-    def _fill(self, sheet: Any, columns: Sequence[Column], frame: pl.DataFrame) -> None:
+    def _fill(self, sheet: Any, table: Table, frame: pl.DataFrame) -> None:
         styles = [_style(values) for values in frame.iter_columns()]
-        for number, column in enumerate(columns):
-            sheet.set_column(number, number, _width(frame[column.name]))
-            self._text(sheet, 0, number, column.name, "header")
-            sheet.write_comment(0, number, column.comment, {"x_scale": 2.5, "y_scale": 1.5})
+        for place, column in enumerate(table.columns):
+            sheet.set_column(place, place, _width(frame[column.name]))
+            self.book.write(sheet, 0, place, column.name, "header")
+            sheet.write_comment(0, place, column.comment, {"x_scale": 2.5, "y_scale": 1.5})
         sheet.freeze_panes(1, 2)
-        sheet.autofilter(0, 0, frame.height, len(columns) - 1)
+        sheet.repeat_rows(0)
+        sheet.autofilter(0, 0, frame.height, len(table.columns) - 1)
         for row, values in enumerate(frame.iter_rows(), start=1):
-            for number, value in enumerate(values):
+            for place, value in enumerate(values):
                 if value is not None:
-                    self._value(sheet, row, number, value, styles[number], columns[number])
-
-    def _value(self, sheet: Any, row: int, number: int, value: Any, style: str, column: Column) -> None:
-        if isinstance(value, str):
-            self._text(sheet, row, number, value, style)
-        elif isinstance(value, bool):
-            sheet.write_boolean(row, number, value)
-        elif isinstance(value, date):
-            sheet.write_datetime(row, number, value, self._styles[style])
-        elif math.isfinite(value):
-            sheet.write_number(row, number, value, self._styles[style])
-        else:
-            self._text(sheet, row, number, "n/a" if column.not_applicable else str(value), style)
-
-    def _text(self, sheet: Any, row: int, number: int, text: str, style: str) -> None:
-        """Write text as text: `write` would make formulas and links of it."""
-        if len(text) > LONGEST_TEXT // 2 and len(units := text.encode("utf-16-le")) > 2 * LONGEST_TEXT:
-            text = units[: 2 * (LONGEST_TEXT - len(_CUT))].decode("utf-16-le", errors="ignore") + _CUT
-            self._cut += 1
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # xlsxwriter takes such a string for its own XML. In pieces, it is escaped like any other.
-            sheet.write_rich_string(row, number, text[0], text[1], text[2:], self._styles[style])
-        else:
-            # Older Excel shows a long value in the text format as ####.
-            sheet.write_string(
-                row, number, text, self._styles["plain" if style == "text" and len(text) > 255 else style]
-            )
+                    is_not_applicable = value == math.inf and table.columns[place].not_applicable
+                    self.book.write(sheet, row, place, "n/a" if is_not_applicable else value, styles[place])
 
 
 def _style(values: pl.Series) -> str:
     if values.dtype == pl.String:
-        return "text"
+        return "text indented"
     if values.dtype.is_temporal():
         return "timestamp"
     tiny = values.dtype.is_float() and values.is_between(0, _SCIENTIFIC_BELOW, closed="none").any()
@@ -187,4 +171,4 @@ def _width(values: pl.Series) -> int:
         longest = pl.select(pl.lit(values).str.len_chars().max()).item() or 0
     else:
         longest = len("2000-01-01 00:00") if values.dtype.is_temporal() else len("-0.00E+00")
-    return min(max(len(values.name) + 4, longest + 2), _WIDEST)
+    return min(max(len(values.name) + 4, longest + 3), _WIDEST)

@@ -10,6 +10,7 @@ from faalkans.core import SOURCE_FILE, Finding, InputFile, is_ignored, side_file
 from faalkans.core.toml_files import Section
 from faalkans.messages import Message
 from faalkans.reading.formats import detection
+from faalkans.reading.layout import own_sheets
 from faalkans.reading.recipe import Codes, FileSettings, Recipe
 from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
 from faalkans.tables.tanks import TANK_INPUT
@@ -89,6 +90,9 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
             )
         elif not roles and file.suffix not in _DOCUMENTS:
             unread.append(file)
+    # The template has a sheet for each role, whichever role its name gives it.
+    for file in [file for file in data if any(file in files for files in found.values())]:
+        found |= {role: (*found[role], file) for role in own_sheets.filled_sheets(file) if file not in found[role]}
     register = _with_maps(RegisterFiles(config, found["crossings"], found["paths"], found["tanks"], tuple(unread), ()))
     for role in (*ROLES, *sorted(_MAP_SECTIONS)):
         claimed = getattr(register, role) + (register.deliveries if role == "pipes" else ())

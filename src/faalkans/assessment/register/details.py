@@ -1,6 +1,7 @@
 """Put what the engineer knows, from the details files, on top of the rows that were found in the maps."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import polars as pl
 
@@ -16,6 +17,7 @@ from faalkans.reading.results import first_few
 from faalkans.settings.maps import MapSettings
 from faalkans.tables.crossings import INPUTS
 from faalkans.tables.maps import DETAILS_FILE
+from faalkans.tables.workbook_sheets import DETAILS_CONTEXT
 
 _NAMES = [column.name for column in INPUTS]
 _MOST_HOLDS = 10
@@ -23,7 +25,9 @@ _MOST_HOLDS = 10
 
 def read(file: InputFile, recipe: Recipe, codes: Codes) -> StandardTable:
     text = reading.read_text(file, DETAILS_FILE, recipe)
-    return with_own_words(reading.standardise(text, DETAILS_FILE, recipe, codes), text)
+    table = with_own_words(reading.standardise(text, DETAILS_FILE, recipe, codes), text)
+    context = {header for headers in DETAILS_CONTEXT.values() for header in headers}
+    return replace(table, unused_headers=[header for header in table.unused_headers if header not in context])
 
 
 def apply(

@@ -46,7 +46,7 @@ def find_in_maps(register: RegisterFiles, settings: Settings) -> Result:
         crossing_id="id", origin=pl.lit(FROM_MAP), synthetic=pl.lit(value=False)
     )
     tables = {
-        FOUND_ROWS.name: frames.with_every_column(rows, FOUND_ROWS),
+        FOUND_ROWS.name: frames.with_every_column(rows, FOUND_ROWS).select(FOUND_ROWS.names),
         DIKES.name: found.trajectories.with_columns(crs=pl.lit(folder.system.crs.to_string())),
         MESSAGES.name: writer.table(),
     }

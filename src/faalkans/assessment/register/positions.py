@@ -34,7 +34,7 @@ def add(register: StandardTable, recipe: Recipe) -> StandardTable:
     problems = read.problems.filter(pl.col("column").is_in(_NAMES))
     warnings = read.problem_findings("warning", problems, consequence=Message("register.counts_as_empty"))
     points = read.frame.select("row", *_NAMES).drop_nulls()
-    if points.is_empty():  # the headers stand for something else, and are reported as unread
+    if points.is_empty() and problems.height:  # the headers stand for something else, and are reported as unread
         return register
     in_metres = points.filter(pl.max_horizontal(pl.col(_NAMES).abs()) > _MOST_DEGREES)
     if in_metres.height < points.height:

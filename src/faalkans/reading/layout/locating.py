@@ -1,19 +1,23 @@
 """Find the table in a file: its sheet, its separator and its header row. Check that no part of it lies elsewhere."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from itertools import pairwise
+from itertools import pairwise, product
 
 from faalkans.core import Finding, InputFile, refusal
+from faalkans.core.findings import Severity
 from faalkans.messages import Message
 from faalkans.reading import limits
 from faalkans.reading.cell_text import PADDING, quoted, word
 from faalkans.reading.formats.grid import Grid
-from faalkans.reading.layout import header_rows, headers, other_sheets
+from faalkans.reading.layout import header_rows, headers, other_sheets, own_sheets
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, naming_part
 from faalkans.tables.columns import Table
+from faalkans.tables.crossings import PATHS_FILE, REGISTER_FILE
+from faalkans.tables.tanks import TANK_INPUT
 
 _NUMBER_OR_DATE = re.compile(r"[-+]?\d[\d\s.,:/eE+-]*")
 _ENOUGH_KNOWN = 3
@@ -36,6 +40,8 @@ def locate(
     file: InputFile, grids: list[Grid], table: Table, recipe: Recipe, pattern: re.Pattern[str] | None
 ) -> list[Layout]:
     """Find the table, or its parts if the recipe lists several sheets."""
+    is_template = table.name == REGISTER_FILE.name and own_sheets.is_template(file, grids)
+    grids = own_sheets.sheets_for(table, file, grids)
     chosen = _chosen_sheets(file, grids, recipe)
     searches = [[grid] for grid in chosen] or [grids]
     layouts = []
@@ -50,6 +56,8 @@ def locate(
         unlisted = (_find_header(grid, table, recipe, pattern) for grid in others)
         fitting = (each for each in unlisted if each and each.fits and not _is_legend(each, table, recipe))
         layouts[0].grid.findings += [_hold_unlisted(file, each.grid) for each in fitting]
+    if table.name == REGISTER_FILE.name:
+        layouts[0].grid.findings += _unread_paths_and_tanks(file, others, "hold" if is_template else "warning")
     if others:
         layouts[0].grid.findings.append(_note_unread(file, others, layouts))
     return layouts
@@ -72,6 +80,15 @@ def _chosen_sheets(file: InputFile, grids: list[Grid], recipe: Recipe) -> list[G
 def _hold_unlisted(file: InputFile, grid: Grid) -> Finding:
     message = Message("reading.sheet.unlisted", name=grid.sheet)
     return Finding("hold", "sheet", message, file=file.name, key=f"sheet:{file.name}:{grid.sheet}")
+
+
+def _unread_paths_and_tanks(file: InputFile, others: list[Grid], severity: Severity) -> Iterator[Finding]:
+    """Report a sheet beside the crossings that has paths or tanks. Only the template's own sheets are read as such."""
+    for grid, table in product(others, (PATHS_FILE, TANK_INPUT)):
+        layout = _find_header(grid, table, Recipe(), None)
+        if layout and layout.fits and any(map(any, grid.head[layout.header_row :])):
+            message = Message("register.unread_sheet", name=grid.sheet, role=table.name)
+            yield Finding(severity, "sheet", message, file=file.name, key=f"sheet:{file.name}:{grid.sheet}")
 
 
 def _best_layout(

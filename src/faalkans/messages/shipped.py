@@ -1,0 +1,10 @@
+"""Give the titles and credits of the shipped sources their Dutch. A source.toml has them in English only."""
+
+from faalkans.messages import Message, verbatim
+from faalkans.messages.catalogue import ENGLISH, entry
+
+
+def title_or_credit(text: str) -> Message:
+    """Find the message with this English. What a user wrote or changed stays as it is."""
+    name = next((name for name, english in entry("shipped", ENGLISH).items() if english == text), None)
+    return Message(f"shipped.{name}") if name else verbatim(text)
