@@ -1,5 +1,7 @@
 """What the report says, read from its HTML."""
 
+import base64
+import gzip
 import re
 from dataclasses import dataclass
 
@@ -216,10 +218,11 @@ def test_no_private_table_is_read():
     assert not [name for name in read if TABLES[name].private]
 
 
-def test_ten_thousand_crossings_fit_in_15_mb(tmp_path):
+def test_ten_thousand_crossings_fit_in_8_mb(tmp_path):
     crossings, paths = synthetic_register(10_000)
     register = loaded(tmp_path, {"crossings.csv": as_csv(crossings), "paths.csv": as_csv(paths)}).tables
     named = register["crossings"].with_columns(name=pl.format("Synthetische leiding bij dijkpaal {}", "row"))
     html = html_of(release_of(named, register["crossing_paths"]), language="nl")
-    assert len(set(re.findall(r"SYN-\d{6}", html))) == 10_000
-    assert len(html.encode()) < 15_000_000
+    packed = re.search(r'id="register-data">(.*?)<', html)[1]
+    assert len(set(re.findall(rb"SYN-\d{6}", gzip.decompress(base64.b64decode(packed))))) == 10_000
+    assert len(html.encode()) < 8_000_000

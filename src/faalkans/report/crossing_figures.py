@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from faalkans.core import grouped
+from faalkans.export.locations import EVERY_STATUS, HAS_POINT, PROVISIONAL, STATUSES, STRETCH
 from faalkans.report.cells import name_of
 from faalkans.report.charts import Chart, Row
 from faalkans.report.language import Language
@@ -15,13 +16,20 @@ from faalkans.tables.crossings import INPUTS, PARALLEL, PLACES
 from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 
-PROVISIONAL = "provisional"
-STATUSES = (FAIL, INCOMPLETE, PROVISIONAL, PASS)
-"""Those of a pipe that is assessed, the most urgent first."""
-
 _ID = "crossing_id"
 _BANDS = (0.01, 0.1, 0.5, 1, 10, 100)
 """The upper edges of the bars that count the crossings by the share of their requirement that they use."""
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The parallel pieces of one pipe along one trajectory."""
+
+    first: int
+    """The place of the most urgent one."""
+    metres: float
+    counts: Counter[str]
+    """The number of pieces by status, the most urgent first."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +68,8 @@ def register_of(release: Tables, language: Language) -> Register:
     # Passes have no priority, and neither has any pipe in a release of version 1.0.
     assessments = _with_deciding_figures(release.table("assessments"))
     crossings = assessments.sort("priority", -pl.col("share"), nulls_last=True, maintain_order=True).to_dicts()
-    inputs = {row[_ID]: row for row in release.table("crossings").to_dicts()}
+    located = release.table("crossings").with_columns(stretch=STRETCH, on_map=HAS_POINT).drop("wkt")
+    inputs = {row[_ID]: row for row in located.to_dicts()}
     details = {
         "paths": _paths(release).to_dicts(),
         "cells": _cells(release, language),
@@ -71,14 +80,34 @@ def register_of(release: Tables, language: Language) -> Register:
     for crossing in crossings:
         given = inputs[crossing[_ID]]
         crossing["status"] = status_of(crossing["verdict"], crossing["provisional"])
-        crossing |= {name: given[name] for name in ("material", "diameter_mm", "owner")}
+        crossing |= {name: given[name] for name in ("material", "diameter_mm", "owner", "length_m", "stretch", "on_map")}
         crossing["radius_given"] = given["crater_radius_m"] is not None
-        crossing["description"] = _describe(given, language)
+        crossing["description"] = describe(given, language)
         crossing["range"] = _write_range(crossing, language) if crossing["is_open"] else None
         crossing["inputs"] = _inputs(given, language)
         crossing |= {name: rows.get(crossing[_ID], []) for name, rows in by_crossing.items()}
-    crossings.sort(key=lambda crossing: (*STATUSES, NOT_APPLICABLE).index(crossing["status"]))
-    return Register([crossing | {"place": place} for place, crossing in enumerate(crossings)])
+    crossings.sort(key=lambda crossing: EVERY_STATUS.index(crossing["status"]))
+    for place, crossing in enumerate(crossings):
+        crossing["place"] = place
+    _add_pieces(crossings)
+    return Register(crossings)
+
+
+def _add_pieces(crossings: list[Row]) -> None:
+    """Give each row the `pieces` that it is one of, or None if it stands alone."""
+    for stretch, rows in grouped(crossings, lambda crossing: crossing["stretch"]).items():
+        metres = sum(row["length_m"] or 0 for row in rows)
+        pieces = Pieces(rows[0]["place"], metres, Counter(row["status"] for row in rows))
+        for row in rows:
+            row["pieces"] = pieces if stretch and len(rows) > 1 else None
+
+
+def one_per_pipe(crossings: list[Row]) -> list[Row]:
+    """Keep only the first of the parallel pieces of each pipe."""
+    firsts: dict[int, Row] = {}
+    for crossing in crossings:
+        firsts.setdefault(crossing["pieces"].first if crossing["pieces"] else crossing["place"], crossing)
+    return list(firsts.values())
 
 
 def _with_deciding_figures(assessments: pl.DataFrame) -> pl.DataFrame:
@@ -134,7 +163,7 @@ def _write_range(row: Row, language: Language) -> str | None:
     return least if least == most else language.between(least, most)
 
 
-def _describe(given: Row, language: Language) -> str:
+def describe(given: Row, language: Language) -> str:
     """Say what a pipe is, such as 'Water, PVC, 315 mm, 3 bar'."""
     material, diameter, pressure = given["material"], given["diameter_mm"], given["pressure_bar"]
     parts = [

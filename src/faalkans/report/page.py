@@ -2,12 +2,10 @@
 
 import base64
 import hashlib
-import json
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache, partial
 from importlib.metadata import distribution
-from importlib.resources import files
 from typing import Any
 
 import jinja2
@@ -15,8 +13,9 @@ import polars as pl
 from markupsafe import Markup
 
 from faalkans.changes.verdicts import tally, verdict_changes
+from faalkans.export.locations import STATUSES
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
-from faalkans.report import cells, crossing_figures, searchable, work_lists
+from faalkans.report import cells, crossing_figures, embedding, pipe_map, searchable, work_lists
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
@@ -57,6 +56,7 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
         publication=publication,
         method=release.settings["method"],
         register=register,
+        map=pipe_map.map_of(release, language_code),
         work=work_lists.list_work(register),
         trajectories=crossing_figures.list_trajectories(release, language),
         share_bars=crossing_figures.share_bars(register, language),
@@ -70,16 +70,14 @@ def render(release: Tables, previous: Tables | None, publication: Publication, l
         **_small_tables(release),
     )
     html_of = vars(environment.get_template("crossing.html").module)["crossing_rows"]
-    data = {
-        "separators": language.separators,
-        "register": searchable.packed(register, html_of, language) if register.crossings else None,
-    }
-    scripts = [_read("plotly", "package_data/plotly.min.js"), _static("charts.js") + _static("register.js")]
+    own_script = pipe_map.script() + embedding.static("charts.js", "register.js")
+    scripts = [embedding.read("plotly", "package_data/plotly.min.js"), own_script]
     return environment.get_template("page.html").render(
         number=release.number,
         body=Markup(body),
-        style=Markup(_static("report.css")),
-        data=Markup(_as_json(data)),
+        style=Markup(embedding.static("report.css") + pipe_map.style()),
+        data=embedding.as_json({"separators": language.separators}),
+        register=embedding.pack(searchable.packed(register, html_of, language)) if register.crossings else None,
         scripts=map(Markup, scripts),
         policy=_policy(scripts),
     )
@@ -122,7 +120,8 @@ def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environme
         word=language.word,
         status_of=crossing_figures.status_of,
         largest_unknown_share=cells.largest_unknown_share,
-        STATUSES=crossing_figures.STATUSES,
+        one_per_pipe=crossing_figures.one_per_pipe,
+        STATUSES=STATUSES,
         ROLES=work_lists.ROLES,
         DIMENSIONS=cells.DIMENSIONS,
         SCENARIOS=SCENARIOS,
@@ -138,12 +137,6 @@ def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environme
     return environment
 
 
-def _as_json(data: dict[str, Any]) -> str:
-    """Write JSON that cannot end its script element, or open a comment in it."""
-    text = json.dumps(data, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    return text.replace("</", "<\\/").replace("<!", "\\u003c!")
-
-
 def _policy(scripts: list[str]) -> str:
     """Allow no request of any kind, and no script but these. Plotly sets its styles inline."""
     hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
@@ -155,12 +148,3 @@ def _plotly_licence() -> str:
     """Read the MIT licence of Plotly, which must go with every copy."""
     package = distribution("plotly")
     return package.read_text("licenses/LICENSE.txt") or package.read_text("LICENSE.txt") or ""
-
-
-def _static(name: str) -> str:
-    return _read("faalkans.report", f"static/{name}")
-
-
-def _read(package: str, name: str) -> str:
-    """Read a file with plain line ends, as a browser has them when it checks a script against its hash."""
-    return files(package).joinpath(name).read_text(encoding="utf-8")

@@ -15,8 +15,11 @@ from faalkans.tables.assessments import FAIL, NOT_APPLICABLE
 
 PAGE_SIZE = 25
 
-_FIELDS = ("id", "search", "status", "narrow", "step", "medium", "share", "step2", "step3", "required", "over", "lines")
-_TEXTS = ("axis", "required", "step2", "step3", "shown", "found", "none")
+_FIELDS = (
+    "id", "search", "status", "narrow", "step", "medium", "owner", "trajectory", "first",
+    "share", "step2", "step3", "required", "over", "lines",
+)  # fmt: skip
+_TEXTS = ("axis", "required", "step2", "step3", "shown", "found", "none", "together", "show_pieces", "hide_pieces")
 
 
 def packed(register: Register, html_of: Callable[[Row], str], language: Language) -> dict[str, Any]:
@@ -38,7 +41,7 @@ def packed(register: Register, html_of: Callable[[Row], str], language: Language
 
 
 def _values(crossing: Row, language: Language) -> list[Any]:
-    words = [crossing["name"], crossing["trajectory"], crossing["owner"], crossing["source"]]
+    words = [crossing["name"], crossing["source"]]
     words += [language.word(name, crossing[name]) for name in ("medium", "material") if crossing[name]]
     return [
         crossing["crossing_id"],
@@ -47,6 +50,9 @@ def _values(crossing: Row, language: Language) -> list[Any]:
         int(bool(crossing["narrow"])),
         crossing["next_step"],
         crossing["medium"],
+        crossing["owner"],
+        crossing["trajectory"],
+        crossing["pieces"] and crossing["pieces"].first,
         _short(crossing["share"]),
         *([_short(crossing[name + end]) for end in ("", "_lower", "_upper")] for name in ("p_step2", "p_additional")),
         [None if crossing["status"] == NOT_APPLICABLE else _short(crossing["p_required"])],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from faalkans.core import grouped
 from faalkans.report.charts import Row
-from faalkans.report.crossing_figures import Register
+from faalkans.report.crossing_figures import Register, one_per_pipe
 from faalkans.tables.assessments import FAIL, INCOMPLETE, NEXT_STEPS
 
 FIRST = 10
@@ -34,6 +34,7 @@ class NextStep:
 @dataclass(frozen=True)
 class WorkList:
     first: list[Row]
+    """A pipe along a dike is listed once, by its most urgent piece."""
     count: int
     medium: str | None = None
 
@@ -55,7 +56,7 @@ def list_work(register: Register) -> Work:
     pipes = register.having(FAIL) + register.having(INCOMPLETE)
     own_rates = [pipe for pipe in pipes if not pipe["stand_in"]]
     by_medium = grouped(pipes, lambda pipe: pipe["medium"])
-    has_stand_ins_first = any(pipe["stand_in"] for pipe in pipes[:FIRST])
+    has_stand_ins_first = any(pipe["stand_in"] for pipe in _take_first(pipes).first)
     return Work(
         [_count_step(name, by_step[name]) for name in NEXT_STEPS if name in by_step],
         _take_first(pipes),
@@ -70,4 +71,4 @@ def _count_step(name: str, pipes: list[Row]) -> NextStep:
 
 
 def _take_first(pipes: list[Row], medium: str | None = None) -> WorkList:
-    return WorkList(pipes[:FIRST], len(pipes), medium)
+    return WorkList(one_per_pipe(pipes)[:FIRST], len(pipes), medium)
