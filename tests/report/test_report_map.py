@@ -74,8 +74,12 @@ def picked(page):
 
 def has_colour(page, colour):
     drawn(page)
-    search = """(canvas, colour) => canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data
-        .some((_, n, all) => n % 4 === 0 && colour.every((value, part) => all[n + part] === value))"""
+    search = """(canvas, colour) => {
+        const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+        copy.drawImage(canvas, 0, 0);
+        const bytes = copy.getImageData(0, 0, canvas.width, canvas.height).data;
+        return new Uint32Array(bytes.buffer).includes(new Uint32Array(new Uint8Array([...colour, 255]).buffer)[0]);
+    }"""
     return page.eval_on_selector(".map-canvas", search, colour)
 
 

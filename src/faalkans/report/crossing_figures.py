@@ -17,6 +17,7 @@ from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.protocol import Tables
 
 _ID = "crossing_id"
+_FROM_THE_REGISTER = ("material", "diameter_mm", "owner", "length_m", "stretch", "on_map")
 _BANDS = (0.01, 0.1, 0.5, 1, 10, 100)
 """The upper edges of the bars that count the crossings by the share of their requirement that they use."""
 
@@ -80,7 +81,7 @@ def register_of(release: Tables, language: Language) -> Register:
     for crossing in crossings:
         given = inputs[crossing[_ID]]
         crossing["status"] = status_of(crossing["verdict"], crossing["provisional"])
-        crossing |= {name: given[name] for name in ("material", "diameter_mm", "owner", "length_m", "stretch", "on_map")}
+        crossing |= {name: given[name] for name in _FROM_THE_REGISTER}
         crossing["radius_given"] = given["crater_radius_m"] is not None
         crossing["description"] = describe(given, language)
         crossing["range"] = _write_range(crossing, language) if crossing["is_open"] else None

@@ -145,6 +145,7 @@ async function startMap(figure) {
       if (!pipe) return;
       view.fit(pipe.box);
       choose([pipe]);
+      figure.scrollIntoView();
       canvas.focus({ preventScroll: true });
     },
   };

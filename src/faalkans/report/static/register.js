@@ -142,7 +142,9 @@ function startRegister(register, map) {
     byId(`crossing-${crossing.place}`).querySelector("details").open = true;
   }
 
-  function locate(link) {
+  function locate(link, event) {
+    // Following the link would take the keys away from the map.
+    event.preventDefault();
     const crossing = all[link.dataset.locate || link.closest("tbody").id.replace("crossing-", "")];
     include(crossing);
     map.locate(crossing.id);
@@ -173,7 +175,7 @@ function startRegister(register, map) {
     if (target.dataset.open) return open(all[target.dataset.open]);
     if (target.dataset.unfold) return unfold(all[target.dataset.unfold]);
     if (target.dataset.pipe) return openFromMap(target);
-    if ("locate" in target.dataset) return locate(target);
+    if ("locate" in target.dataset) return locate(target, event);
     setFilters(target.dataset);
     select(true);
   });
