@@ -17,6 +17,7 @@ from faalkans.pipelines.cli.options import language_option, workspace_option
 
 COMMANDS = {
     "init": "Make a new workspace, with the published figures and example crossings.",
+    "app": "Open the workspace in the browser.",
     "refresh": "Load, validate, compute, assess and publish: the main job.",
     "check": "List every finding and what would change, without publishing.",
     "add": "Copy files in as a source, and draft its source.toml.",

@@ -20,7 +20,7 @@ from faalkans.tables.sentences import Writer, repeat, say
 
 CATALOGUES = Path(messages.__file__).parent
 SOURCES = sorted(path for top in ("src", "assets", "pipelines") for path in (PROJECT / top).rglob("*.py"))
-NOT_MESSAGES = ("report", "words")
+NOT_MESSAGES = ("app.", "report", "words")
 
 
 def texts(language):

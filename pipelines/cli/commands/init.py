@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.export import new_workspace
+from faalkans.export import launchers, new_workspace
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import workspace_folder, workspace_option
@@ -19,3 +19,4 @@ def command(directory: Path | None, empty: bool, folder: Path | None) -> None:
     workspace = new_workspace.create(directory or workspace_folder(folder), empty, output.language())
     output.say(f"Made a workspace in {workspace.root}\n", bold=True)
     output.say(Message("screens.new_workspace", template=new_workspace.TEMPLATE))
+    output.say(Message("app.start.launcher", name=launchers.FOR_THIS_SYSTEM))

@@ -42,7 +42,7 @@ def _code_files(folder: Path) -> list[Path]:
     # In an installed copy these lie inside the library; leaving them out gives a checkout the same checksum.
     skipped = {"assets", "pipelines", "raw_data", "sql"}
     # These change no table.
-    skipped |= {"__pycache__", "report", "report.toml", "nl"}
+    skipped |= {"__pycache__", "report", "report.toml", "app.toml", "nl"}
     files: list[Path] = []
     for path in folder.iterdir():
         if path.name in skipped:

@@ -1,10 +1,12 @@
 """Make a new workspace."""
 
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from faalkans import sql
 from faalkans.core import CROSSINGS, RAW_DATA, SETTINGS_FILE, Workspace, refusal
+from faalkans.export.launchers import write_launchers
 from faalkans.export.template import write_template
 from faalkans.messages import Message
 from faalkans.messages.catalogue import ENGLISH
@@ -28,14 +30,21 @@ def create(folder: Path, empty: bool = False, language: str = ENGLISH) -> Worksp
     (workspace.raw_data / CROSSINGS).mkdir(parents=True)
     workspace.settings_file.write_bytes(SETTINGS_TEXT.encode())
     write_template(workspace.root / TEMPLATE, language)
-    for path in [] if empty else _shipped_files():
-        target = workspace.raw_data / path.parent.name / path.name
-        target.parent.mkdir(exist_ok=True)
-        shutil.copyfile(path, target)
+    write_launchers(workspace.root)
+    copy_shipped(workspace, [] if empty else _SHIPPED)
     return workspace
 
 
-def _shipped_files() -> list[Path]:
+def absent_registers(workspace: Workspace) -> list[str]:
+    """Name the published registers that the workspace has no folder for."""
+    present = {path.name.lower() for path in workspace.raw_data.glob("*")}
+    return [name for name in _SHIPPED if name not in (CROSSINGS, *present)]
+
+
+def copy_shipped(workspace: Workspace, names: Iterable[str]) -> None:
     # raw_data lies beside sql, in a checkout and in an installed copy alike.
     raw_data = Path(sql.__file__).parent.parent / RAW_DATA
-    return [path for name, patterns in _SHIPPED.items() for each in patterns for path in (raw_data / name).glob(each)]
+    for name in names:
+        (workspace.raw_data / name).mkdir(parents=True, exist_ok=True)
+        for path in (path for pattern in _SHIPPED[name] for path in (raw_data / name).glob(pattern)):
+            shutil.copyfile(path, workspace.raw_data / name / path.name)

@@ -110,7 +110,8 @@ _MEASURES = (
     Column("strength_uc", "number", "The unity check of the pipe's strength; it holds up to 1.", above=0, maximum=20),
     Column("pending", "text", "Work still to be done. The note shows it, and a pass at step 2 or 3 is provisional."),
 )
-INPUTS = (*_PIPE, *_PLACE, *_DIKE, *_WITH_THE_CRATER, *_MEASURES)
+INPUT_GROUPS = (_PIPE, _PLACE, _DIKE, _WITH_THE_CRATER, _MEASURES)
+INPUTS = tuple(column for group in INPUT_GROUPS for column in group)
 ADDED_LATER = ("length_m", "distance_m", "cover_m", "owner", "crater_radius_m")
 """Version 1.0 did not read these, so a register may have used such headers for something else."""
 

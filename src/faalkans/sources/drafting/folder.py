@@ -27,6 +27,7 @@ from faalkans.sources.discover import open_source
 from faalkans.sources.drafting.source_toml import Draft, draft
 from faalkans.tables.vocabulary import MEDIA
 
+_LONGEST_NAME_BYTES = 240
 _PLAIN_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")
 _NOT_ON_WINDOWS = re.compile(
     r'^(con|prn|aux|nul|com\d|lpt\d)(\.|$)|[<>:"\\|?*\x00-\x1f\ud800-\udfff]|[. ]$', re.IGNORECASE
@@ -83,6 +84,11 @@ def files_of(workspace: Workspace, name: str) -> list[InputFile]:
         for path in inside
         if not any(map(is_ignored, path.parts))
     )
+
+
+def is_file_name(name: str) -> bool:
+    """Tell whether a file can have this name on any system, without it leading to another folder."""
+    return "/" not in name and not _NOT_ON_WINDOWS.search(name) and 0 < len(name.encode()) <= _LONGEST_NAME_BYTES
 
 
 def _folder(workspace: Workspace, name: str) -> Path:

@@ -1,13 +1,14 @@
 """Find the questions that are still open for a source that has a source.toml."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from faalkans.core import Finding, InputFile, Workspace, of_severity
+from faalkans.core import Finding, InputFile, Workspace, decode_notepad, of_severity
 from faalkans.core.findings import Severity
 from faalkans.messages import Message, verbatim
 from faalkans.sources.config import ROLES, Source
 from faalkans.sources.discover import inspect_source
+from faalkans.sources.drafting.answers import with_answer
 from faalkans.sources.drafting.folder import files_of
 from faalkans.sources.drafting.questions import Question
 from faalkans.sources.drafting.roles import examine
@@ -54,6 +55,22 @@ def open_questions(workspace: Workspace, name: str) -> list[Question]:
     for (role, key), text in marked.items():
         questions.append(Question(key, verbatim(text), (), "by_hand", section=role))
     return questions
+
+
+def with_questions_on(workspace: Workspace, name: str, roles: Collection[str]) -> str:
+    """Give source.toml with an `undecided` line for all that a draft would ask about these roles.
+
+    A file that gets its role from an answer was not surveyed, so nobody was asked which of its rows belong.
+    """
+    source, _ = inspect_source(name, files_of(workspace, name))
+    examined = [examine(file, role, source.config.recipe(role)) for role in ROLES for file in source.files[role]]
+    text = decode_notepad(source.config_file.path.read_bytes())
+    for question in survey(examined, source.config).questions:
+        if question.marker and question.section in roles:
+            text = with_answer(
+                text, replace(question, kind="one", section=None, key=question.marker), str(question.message)
+            )
+    return text
 
 
 def with_open_questions(source: Source, findings: Sequence[Finding]) -> list[Finding]:

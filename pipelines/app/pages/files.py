@@ -1,0 +1,175 @@
+"""The folders of raw_data: add files, answer the draft's questions, and set files aside."""
+
+import shutil
+import tempfile
+from pathlib import Path
+
+import tomlkit
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+
+from faalkans import settings
+from faalkans.core import CROSSINGS, SOURCE_FILE, Refused, decode_notepad, digests, inputs, refusal
+from faalkans.core import set_aside as aside
+from faalkans.core.side_files import parts
+from faalkans.export import new_workspace
+from faalkans.messages import Message
+from faalkans.pipelines.app.answer_form import read_answers
+from faalkans.pipelines.app.folder import Folder, lacking_roles
+from faalkans.pipelines.app.preview import frequencies_by_material
+from faalkans.pipelines.app.rendering import link
+from faalkans.pipelines.app.visit import Visit
+from faalkans.sources.config import medium_named
+from faalkans.sources.drafting.folder import is_file_name
+from faalkans.tables.vocabulary import FUEL_TANK, MEDIA
+from faalkans.warehouse.stored import latest_release
+
+
+def show_all(visit: Visit) -> Response:
+    present = inputs.source_folders(visit.workspace)
+    return visit.page(
+        "files.html",
+        sources=[Folder(visit.workspace, name) for name in present],
+        gone=[name for name in aside.folders(visit.workspace) if name not in (*present, CROSSINGS)],
+        media=[medium for medium in MEDIA if medium != FUEL_TANK],
+        lacks_published=bool(new_workspace.absent_registers(visit.workspace)),
+    )
+
+
+def show_source(visit: Visit) -> Response:
+    folder = open_folder(visit)
+    files, roles, questions, findings, lacking = folder.delivered(), {}, [], [], []
+    try:
+        if files:
+            roles, questions = folder.roles(), folder.questions()
+            lacking = [] if folder.is_register else lacking_roles(roles, questions)
+    except Refused as refused:
+        findings = list(refused.findings)
+    latest = latest_release(visit.workspace)
+    return visit.page(
+        "source.html",
+        source=folder,
+        files=files,
+        roles=roles,
+        lacking=lacking,
+        questions=[] if lacking else questions,
+        findings=findings,
+        digest=folder.digest(),
+        kept=[each for each in aside.kept_of(visit.workspace, folder.name) if each.name != SOURCE_FILE],
+        serving=_serving(folder),
+        frequencies=frequencies_by_material(latest, folder.name) if latest else [],
+    )
+
+
+def open_folder(visit: Visit) -> Folder:
+    """Take a folder by its name, from those that exist. So no name can lead out of raw_data."""
+    name, workspace = visit.text("name"), visit.workspace
+    if name not in (CROSSINGS, *inputs.source_folders(workspace), *aside.folders(workspace)):
+        raise HTTPException(404)
+    return Folder(workspace, name)
+
+
+def upload(visit: Visit) -> Response:
+    folder = _new_folder(visit) if "new" in visit.fields else open_folder(visit)
+    with tempfile.TemporaryDirectory(dir=visit.session.scratch, ignore_cleanup_errors=True) as scratch:
+        paths = _receive(visit, Path(scratch))
+        present = {part.inner_name.lower(): part for file in folder.files() for part in parts(file)}
+        namesakes = ((path, present[path.name.lower()]) for path in paths if path.name.lower() in present)
+        differing = [file.inner_name for path, file in namesakes if digests.of_file(path) != file.sha256]
+        if differing and "replace" not in visit.fields:
+            raise refusal("file_exists", Message("app.files.exists", names=differing))
+        folder.add(paths, visit.text("medium") or None, differing)
+    return _back_to(visit, folder, Message("app.files.added", count=len(paths), replaced=differing))
+
+
+def save_answers(visit: Visit) -> Response:
+    folder = open_folder(visit)
+    if visit.text("digest") != folder.digest():
+        raise refusal("changed_meanwhile", Message("app.problem.changed_meanwhile"))
+    answers = read_answers(visit, folder.questions())
+    folder.answer(answers)
+    return _back_to(visit, folder, Message("app.questions.saved", count=len(answers)))
+
+
+def set_aside(visit: Visit) -> Response:
+    folder = open_folder(visit)
+    files = [file for file in folder.delivered() if "all" in visit.fields or file.inner_name == visit.text("file")]
+    if not files:
+        raise HTTPException(404)
+    folder.put_aside(files)
+    return _back_to(visit, folder, Message("app.files.set_aside", names=[file.inner_name for file in files]))
+
+
+def put_back(visit: Visit) -> Response:
+    """Put back what was set aside at one moment, so that a shapefile or a whole source comes back whole."""
+    folder = open_folder(visit)
+    kept = aside.kept_of(visit.workspace, folder.name)
+    files = [each for each in kept if each.moment == visit.text("moment") and each.name != SOURCE_FILE]
+    if not files:
+        raise HTTPException(404)
+    config = [] if folder.config_file.exists() else [each for each in kept if each.name == SOURCE_FILE][:1]
+    folder.put_back([*files, *config])
+    return _back_to(visit, folder, Message("app.files.put_back", names=[each.name for each in files]))
+
+
+def draft_again(visit: Visit) -> Response:
+    folder = open_folder(visit)
+    folder.draft_again()
+    return _back_to(visit, folder, Message("app.files.drafted_again"))
+
+
+def serve_medium(visit: Visit) -> Response:
+    """Name this source's register in faalkans.toml as the one that assessments of its medium use."""
+    folder, path = open_folder(visit), visit.workspace.settings_file
+    serving = _serving(folder)
+    if serving is None:
+        raise HTTPException(404)
+    document = tomlkit.parse(decode_notepad(path.read_bytes()) if path.is_file() else "")
+    document.setdefault("registers", tomlkit.table())[serving["medium"]] = serving["own"]
+    aside.rewrite(visit.workspace, path, tomlkit.dumps(document))
+    return _back_to(visit, folder, Message("app.files.now_serves"))
+
+
+def add_published_figures(visit: Visit) -> Response:
+    names = new_workspace.absent_registers(visit.workspace)
+    new_workspace.copy_shipped(visit.workspace, names)
+    return visit.go_to("/files", Message("app.files.added_published", names=names))
+
+
+def _back_to(visit: Visit, folder: Folder, notice: Message) -> Response:
+    return visit.go_to(link("/source", name=folder.name), notice)
+
+
+def _new_folder(visit: Visit) -> Folder:
+    name = "_".join(visit.text("name").split())
+    if name.lower() in map(str.lower, (CROSSINGS, *inputs.source_folders(visit.workspace))):
+        raise refusal("source_name", Message("app.files.name_taken", name=name))
+    return Folder(visit.workspace, name)
+
+
+def _receive(visit: Visit, scratch: Path) -> list[Path]:
+    """Write each upload to a folder of its own, under its name. Refuse a name that could lead anywhere else."""
+    paths = []
+    for number, file in enumerate(visit.uploads()):
+        name = file.filename or ""
+        if not is_file_name(name):
+            raise refusal("file_name", Message("drafting.file_name", name=repr(name)))
+        paths.append(scratch / str(number) / name)
+        paths[-1].parent.mkdir()
+        with paths[-1].open("xb") as target:
+            shutil.copyfileobj(file.file, target)
+    if not paths:
+        raise refusal("no_files", Message("app.files.none_chosen"))
+    return paths
+
+
+def _serving(folder: Folder) -> dict[str, str] | None:
+    """Give the source's medium, its own register, and the register that serves that medium now."""
+    medium = medium_named(str(folder.setting("medium") or ""))
+    try:
+        registers = settings.load(inputs.settings_of(folder.workspace)).serving_registers
+    except Refused:
+        return None
+    if medium is None or medium == FUEL_TANK:
+        return None
+    return {"medium": medium, "own": str(folder.setting("register") or folder.name), "now": registers.get(medium, "")}

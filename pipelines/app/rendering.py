@@ -1,0 +1,71 @@
+"""Fill in the app's templates, in the visitor's language. Everything that they print is escaped."""
+
+from datetime import datetime
+from functools import cache
+from urllib.parse import urlencode
+
+import jinja2
+from starlette.requests import Request
+
+from faalkans.messages import Message, between, write_value
+from faalkans.messages.catalogue import ENGLISH, LANGUAGES
+from faalkans.report.cells import name_of
+from faalkans.report.crossing_figures import status_of
+from faalkans.report.language import Language
+from faalkans.tables.rows import OUTCOMES
+
+LANGUAGE_COOKIE = "faalkans-language"
+
+
+def language_of(request: Request, otherwise: str | None = None) -> str:
+    """Take the language that was chosen with the switch, or else the browser's first that the app has."""
+    wanted = [each.strip()[:2].lower() for each in request.headers.get("accept-language", "").split(",")]
+    known = (each for each in (request.cookies.get(LANGUAGE_COOKIE), *wanted) if each in LANGUAGES)
+    return next(known, None) or otherwise or ENGLISH
+
+
+def link(path: str, **query: object) -> str:
+    """Make an address within the app. Users' names go in the query, where any character can stand."""
+    filled = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(filled)}" if filled else path
+
+
+def render(template: str, language: str, /, **values: object) -> str:
+    return _environment(language).get_template(template).render(values)
+
+
+@cache
+def _environment(code: str) -> jinja2.Environment:
+    language = Language(code)
+
+    def write(value: object) -> object:
+        return value if hasattr(value, "__html__") else write_value(value, code)
+
+    def moment(utc: str) -> str:
+        local = datetime.fromisoformat(utc).astimezone()
+        return f"{language.date(local.date())}, {local:%H:%M}"
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("faalkans.pipelines.app"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=write,
+    )
+    environment.filters.update(
+        whole=language.whole, percent=language.percent, moment=moment, cell_name=lambda cell: name_of(cell, language)
+    )
+    environment.globals.update(
+        language=code,
+        t=lambda key, /, **values: Message("app." + key, **values),
+        message=Message,
+        report_text=language.text,
+        word=language.word,
+        meaning=lambda kind, value: language.word(kind, value) if language.has_words(kind) else value,
+        between=between,
+        OUTCOMES=OUTCOMES,
+        status_of=status_of,
+        link=link,
+    )
+    return environment
