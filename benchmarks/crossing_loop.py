@@ -195,6 +195,13 @@ def _other_readings(reading: Reading, cells: Cells) -> dict[str, Reading]:
     others = {}
     if row["distance_m"] is not None:
         others["screening_radius"] = reading._replace(trust_screening=False)
+        to_the_crest = math.hypot(row["distance_m"], row["cover_m"] or 0)
+        if (
+            row["kind"] == "parallel"
+            and row["crater_in_crest"] is False
+            and (row["crater_radius_m"] or 0) > to_the_crest
+        ):
+            others["crest_within_radius"] = reading._replace(row={**row, "crater_in_crest": None, "p_overflow": None})
     if row["sheet_pile_uc"] is not None:
         others["sheet_pile"] = reading._replace(trust_sheet_pile=False)
     if rate is None:
@@ -248,7 +255,7 @@ def _weigh_doubts(reading: Reading, steps: Steps, cells: Cells) -> tuple[dict[st
     row = reading.row
     doubts, under_doubt = {}, {}
     for doubt, other in _other_readings(reading, cells).items():
-        if steps.step1 == "pass" and doubt not in ("screening_radius", "sheet_pile"):
+        if steps.step1 == "pass" and doubt not in ("screening_radius", "crest_within_radius", "sheet_pile"):
             continue
         under_doubt[doubt] = take_steps(other)
         if "pass" not in _judge(other, under_doubt[doubt], _required(row)):

@@ -120,6 +120,7 @@ def work_list(published, tmp_path_factory):
         pipe | {"id": "DOOM", "trajectory": "North dike", "p_overflow": 1},
         pipe | {"id": "SLIP", "trajectory": "Nort dike", "material": ""},
         pipe | {"id": "WIRE", "medium": "kabel", "material": "XLPE", "diameter_mm": ""},
+        pipe | {"id": "LOW", "trajectory": "North dike", "medium": "gas_distribution", "pressure_bar": 0.1},
     ]
     config = (folder / "raw_data/crossings/source.toml").read_text(encoding="utf-8")
     words = '\n[codes.material]\nsteel = ["Fe 360"]\n'
@@ -132,7 +133,7 @@ def work_list(published, tmp_path_factory):
 def test_a_refresh_opens_on_the_work_to_do(work_list):
     # DOOM: 2e-5 a metre x 20 m x 10% gaping is 4e-5, against a budget of 1/100 x 0.2 x 1%.
     expected = (
-        "9 crossings: 5 pass (4 provisionally), 1 fail, 2 incomplete, 1 not applicable.",
+        "10 crossings: 6 pass (5 provisionally), 1 fail, 2 incomplete, 1 not applicable.",
         "Trajectory North dike (crossing) is over its budget: at least 4.00e-5 a year, against 2.00e-5.",
         "measure 1 take a measure",
         "1 DOOM water, pvc, 110 mm fail measure 4.00e-5 to",
@@ -150,6 +151,28 @@ def test_the_brief_for_the_geotechnical_engineer(work_list):
     assert "p_overflow under 0.05\n" in text
     assert "sf_inner_creeping over 1.08\n" in text
     assert "sf_outer: no value exceeds it alone" in text
+    assert "every stability factor at least 1.16" in text
+
+
+def test_a_pass_in_a_trajectory_that_fails_says_so_at_the_top(work_list):
+    lines = faalkans(work_list[0], "explain", "LOW").output.splitlines()
+    assert lines[0].startswith("LOW: pass") and "But its trajectory North dike is over" in " ".join(lines[:5])
+
+
+@pytest.mark.parametrize(
+    ("place", "doubted"),
+    [
+        ({"distance_m": 2.0, "crater_radius_m": 15.0}, True),
+        ({"distance_m": 0.0, "crater_radius_m": 20.0, "cover_m": 0.8, "p_overflow": 0.0}, True),
+        ({"distance_m": 9.0, "crater_radius_m": 14.0, "cover_m": 12.0}, False),  # 15 m from the crest
+        ({"distance_m": 2.0}, False),
+    ],
+)
+def test_no_crater_in_the_crest_is_doubted_if_the_rows_own_radius_reaches_it(place, doubted):
+    strong = dict.fromkeys(("sf_inner", "sf_outer", "sf_inner_creeping"), 1.5) | {"critical_head_m": 6.0}
+    row = WATER_MAIN | strong | place | {"kind": "parallel", "zone": "central", "crater_in_crest": False}
+    pipe = case_of(row).workings.pipes.first()
+    assert (pipe["verdict"], pipe["decided_at_step"], pipe["provisional"]) == ("pass", 1, doubted)
 
 
 def test_what_is_set_aside_has_no_calculation(work_list):

@@ -18,7 +18,7 @@ KEYS = {
 DOUBTS = {
     "crater_share", "decade", "class_edge", "outer_piping", "together", "default_zones", "screening_radius", "length",
     "distribution", "sheet_pile", "hoop_stress", "stand_in", "no_condition_statement", "pending", "hides_diameter",
-    "unknown_share",
+    "unknown_share", "crest_within_radius",
 }  # fmt: skip
 
 

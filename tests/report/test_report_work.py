@@ -98,12 +98,13 @@ def test_the_list_and_the_table_follow_the_priority(release, html):
     assert list(table_rows(html)) == [*by_priority, "low", "cable"]
 
 
-def test_a_first_pipe_says_what_it_is_and_what_to_ask_of_whom(html):
+def test_a_first_pipe_says_what_it_is_and_what_to_ask_of_whom(html, release):
     pipes = first_pipes(html)
     assert "Water, Steel, 300 mm, 3 bar Trajectory: North Owner: Waterworks" in pipes["steel"]
     # 2e-7 / (9e-5 x 20 m x 10% gaping).
     assert re.search(r"Geotechnical engineer: can the crater .* p_overflow under 1.11E-03", pipes["steel"])
-    assert re.search(r"sf_inner_creeping over 1\.\d\d ", pipes["steel"])
+    limit = release.table("open_inputs").filter(crossing_id="steel", input="sf_inner_creeping")["limit_value"].item()
+    assert limit <= float(re.search(r"sf_inner_creeping over (1\.\d\d) ", pipes["steel"])[1]) < limit + 0.01
     assert re.search(r"must tell its diameter_mm.* Pipe’s owner \(Waterworks\): .* Geotechnical", pipes["vague"])
     assert {name for name, text in pipes.items() if "stand-in" in text} == {"hot", "vague"}
     assert "Data steward:" in pipes["hot"]

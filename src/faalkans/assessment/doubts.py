@@ -63,6 +63,7 @@ def catalogue(method: Method) -> list[Doubt]:
     pressure, diameter, wall = pl.col("pressure_bar"), pl.col("diameter_mm"), pl.col("wall_mm")
     edge, segments = pl.col("diameter_from_mm"), pl.col("segments")
     hoop_stress = _MPA_PER_BAR * pressure * (diameter - wall) / (2 * wall)
+    to_the_crest = (pl.col("distance_m") ** 2 + pl.col("cover_m").fill_null(0) ** 2).sqrt()
     unplaced = pl.max_horizontal(pl.when("cell_counts").then("unknown_share"), "unknown_size_share")
     crater_share = Doubt(
         "crater_share",
@@ -109,6 +110,12 @@ def catalogue(method: Method) -> list[Doubt]:
             "screening_radius",
             pl.col("out_of_reach") & ~is_filled("crater_radius_m"),
             {"distance_m": pl.lit(None, pl.Float64)},
+            at_step1=True,
+        ),
+        Doubt(
+            "crest_within_radius",
+            ~crossing & ~pl.col("crater_in_crest") & (pl.col("crater_radius_m") > to_the_crest),
+            {"crater_in_crest": pl.lit(None, pl.Boolean), "p_overflow": pl.lit(None, pl.Float64)},
             at_step1=True,
         ),
         Doubt(

@@ -1,5 +1,7 @@
 """The work that is left: each pipe's next step, which pipe goes first, and what to ask of the dike's analysis."""
 
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
 import polars as pl
 
 from faalkans.assessment import mechanisms
@@ -113,3 +115,9 @@ def open_inputs(pipes: pl.DataFrame, paths: pl.DataFrame, method: Method) -> pl.
         limit_value=pl.when(false_if_null(limit > 0)).then(limit),
         p_at_worst=pl.when(pl.col("weight") > 0).then("weight"),
     )
+
+
+def safely_rounded(limit: float, side: str) -> Decimal:
+    """Round a limit of `open_inputs` to three digits, towards the side on which the input must lie."""
+    rounding = ROUND_CEILING if side == "over" else ROUND_FLOOR
+    return Context(3, rounding).create_decimal(f"{limit:.9g}").normalize()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from faalkans.assessment.work import safely_rounded
 from faalkans.core import grouped
 from faalkans.export.locations import EVERY_STATUS, HAS_POINT, PROVISIONAL, STATUSES, STRETCH
 from faalkans.report.cells import name_of
@@ -189,7 +190,7 @@ def _write_limit(row: Row, language: Language) -> str:
     if row["limit_value"] is None:
         return language.text("work.no_limit")
     write = language.scientific if row["side"] == "under" else language.number
-    return language.text(f"work.{row['side']}", limit=write(row["limit_value"]))
+    return language.text(f"work.{row['side']}", limit=write(float(safely_rounded(row["limit_value"], row["side"]))))
 
 
 def _paths(release: Tables) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from faalkans.assessment.explanation.parts import Items, Part, Row, Section, Tex
 from faalkans.assessment.what_if import Case
 from faalkans.messages import Message, joined
 from faalkans.reading.recipe import Codes
-from faalkans.tables.assessments import PASS
+from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.messages import MESSAGES
 from faalkans.tables.protocol import Tables
 from faalkans.tables.sentences import Phrasebook
@@ -58,7 +58,11 @@ def explain(release: Tables, crossing_id: str, values: Mapping[str, str], codes:
     elif _differs(pipe, published):
         caveat = Message("explanation.differs", published=_write_outcome(published))
 
-    sections = [Section("verdict", _opening(pipe, None if values else published["priority"], phrases))]
+    opening = _opening(pipe, None if values else published["priority"], phrases)
+    trajectory = conclusion.published_trajectory(pipe, release)
+    if pipe["verdict"] == PASS and trajectory and trajectory["verdict"] == FAIL:
+        opening.append(Text(Message("explanation.trajectory.fails", name=trajectory["trajectory"])))
+    sections = [Section("verdict", opening)]
     if not pipe["set_aside"]:
         sections.append(register_row.section(case, pipe))
     if pipe["inputs_valid"] and not pipe["set_aside"]:

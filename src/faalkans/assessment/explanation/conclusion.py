@@ -1,11 +1,10 @@
 """What a verdict rests on, how firm a pass is, and what it would take to pass."""
 
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-
 import polars as pl
 
 from faalkans.assessment.explanation.parts import Items, Measure, Part, Row, Section, Text
 from faalkans.assessment.what_if import Case, Remedy, smallest_remedies
+from faalkans.assessment.work import safely_rounded
 from faalkans.messages import Message, between, joined
 from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.settings import Method
@@ -25,14 +24,16 @@ def context(pipe: Row, case: Case, release: Tables, phrases: Phrasebook) -> Sect
     return Section("context", [Text(text) for text in texts if text])
 
 
+def published_trajectory(pipe: Row, release: Tables) -> Row | None:
+    same_name = pl.col("trajectory").str.to_lowercase() == (pipe["trajectory"] or "").lower()
+    return next(release.table("trajectories").filter(same_name, kind=pipe["kind"] or "").iter_rows(named=True), None)
+
+
 def _trajectory(pipe: Row, release: Tables, phrases: Phrasebook) -> Message | None:
     if pipe["trajectory"] is None:
         return Message("explanation.trajectory.none")
-    same_name = pl.col("trajectory").str.to_lowercase() == pipe["trajectory"].lower()
-    rows = release.table("trajectories").filter(same_name, kind=pipe["kind"]).to_dicts()
-    if not rows:
+    if not (row := published_trajectory(pipe, release)):
         return None
-    row = rows[0]
     least, most = row["p_at_least"], row["p_at_most"]
     if least is None and row["verdict"] != INCOMPLETE:  # a release of version 1.0
         least = most = row["p_additional"]
@@ -84,6 +85,9 @@ def what_it_takes(pipe: Row, case: Case, phrases: Phrasebook) -> Section:
     brief = case.workings.open_inputs.drop_nulls("p_at_worst").sort("p_at_worst", "input", descending=[True, False])
     if brief.height:
         parts.append(Items(Message("explanation.brief.title"), [_limit(row) for row in brief.to_dicts()]))
+    if pipe["regional"]:
+        limits = {"stability": case.method.required_stability_factor, "piping": case.method.required_piping_factor}
+        parts.append(Text(Message("explanation.brief.step1", norm=pipe["norm"], **limits)))
     remedies = smallest_remedies(case)
     if pipe["verdict"] == FAIL and (not remedies or remedies[0].needs_works):
         excess = (pipe["p_additional"] or pipe["p_at_least"] or 0) / pipe["p_required"]
@@ -96,8 +100,7 @@ def _limit(row: Row) -> Message:
     """Give the value at which an open input's path alone uses up the requirement, rounded to the safe side."""
     if row["limit_value"] is None:
         return Message("explanation.brief.any", input=row["input"])
-    rounding = ROUND_CEILING if row["side"] == "over" else ROUND_FLOOR
-    limit = Context(3, rounding).create_decimal(f"{row['limit_value']:.9g}").normalize()
+    limit = safely_rounded(row["limit_value"], row["side"])
     digits = f"{limit:e}" if limit < 0.001 else f"{limit:f}"
     return Message(f"explanation.brief.{row['side']}", input=row["input"], limit=digits)
 
