@@ -16,7 +16,7 @@ import psutil
 from polars.testing import assert_frame_equal
 
 import faalkans.assets
-from benchmarks import deliveries, maps, measure, table
+from benchmarks import app, deliveries, maps, measure, table
 from benchmarks.crossing_register import synthetic_register
 from benchmarks.measure import Run
 from benchmarks.table import Comparison
@@ -108,6 +108,9 @@ class Benchmark:
         yield from maps.layers(self.scratch / "layers", self.scale, self._in_turns)
         yield from maps.delivery(self.scratch / "delivery", self.scale, self._in_turns)
 
+    def app(self) -> Iterator[Comparison]:
+        yield from app.warm_check(self._new("app"), self.scale, self._in_turns)
+
     def history(self) -> Iterator[Comparison]:
         folder = self._new("history")
         workspace = Workspace(folder)
@@ -187,7 +190,7 @@ def _require_equal(found: pl.DataFrame, wanted: pl.DataFrame, key: list[str]) ->
 
 
 def main() -> None:
-    parts = ("incidents", "inventory", "crossings", "maps", "history", "start_up")
+    parts = ("incidents", "inventory", "crossings", "maps", "app", "history", "start_up")
     parser = argparse.ArgumentParser("python run.py benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", type=float, default=1, help="the size of the data; the targets are for 1")

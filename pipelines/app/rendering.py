@@ -46,7 +46,7 @@ def _environment(code: str) -> jinja2.Environment:
         return f"{language.date(local.date())}, {local:%H:%M}"
 
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("faalkans.pipelines.app"),
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(f"faalkans.{name}") for name in ("pipelines.app", "report")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -14,7 +14,18 @@ from starlette.staticfiles import StaticFiles
 
 from faalkans.core import Finding, Refused
 from faalkans.messages import Message
-from faalkans.pipelines.app.pages import checking, downloads, editor, files, home, lookup, pipes, queries, releases
+from faalkans.pipelines.app.pages import (
+    checking,
+    downloads,
+    editor,
+    files,
+    home,
+    lookup,
+    maps,
+    pipes,
+    queries,
+    releases,
+)
 from faalkans.pipelines.app.session import Session
 from faalkans.pipelines.app.visit import Visit
 
@@ -35,6 +46,9 @@ PAGES: dict[str, Page] = {
     "/pipes": pipes.show_list,
     "/pipe": pipes.show_pipe,
     "/dossier": pipes.show_dossier,
+    "/map": maps.show,
+    "/map.js": maps.script,
+    "/map.css": maps.style,
     "/lookup": lookup.show,
     "/sql": queries.show,
     "/downloads": downloads.show,
