@@ -4,10 +4,11 @@ from pathlib import Path
 
 import click
 
-from faalkans.core import counted
+from faalkans.core import Workspace, counted
 from faalkans.export import contents
 from faalkans.export.package import DESCRIPTOR, Format, write_package
 from faalkans.export.workbook import write_workbook
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, release_option, workspace_option
 from faalkans.warehouse.stored import read_release
@@ -22,16 +23,17 @@ _OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods")
 @click.option("--dutch", is_flag=True, help="CSV with semicolons and decimal commas, as Dutch Excel reads it.")
 @workspace_option
 def command(path: Path, release: int | None, form: Format | None, dutch: bool, folder: Path | None) -> None:
-    """Write a release as a workbook, or as a folder of CSV or Parquet.
+    """Write a release as a workbook, a GeoPackage, or a folder of CSV or Parquet.
 
-    A FILE that ends in .xlsx is a workbook. Any other name is a folder, with one file for each table and a
-    datapackage.json that describes them.
+    A FILE that ends in .xlsx is a workbook, and one that ends in .gpkg is a map for QGIS. Any other name is a
+    folder, with one file for each table and a datapackage.json that describes them.
     """
     suffix = path.suffix.lower()
     if suffix in _OTHER_SPREADSHEETS:
         raise click.UsageError(f"A workbook's name must end in .xlsx, not in {suffix}.")
-    if suffix == ".xlsx" and (form or dutch):
-        raise click.UsageError("--format and --dutch are for a folder. Leave them out, or give a name without .xlsx.")
+    if suffix in (".xlsx", ".gpkg") and (form or dutch):
+        remedy = f"Leave them out, or give a name without {suffix}."
+        raise click.UsageError(f"--format and --dutch are for a folder. {remedy}")
     form = form or ("parquet" if suffix == ".parquet" else "csv")
     if dutch and form != "csv":
         raise click.UsageError("--dutch is for CSV only.")
@@ -42,6 +44,8 @@ def command(path: Path, release: int | None, form: Format | None, dutch: bool, f
     if suffix == ".xlsx":
         remarks = write_workbook(workspace, content, path, output.language())
         output.say(f"{wrote} to the workbook {path}.")
+    elif suffix == ".gpkg":
+        remarks = _write_map(workspace, content, path)
     else:
         write_package(workspace, content, path, form, dutch=dutch)
         output.say(f"{wrote} to the folder {path}, as {form} files with a {DESCRIPTOR}.")
@@ -49,3 +53,13 @@ def command(path: Path, release: int | None, form: Format | None, dutch: bool, f
         remarks = [for_excel] if form == "csv" else []
     for remark in filter(None, [content.warning, *remarks]):
         output.paragraph(remark, hang="")
+
+
+def _write_map(workspace: Workspace, content: contents.Export, path: Path) -> list[str]:
+    """Write the GeoPackage, and give its remarks. Only this export loads the libraries for maps."""
+    from faalkans.export.geopackage import write_geopackage
+
+    written = write_geopackage(workspace, content, path, output.language())
+    counts = {"pipes": written.pipes, "trajectories": written.trajectories}
+    output.say(Message("geopackage.wrote", **counts, release=content.release.number, path=str(path)))
+    return list(written.remarks)

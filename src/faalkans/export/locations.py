@@ -31,10 +31,10 @@ def pipes_of(release: Tables) -> pl.DataFrame:
 def dikes_of(release: Tables) -> pl.DataFrame:
     """Give every dike with the result for each kind of pipe, in columns such as `crossing_status`.
 
-    Its own `status` is the worse of the two, and null for a dike without pipes.
+    Its own `status` and `verdict` are the worse of the two, and null for a dike without pipes.
     """
     results = release.table("trajectories").with_columns(status=_STATUS).rename({"crossings": "pipes"})
-    worst = results.sort(_URGENCY).unique("trajectory", keep="first").select("trajectory", "status")
+    worst = results.sort(_URGENCY).unique("trajectory", keep="first").select("trajectory", "status", "verdict")
     dikes = release.table("dikes").join(worst, on="trajectory", how="left")
     for kind in KINDS:
         of_kind = results.filter(kind=kind).select("trajectory", pl.exclude("trajectory").name.prefix(f"{kind}_"))
