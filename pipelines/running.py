@@ -79,7 +79,7 @@ def _prepared(workspace: Workspace, scanned: inputs.Inputs, accept: str | None, 
             if refresh.build.settings.cluster.address:
                 from faalkans.pipelines import cluster
 
-                with refresh.step("Loading files on the cluster"):
+                with refresh.step(Message("pipelines.step.cluster")):
                     cluster.load(refresh.build, swap.drafts(workspace))
             yield refresh
         finally:
@@ -117,7 +117,7 @@ def _refresh(workspace: Workspace, accept: str | None, on_step: Progress, seen: 
 
             settings.load(scanned.settings_file)  # these give no release, but a slip in them is still refused
         return unchanged(workspace, latest)
-    on_step("Starting")
+    on_step(Message("pipelines.step.starting"))
     with started(workspace, scanned, accept, on_step) as refresh:
         from faalkans.pipelines import job
 

@@ -9,7 +9,9 @@ from pathlib import Path
 import dagster as dg
 import psutil
 
-from faalkans.core import Workspace, digests, inputs, of_severity
+from faalkans.core import Refused, Workspace, digests, inputs, of_severity
+from faalkans.messages import Message, joined
+from faalkans.messages.catalogue import ENGLISH
 from faalkans.pipelines import running
 from faalkans.release.outcome import Outcome
 from faalkans.warehouse import publish
@@ -110,8 +112,14 @@ def _fails_as_before(instance: dg.DagsterInstance, run: dg.DagsterRun, tags: dic
 
 
 def _write_journal(workspace: Workspace, outcome: Outcome) -> None:
-    current = f"; release {outcome.release.number} is current" if outcome.release else ""
-    lines = [f"{publish.now()} refresh {outcome.status}{current}"]
-    lines += (f"  {each.severity}: {each}" for each in outcome.findings if each.severity != "note")
+    """Add the outcome, in the language of faalkans.toml: a run is another process than `serve`."""
+    release = outcome.release.number if outcome.release else None
+    status = Message(f"screens.serve.status.{outcome.status}")
+    lines = [Message("screens.serve.run", moment=publish.now(), status=status, release=release)]
+    for finding in (each for each in outcome.findings if each.severity != "note"):
+        lines.append(joined(["  ", Message(f"general.severity.{finding.severity}"), ": ", finding.text], ""))
+    language = ENGLISH
+    with suppress(OSError, Refused):
+        language = inputs.language_of(workspace) or ENGLISH
     with suppress(OSError), journal_file(workspace).open("a", encoding="utf-8") as journal:
-        journal.write("\n".join(lines) + "\n")
+        journal.write(joined(lines, "\n").in_language(language) + "\n")

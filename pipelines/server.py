@@ -68,7 +68,7 @@ def serve(workspace: Workspace, settings: Serve, port: int, stop: threading.Even
                     raise refusal("server_stopped", message, file=f"warehouse/dagster/{name}.log")
             if not ready and _ask(port, "{ version }"):
                 ready = True
-                say(f"Serving at http://{HOST}:{port} and watching {workspace.raw_data}. Ctrl+C stops it.")
+                say(Message("screens.serve.serving", address=f"http://{HOST}:{port}", folder=workspace.raw_data))
             # The daemon loads the definitions again every minute; the web UI only when it is told to.
             if ready and (now := _definition_inputs(workspace)) != loaded and _ask(port, _RELOAD):
                 loaded = now

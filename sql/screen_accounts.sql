@@ -7,7 +7,10 @@ with accounts as (
 )
 
 select
-    if(count(*) = 1, min(file), source || ': ' || count(*) || ' files of ' || role) as shown_name,
+    source,
+    role,
+    count(*) as files,
+    min(file) as first_file,
     sum(rows_read) as rows_read,
     sum(used) as used,
     sum(filtered) as filtered,
@@ -16,4 +19,4 @@ select
     sum(rejected) as rejected
 from accounts
 group by source, role, own_line
-order by source, role, shown_name
+order by source, role, first_file

@@ -1,13 +1,13 @@
 -- One row per crossing, those that most need attention first. Up to twelve are simply listed by id.
 select  -- noqa: ST06
     crossing_id,
+    verdict,
     case
-        when provisional then verdict || ' (provisional)'
-        when decided_at_step = 1 and p_additional > p_required then verdict || ' (step 3 fails)'
+        when provisional then 'provisional'
+        when decided_at_step = 1 and p_additional > p_required then 'step3_fails'
         when verdict = 'fail' and not coalesce(coalesce(p_additional, p_at_least) > p_required, false)
-            then 'fail (strength)'
-        else verdict
-    end as shown_verdict,
+            then 'strength'
+    end as remark,
     decided_at_step,
     if(decided_at_step = 2, p_step2, coalesce(p_additional, if(verdict = 'pass', p_at_most, null))) as probability,
     if(decided_at_step = 2, null, p_additional_lower) as lower_bound,

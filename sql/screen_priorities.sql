@@ -2,8 +2,10 @@
 select  -- noqa: ST06
     assessments.priority,
     assessments.crossing_id,
-    concat_ws(', ', assessments.medium, crossings.material, round(crossings.diameter_mm)::integer || ' mm')
-    || if(assessments.stand_in, ' *', '') as shown_pipe,
+    assessments.medium,
+    crossings.material,
+    round(crossings.diameter_mm)::integer as diameter,
+    assessments.stand_in,
     assessments.verdict,
     assessments.next_step,
     assessments.p_at_least,

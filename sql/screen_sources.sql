@@ -1,6 +1,7 @@
 -- One row per source, for the screen that a refresh ends on.
 select  -- noqa: ST06
-    sources.source || if(sources.synthetic, ' (synthetic)', '') as shown_name,
+    sources.source,
+    sources.synthetic,
     sources.medium,
     coalesce(sources.first_year || '-' || sources.last_year, '') as span,
     sources.incidents,
@@ -8,6 +9,6 @@ select  -- noqa: ST06
         select count(*) from frequencies
         where frequencies.source = sources.source
     ) as cells,
-    if(sources.serves_medium, 'yes', '') as serves
+    sources.serves_medium
 from sources
 order by not sources.serves_medium, sources.medium, sources.source

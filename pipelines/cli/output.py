@@ -25,6 +25,10 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _COLOURS = {"error": "red", "hold": "magenta", "warning": "yellow", "note": "cyan"}
 
 
+class Count(int):
+    """A count in a table. Unlike a year or a release's number, Dutch marks its thousands."""
+
+
 def language() -> str:
     context = click.get_current_context(silent=True)
     return str(context.meta.get(LANGUAGE, ENGLISH)) if context else ENGLISH
@@ -52,6 +56,8 @@ def paragraph(text: str, *, indent: str = "", hang: str = "  ", err: bool = Fals
 
 def as_text(value: Any) -> str:
     """Write any value of a table on one line, safe for the terminal."""
+    if isinstance(value, Count):
+        value = Message("screens.whole", count=int(value))
     return " ".join(plain(write_value(value, language())).split("\n"))
 
 

@@ -10,9 +10,10 @@ import click
 
 from faalkans.checks import suites
 from faalkans.core import Finding, Workspace, inputs
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
-from faalkans.pipelines.cli.screens import summary
+from faalkans.pipelines.cli.screens import labels, summary
 from faalkans.release.dry_run import dry_run
 from faalkans.release.outcome import EXIT_STATUS, Status, is_up_to_date
 from faalkans.warehouse import swap
@@ -64,7 +65,7 @@ def _print(refresh: "Refresh | None", findings: list[Finding], status: Status) -
         summary.print_row_accounts(refresh.draft.table("file_accounts").to_dicts())
         output.say()
         if is_up_to_date(refresh.latest, refresh.build.inputs):
-            output.say("Nothing has changed since the current release.")
+            output.say(Message("screens.check.unchanged"))
         elif refresh.latest:
             from faalkans.pipelines.cli.screens.differences import print_changes
 
@@ -72,11 +73,6 @@ def _print(refresh: "Refresh | None", findings: list[Finding], status: Status) -
         else:
             verdicts = refresh.draft.table("assessments")["verdict"].value_counts().sort("verdict").rows()
             sources = refresh.draft.table("sources").height
-            crossings = ", ".join(f"{count:,} {verdict}" for verdict, count in verdicts) or "none"
-            output.say(f"This would be the first release. Sources: {sources}. Crossings: {crossings}.")
-    next_step = {
-        "refused": "'faalkans refresh' would refuse this. Mend the errors and check again.",
-        "held": "'faalkans refresh' would hold this. Correct the files, or give it --accept REASON if they are right.",
-        "published": "Nothing stands in the way of 'faalkans refresh'.",
-    }
-    output.say(f"\n{summary.tally(findings)}. {next_step[status]}", bold=True)
+            crossings = labels.counts(verdicts) or Message("screens.none")
+            output.say(Message("screens.check.first", sources=sources, crossings=crossings))
+    output.say(Message(f"screens.check.would.{status}", tally=summary.tally(findings)), bold=True)

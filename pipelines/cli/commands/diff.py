@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from faalkans.changes.listing import change_list
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens.differences import MOST_ROWS, print_changes
@@ -26,8 +27,7 @@ def command(first: int | None, second: int | None, everything: bool, form: str, 
     new = read_release(workspace, second)
     old = read_release(workspace, release_numbers(workspace)[-2:][0] if first is None else first)
     if first is None and old.number == new.number:
-        message = f"Release {new.number} is the only one so far, so there is nothing to compare it with yet."
-        output.say(message, err=form != "table")
+        output.say(Message("screens.diff.only_release", release=new.number), err=form != "table")
     elif form == "table":
         print_changes(old, new, brief=False, everything=everything)
     if form != "table":

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from faalkans.core import Workspace, counted
+from faalkans.core import Workspace
 from faalkans.export import contents
 from faalkans.export.package import DESCRIPTOR, Format, write_package
 from faalkans.export.workbook import write_workbook
@@ -30,27 +30,25 @@ def command(path: Path, release: int | None, form: Format | None, dutch: bool, f
     """
     suffix = path.suffix.lower()
     if suffix in _OTHER_SPREADSHEETS:
-        raise click.UsageError(f"A workbook's name must end in .xlsx, not in {suffix}.")
+        raise click.UsageError(output.as_text(Message("screens.usage.xlsx", suffix=suffix)))
     if suffix in (".xlsx", ".gpkg") and (form or dutch):
-        remedy = f"Leave them out, or give a name without {suffix}."
-        raise click.UsageError(f"--format and --dutch are for a folder. {remedy}")
+        raise click.UsageError(output.as_text(Message("screens.usage.folder_only", suffix=suffix)))
     form = form or ("parquet" if suffix == ".parquet" else "csv")
     if dutch and form != "csv":
-        raise click.UsageError("--dutch is for CSV only.")
+        raise click.UsageError(output.as_text(Message("screens.usage.csv_only")))
 
     workspace = open_workspace(folder)
     content = contents.gather(workspace, read_release(workspace, release))
-    wrote = f"Wrote the {counted(len(content.tables), 'table')} of release {content.release.number}"
+    wrote = {"count": len(content.tables), "release": content.release.number, "path": path}
     if suffix == ".xlsx":
         remarks = write_workbook(workspace, content, path, output.language())
-        output.say(f"{wrote} to the workbook {path}.")
+        output.say(Message("screens.wrote.workbook", **wrote))
     elif suffix == ".gpkg":
         remarks = _write_map(workspace, content, path)
     else:
         write_package(workspace, content, path, form, dutch=dutch)
-        output.say(f"{wrote} to the folder {path}, as {form} files with a {DESCRIPTOR}.")
-        for_excel = "For Excel, export to a name that ends in .xlsx: Excel misreads CSV, and makes a date of '1-4'."
-        remarks = [for_excel] if form == "csv" else []
+        output.say(Message("screens.wrote.folder", form=form, descriptor=DESCRIPTOR, **wrote))
+        remarks = [Message("screens.wrote.for_excel")] if form == "csv" else []
     for remark in filter(None, [content.warning, *remarks]):
         output.paragraph(remark, hang="")
 

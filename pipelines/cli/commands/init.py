@@ -17,6 +17,6 @@ from faalkans.pipelines.cli.options import workspace_folder, workspace_option
 def command(directory: Path | None, empty: bool, folder: Path | None) -> None:
     """Make a workspace in DIR, with the registers' published figures and five example crossings."""
     workspace = new_workspace.create(directory or workspace_folder(folder), empty, output.language())
-    output.say(f"Made a workspace in {workspace.root}\n", bold=True)
+    output.say(Message("screens.wrote.workspace", path=workspace.root), bold=True)
     output.say(Message("screens.new_workspace", template=new_workspace.TEMPLATE))
     output.say(Message("app.start.launcher", name=launchers.FOR_THIS_SYSTEM))

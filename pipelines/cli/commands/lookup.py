@@ -8,8 +8,10 @@ import faalkans
 from faalkans.core import Refused
 from faalkans.export.typed_pipe import TypedPipe
 from faalkans.frequencies.cell_choice import METRES_PER_KM, look_up
+from faalkans.messages import Message, joined
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
+from faalkans.pipelines.cli.screens.lookup import print_answer
 from faalkans.tables.frequencies import OUTLOOK_COLUMNS
 from faalkans.tables.media import rules_of
 
@@ -61,26 +63,25 @@ def command(
             if not fault.column:
                 raise
             option = "--" + fault.column.partition("_")[0]
-            raise click.BadParameter(f"'{fault.value or ''}': {fault.message}", param_hint=option) from None
+            raise click.BadParameter(
+                f"'{fault.value or ''}': {output.as_text(fault.message)}", param_hint=option
+            ) from None
         cell = look_up(connection, pipe)
         ((number,),) = connection.execute("select max(release) from releases").fetchall()
     notes = cell["notes"]
     if rules_of(pipe.medium).rate_by_cause:
-        notes.append("An assessment goes on to sum by cause, with a diameter scale and reductions.")
+        notes.append(Message("screens.lookup.by_cause"))
     row = {
         "release": number,
         "medium": pipe.medium,
         **{name: cell[name] for name in _SHOWN},
         "used_per_m_year": cell["frequency_used"] / METRES_PER_KM,
-        "note": " ".join(notes) or None,
+        "note": joined(notes) or None,
         "stand_in": cell["stand_in"],
         "decided_by": cell["decided_by"],
         **{shown: (cell["own"] or {}).get(name) for name, shown in _OF_OWN_CELL.items()},
     }
-    if form != "table":
+    if form == "table":
+        print_answer(pipe, row)
+    else:
         output.print_table(list(row), [list(row.values())], form)
-        return
-    width = max(map(len, row))
-    for name, value in row.items():
-        if value is not None:
-            output.say(f"{name:{width}}  {output.as_text(value)}")

@@ -5,8 +5,10 @@ from pathlib import Path
 import click
 import duckdb
 
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
+from faalkans.pipelines.cli.screens import labels
 from faalkans.tables.assessments import FAIL, INCOMPLETE, NOT_APPLICABLE, PASS, VERDICTS
 from faalkans.warehouse.stored import StoredRelease, all_releases, read_release
 
@@ -35,10 +37,14 @@ def command(number: int | None, form: str, folder: Path | None) -> None:
         return
     releases = all_releases(workspace)
     if not releases and form == "table":
-        output.say("Nothing has been published yet: run 'faalkans refresh'.")
+        output.say(Message("screens.releases.none"))
         return
     with duckdb.connect() as connection:
-        output.print_table(_HEADERS, [_row(connection, release) for release in releases], form)
+        output.print_table(_headers(_HEADERS, form), [_row(connection, release) for release in releases], form)
+
+
+def _headers(names: tuple[str, ...], form: str) -> list[str]:
+    return [labels.field(name) if form == "table" else name for name in names]
 
 
 def _row(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> tuple[object, ...]:
@@ -49,10 +55,11 @@ def _row(connection: duckdb.DuckDBPyConnection, release: StoredRelease) -> tuple
 
 def _print_details(release: StoredRelease, form: str) -> None:
     files = [(file["name"], file["size"], file["sha256"]) for file in release.manifest.files]
-    output.print_table(("file", "bytes", "sha256"), files, form)
+    output.print_table(_headers(("file", "bytes", "sha256"), form), files, form)
     if form == "table":
-        output.say("\nEach file is kept in warehouse/inputs, under its checksum.\n")
+        output.say(Message("screens.releases.kept"))
         for finding in release.findings:
             output.print_findings([finding])
             if finding.severity == "hold":
-                output.paragraph(f"Accepted: {release.manifest.accepted[str(finding.key)]}", indent="  ")
+                reason = release.manifest.accepted[str(finding.key)]
+                output.paragraph(Message("screens.releases.accepted", reason=reason), indent="  ")

@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from faalkans.core import output_files
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, release_option, workspace_option
 from faalkans.report import report_of
@@ -26,10 +27,10 @@ _DEFAULT_NAME = "report.html"
 def command(path: Path | None, release: int | None, folder: Path | None) -> None:
     """Write a release as one HTML file, to read, mail or print. It works offline."""
     if path and path.suffix.lower() not in (".html", ".htm"):
-        raise click.BadParameter("give a name that ends in .html. For a PDF, print the report.", param_hint="--output")
+        raise click.BadParameter(output.as_text(Message("screens.usage.html")), param_hint="--output")
     workspace = open_workspace(folder)
     stored = read_release(workspace, release)
     path = path or workspace.root / _DEFAULT_NAME
     with output_files.writing_file(workspace, path) as draft:
         draft.write_bytes(report_of(workspace, stored, output.language()).encode())
-    output.say(f"Wrote the report of release {stored.number} to {path}. Open it in a browser.")
+    output.say(Message("screens.wrote.report", release=stored.number, path=path))

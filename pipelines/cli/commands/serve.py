@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from faalkans.messages import Message
 from faalkans.pipelines import definitions, server
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
@@ -28,6 +29,6 @@ def command(port: int, folder: Path | None) -> None:
         number = getattr(signal, name, None)
         if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):  # nohup
             signal.signal(number, lambda *_: stop.set())
-    output.say("Starting Dagster; its logs are in warehouse/dagster ...")
+    output.say(Message("screens.serve.starting"))
     server.serve(workspace, settings, port, stop, output.say)
-    output.say("Stopped.")
+    output.say(Message("screens.serve.stopped"))

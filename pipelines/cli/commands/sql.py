@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from faalkans.core import decode_notepad
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, release_option, workspace_option
 from faalkans.warehouse.connection import open_release
@@ -30,4 +31,4 @@ def command(query: str, release: int | None, form: str, folder: Path | None) -> 
         answer = run_query(connection, text, _MOST_ROWS if form == "table" else None)
     output.print_table(answer.headers, answer.rows, form)
     if answer.is_cut:
-        output.say(f"Only the first {_MOST_ROWS:,} rows are shown; --format csv gives them all.", err=True)
+        output.say(Message("screens.first_rows", count=_MOST_ROWS), err=True)

@@ -47,9 +47,10 @@ def _print_for_people(status: Status) -> None:
         moment = _local_time(status.release.manifest.published_at)
         output.say(Message("release.status_screen.latest", release=status.release.number, moment=moment))
     for change in status.changes[:_MOST_FILES]:
-        output.say(f"  {change.kind:8} {output.as_text(change.file)}")
+        kind = output.as_text(Message(f"screens.file_change.{change.kind}"))
+        output.say(f"  {kind} {output.as_text(change.file)}")
     if len(status.changes) > _MOST_FILES:
-        output.say(f"  {Message('release.and_more', count=len(status.changes) - _MOST_FILES)}")
+        output.say("  " + output.as_text(Message("release.and_more", count=len(status.changes) - _MOST_FILES)))
     output.print_findings(status.findings)
     if status.message.remedy:
         output.paragraph(status.message.remedy, hang="")

@@ -26,7 +26,7 @@ def command(number: int | None, folder: Path | None) -> None:
         raise Refused(*damaged)
     result = verify(workspace, release)
     if of_severity(result.findings, "error"):
-        output.say(f"Release {release.number} does not verify.", err=True, bold=True)
+        output.say(Message("screens.not_verified", release=release.number), err=True, bold=True)
         raise Refused(*result.findings)
     output.print_findings(result.findings)
     rows = result.rebuilt_rows

@@ -6,10 +6,10 @@ from typing import Any
 import duckdb
 
 from faalkans import sql
-from faalkans.core import counted
 from faalkans.core.findings import SEVERITIES, Finding, of_severity
-from faalkans.messages import Message
+from faalkans.messages import Message, joined
 from faalkans.pipelines.cli import output
+from faalkans.pipelines.cli.screens import labels
 from faalkans.pipelines.cli.screens.verdicts import print_verdicts
 from faalkans.release.outcome import Outcome
 from faalkans.tables.catalogue import TABLES
@@ -27,15 +27,14 @@ def print_outcome(outcome: Outcome) -> None:
         return
     output.say(_headline(outcome, release), bold=True)
     if was_accepted(outcome):
-        output.paragraph(f"Accepted despite the holds: {release.manifest.accepted_reason}")
+        output.paragraph(Message("screens.refresh.accepted", reason=release.manifest.accepted_reason))
     with duckdb.connect() as connection:
         for name in _TABLES:
             connection.execute(f"create view {name} as {rows_sql(TABLES[name], [release])}")
         first = print_verdicts(connection, release.settings["method"]["confidence"])
         _print_sources(connection)
         if outcome.status == "published":
-            rows = connection.execute(sql.read("screen_accounts")).fetchall()
-            print_row_accounts([dict(zip(("file", *OUTCOMES), row, strict=True)) for row in rows])
+            print_row_accounts([_account(*row) for row in connection.execute(sql.read("screen_accounts")).fetchall()])
     if outcome.previous:
         from faalkans.pipelines.cli.screens.differences import print_changes  # loads Polars and scipy
 
@@ -49,25 +48,34 @@ def was_accepted(outcome: Outcome) -> bool:
     return outcome.status == "published" and bool(outcome.release and outcome.release.manifest.accepted_reason)
 
 
-def tally(findings: Sequence[Finding]) -> str:
+def tally(findings: Sequence[Finding]) -> Message:
     counts = ((severity, len(of_severity(findings, severity))) for severity in SEVERITIES)
-    return ", ".join(counted(count, severity) for severity, count in counts if count) or "No findings"
+    return labels.counts(each for each in counts if each[1]) or Message("screens.no_findings")
 
 
 def print_row_accounts(accounts: Sequence[Mapping[str, Any]]) -> None:
     if accounts:
         output.say()
-        rows = [[row["file"].removeprefix("raw_data/"), *(f"{row[name]:,}" for name in OUTCOMES)] for row in accounts]
-        output.print_table(["File", "Read", "Used", "Filtered", "Duplicate", "Without exposure", "Rejected"], rows)
+        rows = [
+            [
+                output.as_text(row["file"]).removeprefix("raw_data/"),
+                *(Message("screens.rows", count=row[name]) for name in OUTCOMES),
+            ]
+            for row in accounts
+        ]
+        output.print_table(labels.headers("file", *OUTCOMES), rows)
 
 
-def _headline(outcome: Outcome, release: StoredRelease) -> str:
-    rollback = release.manifest.rollback_of
+def _account(source: str, role: str, files: int, first_file: str, *counts: int) -> dict[str, Any]:
+    name = first_file if files == 1 else Message("screens.refresh.files", source=source, count=files, role=role)
+    return {"file": name, **dict(zip(OUTCOMES, counts, strict=True))}
+
+
+def _headline(outcome: Outcome, release: StoredRelease) -> Message:
+    numbers = {"release": release.number, "rollback": release.manifest.rollback_of}
     if outcome.status == "published":
-        return f"\nPublished release {release.number}" + (f", the tables of release {rollback}." if rollback else ".")
-    if rollback:
-        return f"Nothing has changed since the rollback: release {release.number} repeats release {rollback}."
-    return f"Nothing has changed: release {release.number} is current."
+        return Message("screens.refresh.published", **numbers)
+    return Message("screens.refresh.rolled_back" if numbers["rollback"] else "screens.refresh.unchanged", **numbers)
 
 
 def _print_stop(outcome: Outcome) -> None:
@@ -80,12 +88,23 @@ def _print_stop(outcome: Outcome) -> None:
 
 
 def _print_sources(connection: duckdb.DuckDBPyConnection) -> None:
-    rows = connection.execute(sql.read("screen_sources")).fetchall()
+    sources = connection.execute(sql.read("screen_sources")).fetchall()
+    rows = [
+        (
+            joined([name, Message("changes.synthetic") if synthetic else None]),
+            labels.code("medium", medium),
+            years,
+            incidents and output.Count(incidents),
+            output.Count(cells),
+            serves or None,
+        )
+        for name, synthetic, medium, years, incidents, cells, serves in sources
+    ]
     output.say()
     if rows:
-        output.print_table(["Source", "Medium", "Years", "Incidents", "Cells", "Serves crossings"], rows)
+        output.print_table(labels.headers("source", "medium", "years", "incidents", "cells", "serves"), rows)
     else:
-        output.say("There are no sources yet: 'faalkans add NAME FILE...' makes one.")
+        output.say(Message("screens.refresh.no_sources"))
 
 
 def _print_remarks(findings: Sequence[Finding]) -> None:
@@ -98,11 +117,11 @@ def _print_remarks(findings: Sequence[Finding]) -> None:
         output.say()
         output.print_findings(shown)
     if len(findings) > len(shown):
-        output.say(f"\n{tally(findings)} in all: 'faalkans check' lists them.")
+        output.say(Message("screens.refresh.in_all", tally=tally(findings)))
 
 
 def _print_next_steps(crossing_id: str | None) -> None:
     is_plain = crossing_id and crossing_id.replace("-", "").replace("_", "").isalnum()
     explain = crossing_id and "faalkans explain " + (crossing_id if is_plain else f'"{crossing_id}"')
-    output.say("\nNext", bold=True)
+    output.say(Message("screens.refresh.next"), bold=True)
     output.say(Message("screens.next", explain=explain and f"{explain:<44}"))

@@ -5,9 +5,11 @@ from typing import Any
 import duckdb
 
 from faalkans import sql
-from faalkans.messages import Message, between
+from faalkans.changes.words import verdict_in_words
+from faalkans.messages import Message, between, joined
 from faalkans.messages.templates import figure
 from faalkans.pipelines.cli import output
+from faalkans.pipelines.cli.screens import labels
 from faalkans.tables.assessments import FAIL, INCOMPLETE, NEXT_STEPS, NOT_APPLICABLE, PASS
 
 _MOST_TRAJECTORIES = 5
@@ -20,7 +22,7 @@ def print_verdicts(release: duckdb.DuckDBPyConnection, confidence: float) -> str
     counts = dict(release.execute("select verdict, count(*) from assessments group by all").fetchall())
     output.say()
     if not counts:
-        output.say("No crossings are registered yet.")
+        output.say(Message("screens.verdicts.none"))
         return None
     ((provisional,),) = release.execute("select count(*) from assessments where provisional").fetchall()
     tally = {name: counts.get(name, 0) for name in (PASS, FAIL, INCOMPLETE, NOT_APPLICABLE)}
@@ -33,20 +35,24 @@ def print_verdicts(release: duckdb.DuckDBPyConnection, confidence: float) -> str
     if first and sum(counts.values()) > _MOST_LISTED:
         return str(first[0][1])
     rows = release.execute(f"{sql.read('screen_crossings')} limit {_MOST_LISTED}").fetchall()
+    bounds = Message("screens.verdicts.bounds", percent=100 * confidence)
     output.say()
     output.print_table(
-        ["Crossing", "Verdict", "Step", "Probability a year", f"{100 * confidence:g}% bounds", "Required"],
-        [(*result, _bounds(lower, upper), required) for *result, lower, upper, required in rows],
+        [*labels.headers("crossing", "verdict", "step", "probability"), bounds, *labels.headers("required")],
+        [
+            (id_, verdict_in_words(verdict, remark), step, probability, _bounds(lower, upper), required)
+            for id_, verdict, remark, step, probability, lower, upper, required in rows
+        ],
     )
     if sum(counts.values()) > len(rows):
-        output.say(f"The {len(rows)} that most need attention are shown.")
+        output.say(Message("screens.verdicts.most_urgent", count=len(rows)))
     return str(first[0][1] if first else rows[0][0])
 
 
 def _print_trajectories(release: duckdb.DuckDBPyConnection) -> None:
     counts = release.execute("select verdict, count(*) from trajectories group by all order by all").fetchall()
     if counts:
-        output.say("Trajectories: " + ", ".join(f"{count:,} {verdict}" for verdict, count in counts) + ".")
+        output.say(Message("screens.subject.trajectory", changes=[labels.counts(counts)]))
     failing = release.execute(
         "select trajectory, kind, coalesce(p_at_least, p_additional) as least, p_required from trajectories "
         "where verdict = 'fail' and least > p_required order by least / p_required desc, trajectory, kind"
@@ -56,25 +62,39 @@ def _print_trajectories(release: duckdb.DuckDBPyConnection) -> None:
         text = Message("screens.verdicts.over_budget", name=output.as_text(name), kind=kind, **figures)
         output.say(text, bold=True, colour="red")
     if len(failing) > _MOST_TRAJECTORIES:
-        output.say(f"... and {len(failing) - _MOST_TRAJECTORIES:,} more.")
+        output.say(Message("screens.and_more", count=len(failing) - _MOST_TRAJECTORIES))
 
 
 def _print_next_steps(release: duckdb.DuckDBPyConnection) -> None:
     counts = dict(release.execute("select next_step, count(*) from assessments group by all").fetchall())
-    rows = [(name, counts[name], Message(f"screens.next_step.{name}")) for name in NEXT_STEPS if name in counts]
+    rows = [
+        (_step_name(name), output.Count(counts[name]), Message(f"screens.next_step.{name}"))
+        for name in NEXT_STEPS
+        if name in counts
+    ]
     if rows:
         output.say()
-        output.print_table(["Next step", "Pipes", "To do"], rows)
+        output.print_table(labels.headers("next_step", "pipes", "to_do"), rows)
 
 
 def _print_priorities(pipes: list[tuple[Any, ...]]) -> None:
+    rows, has_stand_in = [], False
+    for priority, id_, medium, material, diameter, stand_in, verdict, step, least, most, required in pipes:
+        parts = [labels.code("medium", medium), labels.code("material", material), diameter and f"{diameter} mm"]
+        pipe = joined([joined(parts, ", "), "*" if stand_in else None])
+        probability = "" if least is None else between(least, most)
+        rows.append((priority, id_, pipe, verdict_in_words(verdict), step and _step_name(step), probability, required))
+        has_stand_in |= bool(stand_in)
     output.say()
-    rows = [
-        (*about, "" if least is None else between(least, most), required) for *about, least, most, required in pipes
-    ]
-    output.print_table(["Priority", "Crossing", "Pipe", "Verdict", "Next step", "Probability a year", "Required"], rows)
-    if any("*" in str(row[2]) for row in rows):
+    output.print_table(
+        labels.headers("priority", "crossing", "pipe", "verdict", "next_step", "probability", "required"), rows
+    )
+    if has_stand_in:
         output.say(Message("screens.verdicts.stand_in"))
+
+
+def _step_name(step: str) -> Message:
+    return Message(f"screens.step_name.{step}")
 
 
 def _bounds(lower: float | None, upper: float | None) -> str:

@@ -1,21 +1,25 @@
 """What differs between two releases beside verdicts and cells: settings, product, sources, trajectories and tanks."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import polars as pl
-
 import faalkans
+from faalkans.changes.words import verdict_in_words
 from faalkans.core import digests
+from faalkans.messages import Message, joined
 from faalkans.settings import DEFAULT_REGISTERS
 from faalkans.tables.assessments import FAIL, PASS
 from faalkans.tables.protocol import Tables
 from faalkans.warehouse.stored import StoredRelease
 
+Row = dict[str, Any]
+Described = tuple[str, str, float | None]
+"""The name, the state and the main figure of a row."""
+
 
 class Change(NamedTuple):
-    """One thing that differs. Its state is null on the side where it is absent."""
+    """One thing that differs. Its state is null on the side where it is absent. Its texts may be messages."""
 
     subject: str
     id: str
@@ -32,24 +36,12 @@ def other_changes(old: Tables, new: Tables) -> list[Change]:
     ]
     if product := changed_product(old, new):
         changes.append(Change("product", "faalkans", *product))
-    source = pl.concat_str(
-        pl.format("{}-{}", "first_year", "last_year").fill_null("no years"),
-        pl.when("serves_medium").then(pl.format("(serves {})", "medium")),
-        pl.when("synthetic").then(pl.lit("(synthetic)")),
-        separator=" ",
-        ignore_nulls=True,
-    )
-    decisive = pl.when(verdict=PASS).then("p_at_most").otherwise("p_at_least")
-    trajectory = pl.when("provisional").then(pl.format("{} (provisional)", "verdict")).otherwise("verdict")
     return [
         *changes,
-        *_compare(old, new, "sources", "source", pl.col("source"), source, pl.col("incidents")),
-        *_compare(
-            old, new, "trajectories", "trajectory", pl.format("{} ({})", "trajectory", "kind"), trajectory,
-            pl.when(pl.col("verdict").is_in([PASS, FAIL])).then(pl.coalesce(decisive, "p_additional")),
-        ),
-        *_compare(old, new, "tanks", "tank", pl.col("tank_id"), pl.col("status"), pl.col("litres_per_year")),
-    ]  # fmt: skip
+        *_compare(old, new, "sources", "source", _source),
+        *_compare(old, new, "trajectories", "trajectory", _trajectory),
+        *_compare(old, new, "tanks", "tank", _tank),
+    ]
 
 
 def changed_settings(old: Tables, new: Tables) -> dict[str, tuple[Any, Any]]:
@@ -82,15 +74,39 @@ def _as_written(value: Any) -> str | None:
     return value if value is None or isinstance(value, str) else json.dumps(value)
 
 
-def _compare(
-    old: Tables, new: Tables, table: str, subject: str, name: pl.Expr, state: pl.Expr, value: pl.Expr
-) -> Iterator[Change]:
+def _source(row: Row) -> Described:
+    years = row["first_year"] and row["last_year"] and f"{row['first_year']}-{row['last_year']}"
+    state = [
+        years or Message("changes.no_years"),
+        Message("changes.serves", medium=row["medium"]) if row["serves_medium"] else None,
+        Message("changes.synthetic") if row["synthetic"] else None,
+    ]
+    return row["source"], joined(state), None if row["incidents"] is None else float(row["incidents"])
+
+
+def _trajectory(row: Row) -> Described:
+    decisive = row["p_at_most"] if row["verdict"] == PASS else row["p_at_least"]
+    value = row["p_additional"] if decisive is None else decisive
+    return (
+        Message("changes.trajectory", name=row["trajectory"], kind=row["kind"]),
+        verdict_in_words(row["verdict"], "provisional" if row["provisional"] else None),
+        value if row["verdict"] in (PASS, FAIL) else None,
+    )
+
+
+def _tank(row: Row) -> Described:
+    return row["tank_id"], verdict_in_words(row["status"]), row["litres_per_year"]
+
+
+def _compare(old: Tables, new: Tables, table: str, subject: str, describe: Callable[[Row], Described]) -> list[Change]:
+    """List the rows that differ, those with another state first."""
     before, after = (
-        release.table(table).select(id=name, state=state, value=value.cast(pl.Float64)) for release in (old, new)
+        {name: (state, value) for name, state, value in map(describe, release.table(table).iter_rows(named=True))}
+        for release in (old, new)
     )
-    pairs = before.join(after, on="id", how="full", coalesce=True, suffix="_new")
-    differing = pairs.filter(
-        pl.col("state").ne_missing(pl.col("state_new")) | pl.col("value").ne_missing(pl.col("value_new"))
-    )
-    ordered = differing.sort(pl.col("state").eq_missing(pl.col("state_new")), "id")
-    return (Change(subject, *row) for row in ordered.select("id", "state", "state_new", "value", "value_new").rows())
+    changes = []
+    for name in before | after:
+        (old_state, old_value), (new_state, new_value) = (each.get(name, (None, None)) for each in (before, after))
+        if (old_state, old_value) != (new_state, new_value):
+            changes.append(Change(subject, name, old_state, new_state, old_value, new_value))
+    return sorted(changes, key=lambda change: (change.old == change.new, change.id))

@@ -8,7 +8,7 @@ from faalkans.assessment.register.config import RegisterConfig, RegisterFiles, o
 from faalkans.core import CROSSINGS, RAW_DATA, Refused, Workspace
 from faalkans.messages import Message, joined
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
-from faalkans.messages.shipped import title_or_credit
+from faalkans.messages.shipped import as_sentences
 from faalkans.tables.catalogue import PUBLIC
 from faalkans.tables.columns import Table
 from faalkans.tables.releases import RELEASE, RELEASES
@@ -88,8 +88,7 @@ def gather(workspace: Workspace, release: StoredRelease) -> Export:
 
 
 def _credit(*parts: str | None) -> str:
-    sentences = (joined([title_or_credit(part), "" if part.endswith(".") else "."], "") for part in parts if part)
-    return joined(sentences) or Message("export.about.no_credit")
+    return as_sentences(*parts) or Message("export.about.no_credit")
 
 
 def stored_register(workspace: Workspace, release: StoredRelease) -> RegisterFiles:

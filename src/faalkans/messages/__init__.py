@@ -76,7 +76,7 @@ def write_value(value: object, language: str) -> str:
     if isinstance(value, bool):
         return word("flag", "yes" if value else "no", language)
     if isinstance(value, float):
-        return figure(value) if language == ENGLISH else local_number(figure(value), language)
+        return local_number(figure(value), language)
     return str(value)
 
 

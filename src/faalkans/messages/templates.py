@@ -11,7 +11,7 @@ from functools import cache
 from string import Formatter
 from typing import Any
 
-from faalkans.messages.catalogue import entry, input_name, word
+from faalkans.messages.catalogue import ENGLISH, entry, input_name, word
 
 _BAR_OUTSIDE_BRACES = re.compile(r"\|(?![^{]*\})")
 
@@ -48,7 +48,7 @@ def figure(value: float) -> str:
 
 def local_number(digits: str, language: str) -> str:
     """Give a number that is written the English way the decimal mark and thousands separator of a language."""
-    return digits.translate(str.maketrans(".,", separators(language)))
+    return digits if language == ENGLISH else digits.translate(str.maketrans(".,", separators(language)))
 
 
 @cache

@@ -15,6 +15,7 @@ from markupsafe import Markup
 from faalkans.changes.verdicts import tally, verdict_changes
 from faalkans.export.locations import STATUSES
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
+from faalkans.messages.shipped import title_or_credit
 from faalkans.report import cells, crossing_figures, embedding, pipe_map, searchable, work_lists
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
@@ -110,6 +111,7 @@ def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environme
         percent=language.percent,
         share=language.share,
         marks=cells.marks_of,
+        credit=lambda text: text and title_or_credit(text).in_language(language.code),
         cell_name=partial(cells.name_of, language=language),
     )
     environment.globals.update(

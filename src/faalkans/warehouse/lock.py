@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from filelock import BaseFileLock, FileLock, Timeout
 
 from faalkans.core import Workspace
+from faalkans.messages import Message
 from faalkans.warehouse import disk, swap
 
 
@@ -17,7 +18,7 @@ def writing(workspace: Workspace, on_wait: Callable[[str], None] = lambda _: Non
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        on_wait("Another refresh is running in this workspace; waiting for it to end")
+        on_wait(Message("screens.waiting"))
         lock.acquire()
     try:
         swap.require_usable(workspace)

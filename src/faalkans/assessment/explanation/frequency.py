@@ -6,6 +6,7 @@ from faalkans.assessment.explanation.parts import Formula, Grid, Part, Row, Sect
 from faalkans.assessment.mechanisms import ground_movement_per_m
 from faalkans.assessment.what_if import Case
 from faalkans.messages import Message, joined
+from faalkans.messages.shipped import as_sentences
 from faalkans.settings import Method
 from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import PIPE_DIMENSIONS
@@ -27,7 +28,7 @@ def section(pipe: Row, case: Case, release: int, phrases: Phrasebook) -> Section
     if pipe["rate_by_cause"]:
         parts.append(Formula(Message("explanation.frequency.formula")))
     source = case.sources.filter(source=terms["source"][0]).row(0, named=True)
-    if about := [part.rstrip(".") for part in (source["title"], source["credit"]) if part]:
+    if about := as_sentences(source["title"], source["credit"]):
         parts.append(Text(Message("explanation.frequency.credit", source=source["source"], about=about), detail=True))
     return Section("frequency", parts)
 
