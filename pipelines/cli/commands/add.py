@@ -7,22 +7,26 @@ import click
 from faalkans.core import SOURCE_FILE, counted
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
-from faalkans.sources.drafting.folder import add_source
+from faalkans.release.adding import add_files
 
 
 @click.command("add")
 @click.argument("name")
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path)
-)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("--medium", help="What the pipes carry: water, gas_distribution, gas_transmission, or your own name.")
+@click.option(
+    "--holds",
+    type=click.Choice(["dikes", "pipes", "details", "crossings"]),
+    help="For NAME crossings: what the files hold, if they do not show it.",
+)
 @workspace_option
-def command(name: str, files: tuple[Path, ...], medium: str | None, folder: Path | None) -> None:
+def command(name: str, files: tuple[Path, ...], medium: str | None, holds: str | None, folder: Path | None) -> None:
     """Copy files into raw_data/NAME, and draft its source.toml from their headers and values.
 
-    A source that has a source.toml keeps it. No file is ever replaced.
+    A source that has a source.toml keeps it. No file is ever replaced. The NAME crossings takes layers of dikes and
+    pipes, KLIC deliveries, details and registers, and adds to its source.toml.
     """
-    added = add_source(open_workspace(folder), name, files, medium)
+    added = add_files(open_workspace(folder), name, files, medium, holds)
     output.say(f"Copied {counted(len(added.copied), 'file')} to {added.folder}.", bold=True)
     if added.already_there:
         output.paragraph(f"Already there: {', '.join(added.already_there)}.")
@@ -34,6 +38,9 @@ def command(name: str, files: tuple[Path, ...], medium: str | None, folder: Path
         return
     output.say()
     output.print_table(["file", "holds"], [(file, role or "not clear") for file, role in added.draft.roles.items()])
+    if added.findings:
+        output.say()
+        output.print_findings(added.findings)
     questions = added.draft.questions
     output.say(f"\nDrafted {recipe}, with {counted(len(questions), 'open question')}.", bold=True)
     for question in questions:

@@ -23,6 +23,8 @@ _DOCUMENTS = (".md", ".pdf")
 class MapFileSettings(FileSettings):
     crs: str | None = None
     """The coordinate system of a layer that states none, or a wrong one: a code such as EPSG:28992."""
+    undecided: dict[str, str] = Field(default_factory=dict)
+    """Questions that `faalkans add` could not answer. The files are refused until each line is deleted."""
 
 
 class MapRecipe(Recipe, MapFileSettings):
@@ -79,6 +81,12 @@ def open_register(files: Sequence[InputFile]) -> RegisterFiles:
     """Sort the folder's files by what they hold. Raises `Refused` if its source.toml is wrong."""
     config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     config = toml_files.load(config_file, RegisterConfig) if config_file else RegisterConfig()
+    return sort_files(files, config)
+
+
+def sort_files(files: Sequence[InputFile], config: RegisterConfig) -> RegisterFiles:
+    """Sort the folder's files as these settings say."""
+    config_file = next((file for file in files if file.inner_name.lower() == SOURCE_FILE), None)
     data = [file for file in side_files.bundled(files) if file is not config_file and not is_ignored(file.basename)]
     found = {role: _matching(data, config, role) for role in ROLES}
     findings, unread = [], []

@@ -13,17 +13,34 @@ def with_answer(text: str, question: Question, answer: Any) -> str:
     `answer` is one of the question's choices, or a value for its key. None only deletes the line: all rows belong,
     or the unknown words stay unknown.
     """
-    document = tomlkit.parse(text)
     if question.kind == "codes":
         for value, words in (answer or {}).items():
-            _extend(document, (*question.key, value), words)
+            text = with_more(text, Setting((*question.key, value), words))
     elif question.kind == "role" and answer is not None:
-        _extend(document, answer.key, answer.value)
+        text = with_more(text, answer)
     elif answer is not None:
-        setting = answer if isinstance(answer, Setting) else Setting(question.key, answer)
-        _set(document, setting.key, setting.value)
-    if question.marker and _get(document, question.marker) is not None:
-        del _get(document, question.marker[:-1])[question.marker[-1]]
+        text = with_setting(text, answer if isinstance(answer, Setting) else Setting(question.key, answer))
+    return without(text, question.marker) if question.marker else text
+
+
+def with_setting(text: str, setting: Setting) -> str:
+    document = tomlkit.parse(text)
+    _set(document, setting.key, setting.value)
+    return tomlkit.dumps(document)
+
+
+def with_more(text: str, setting: Setting) -> str:
+    """Add to the list under a key what it lacks."""
+    present = _get(tomlkit.parse(text), setting.key) or []
+    present = [present] if isinstance(present, str) else list(present)
+    return with_setting(text, Setting(setting.key, present + [each for each in setting.value if each not in present]))
+
+
+def without(text: str, key: Key) -> str:
+    document = tomlkit.parse(text)
+    if _get(document, key) is None:
+        return text
+    del _get(document, key[:-1])[key[-1]]
     return tomlkit.dumps(document)
 
 
@@ -31,11 +48,6 @@ def _get(table: Any, key: Key) -> Any:
     for part in key:
         table = None if table is None else table.get(part)
     return table
-
-
-def _extend(document: tomlkit.TOMLDocument, key: Key, more: list[str]) -> None:
-    present = _get(document, key) or []
-    _set(document, key, [*([present] if isinstance(present, str) else present), *more])
 
 
 def _set(document: tomlkit.TOMLDocument, key: Key, value: Any) -> None:

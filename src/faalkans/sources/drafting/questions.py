@@ -28,11 +28,11 @@ class Question:
     - years: the first and the last year. `samples` has the incidents per year.
     - codes: for each value of `choices`, a list of the words from `samples` that mean it.
     - role: a choice, whose patterns are added to the list under its key.
-    - by_hand: none. The user edits the file.
+    - by_hand: none. The user edits the file. If `obsolete`, the answer None deletes `key`.
     """
 
     name: str
-    """Unique within its section."""
+    """Unique within its section, or its table."""
     message: Message
     """Its remedy gives the evidence and the advice."""
     key: Key
@@ -48,8 +48,14 @@ class Question:
     """The section whose `undecided` line keeps the question open."""
     required: bool = False
     """Whether the source is refused without an answer, also when that line is gone."""
+    table: Key = ()
+    """The table with that line, if it is not the section itself but the settings of one file."""
+    obsolete: bool = False
+    """Whether the question is about settings for a file that is gone."""
 
     @property
     def marker(self) -> Key | None:
         """The key to delete once the question is answered."""
-        return (self.section, "undecided", self.name) if self.section else None
+        if self.obsolete:
+            return self.key
+        return (*(self.table or (self.section,)), "undecided", self.name) if self.section else None

@@ -11,7 +11,6 @@ from faalkans.core import InputFile
 from faalkans.messages import EMPTY, Message, joined
 from faalkans.reading.cell_text import quoted, toml_key
 from faalkans.reading.results import first_few
-from faalkans.sources.config import Role
 from faalkans.sources.drafting.questions import Question, Setting
 from faalkans.sources.drafting.roles import examine
 from faalkans.sources.drafting.section import Section
@@ -23,7 +22,7 @@ _YEARS = "# years = [FIRST, LAST]"
 @dataclass(frozen=True)
 class Draft:
     text: str
-    roles: dict[str, Role | None]
+    roles: dict[str, str | None]
     """By file name; None where it is not clear."""
     questions: list[Message]
 
@@ -32,30 +31,30 @@ def draft(files: Sequence[InputFile], medium: str | None) -> Draft:
     examined = [examine(file) for file in files]
     found = survey(examined)
     lines = [*_comment(Message("drafting.introduction")), ""]
-    lines += [f"medium = {quoted(medium)}"] if medium else _decision(WHICH_MEDIUM)
+    lines += [f"medium = {quoted(medium)}"] if medium else decision(WHICH_MEDIUM)
     lines += _years(found)
-    lines += [line for question in found.loose for line in _decision(question)]
+    lines += [line for question in found.loose for line in decision(question)]
     for role, section in found.sections.items():
         patterns = _patterns([each.file for each in examined if each.role == role], files)
         lines += ["", f"[{role}]", f"files = {_value(patterns[0] if len(patterns) == 1 else patterns)}"]
         lines += _section(section)
     for question in found.questions:
         if table := _own_table(question):
-            lines += ["", f"[{table}]", *_decision(question)[1:]]
+            lines += ["", f"[{table}]", *decision(question)[1:]]
     text = re.sub(r"\n{3,}", "\n\n", "\n".join(lines).strip()) + "\n"
     questions = [*([] if medium else [WHICH_MEDIUM]), *found.questions]
     listed = [joined([each.section and f"[{each.section}]", each.message]) for each in questions]
     return Draft(text, {each.file.inner_name: each.role for each in examined}, listed)
 
 
-def line(setting: Setting) -> str:
-    """Write a setting as it stands within its section."""
-    key = ".".join(map(toml_key, setting.key[1:] or setting.key))
+def line(setting: Setting, depth: int = 1) -> str:
+    """Write a setting as it stands within its section, or within a table that lies `depth` keys deep."""
+    key = ".".join(map(toml_key, setting.key[depth:] or setting.key))
     note = "".join(char if char.isprintable() else " " for char in setting.note)
     return f"{key} = {_value(setting.value)}" + (f"  # {note}" if note else "")
 
 
-def answer_lines(question: Question) -> list[str]:
+def answer_lines(question: Question, depth: int = 1) -> list[str]:
     """Write the lines that would answer a question."""
     if question.kind == "codes":
         placed = {text for words in question.suggestion.values() for text in words}
@@ -69,7 +68,7 @@ def answer_lines(question: Question) -> list[str]:
     lines = []
     for choice in question.choices:
         suggested = Message("drafting.suggested") if choice.value == question.suggestion else EMPTY
-        lines.append(line(Setting(choice.key, choice.value, joined([suggested, choice.note], ": "))))
+        lines.append(line(Setting(choice.key, choice.value, joined([suggested, choice.note], ": ")), depth))
     if question.name == "spread":
         lines += Message("drafting.spread_example").splitlines()
     return lines or [line(Setting(question.key, "..."))]
@@ -92,8 +91,9 @@ def _decide(advice: Message) -> list[str]:
     return ["", *_comment(f"DECIDE: {advice}")]
 
 
-def _decision(question: Question) -> list[str]:
-    return [*_decide(question.message.remedy), *(f"# {each}" for each in answer_lines(question))]
+def decision(question: Question, depth: int = 1) -> list[str]:
+    """Write a question as comments: the advice, and the lines that would answer it."""
+    return [*_decide(question.message.remedy), *(f"# {each}" for each in answer_lines(question, depth))]
 
 
 def _own_table(question: Question) -> str | None:
@@ -114,7 +114,7 @@ def _section(section: Section) -> list[str]:
         elif table := _own_table(question):
             lines += _decide(Message("drafting.at_the_end", table=table))
         else:
-            lines += _decision(question)
+            lines += decision(question)
         lines.append(f"undecided.{question.name} = {quoted(question.message)}")
     return lines
 

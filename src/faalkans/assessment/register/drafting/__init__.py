@@ -1,0 +1,1 @@
+"""Draft the sections of raw_data/crossings/source.toml: what `faalkans add crossings` does."""
