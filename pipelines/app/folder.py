@@ -15,13 +15,14 @@ from faalkans import reading
 from faalkans.assessment.register.config import open_register
 from faalkans.core import CROSSINGS, SOURCE_FILE, InputFile, Workspace, decode_notepad, digests, set_aside
 from faalkans.core.side_files import parts
+from faalkans.release.adding import add_files, open_questions
 from faalkans.sources.config import ROLES
 from faalkans.sources.discover import inspect_source
 from faalkans.sources.drafting.answers import with_answer
-from faalkans.sources.drafting.folder import add_source, files_of
+from faalkans.sources.drafting.folder import files_of
 from faalkans.sources.drafting.questions import Question
 from faalkans.sources.drafting.source_toml import draft
-from faalkans.sources.drafting.still_open import open_questions, with_questions_on
+from faalkans.sources.drafting.still_open import with_questions_on
 from faalkans.warehouse.stored import latest_release
 
 _REGISTER_ROLES = ("crossings", "paths", "tanks", "dikes", "pipes", "deliveries", "details")
@@ -76,7 +77,7 @@ class Folder:
         """Copy files in. Those that are named in `replacing` are set aside first."""
         with self._changing_files():
             set_aside.move(self.workspace, self.name, replacing)
-            add_source(self.workspace, self.name, paths, medium)
+            add_files(self.workspace, self.name, paths, medium)
 
     def put_aside(self, files: Sequence[InputFile]) -> None:
         with self._changing_files():
