@@ -45,7 +45,7 @@ class MapView {
 }
 
 const MapDrawing = (() => {
-  const MARKER_ROOM = 30, LEAST_STEP = 1.5, MARGIN = 20, SHORTEST_LINE = 3, REACH = 16;
+  const MARKER_ROOM = 40, LEAST_STEP = 1.5, MARGIN = 20, SHORTEST_LINE = 3, REACH = 16;
 
   // Call `visit` with the ends, in pixels, of each visible segment. Points too close to tell apart are skipped.
   function eachSegment(view, thing, visit) {
@@ -138,17 +138,17 @@ const MapDrawing = (() => {
     for (const status of statuses) MapSigns.dikeLine(pen, pathFor(dikes, status), status, band);
     MapSigns.stroke(pen, pathOf(view, chosen), "#cc79a7aa", 14);
     for (const status of statuses) MapSigns.pipeLine(pen, pathFor(withLine, status), status);
+    if (chosen[0]?.id !== undefined) {
+      const ring = new Path2D();
+      ring.arc(view.left(chosen[0].x), view.top(chosen[0].y), 17, 0, 2 * Math.PI);
+      MapSigns.stroke(pen, ring, "#8a2f66", 3);
+    }
 
     const markers = markersOf(view, pipes);
     nameDikes(pen, view, dikes, markers);
     for (const { left, top, pipes: under } of [...markers].reverse()) {
       const several = under.length > 1;
       MapSigns.marker(pen, left, top, under[0].status, !several && under[0].kind === "parallel", several ? written(under.length) : "");
-    }
-    if (chosen[0]?.id !== undefined) {
-      const ring = new Path2D();
-      ring.arc(view.left(chosen[0].x), view.top(chosen[0].y), 17, 0, 2 * Math.PI);
-      MapSigns.stroke(pen, ring, "#8a2f66", 3);
     }
     return markers;
   }
