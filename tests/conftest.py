@@ -6,6 +6,8 @@ import pytest
 from hypothesis import settings
 from support import PROJECT, faalkans, riverside
 
+_BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
 
@@ -14,6 +16,20 @@ settings.load_profile("seeded")
 def _terminal_width():
     """Messages wrap at the terminal's width, which must not decide a test."""
     os.environ["COLUMNS"] = "120"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    executable = next(filter(None, map(shutil.which, _BROWSERS)), None)
+    if executable is None:
+        reason = f"no browser on PATH (looked for {', '.join(_BROWSERS)})"
+        if "CI" in os.environ:
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable)
 
 
 @pytest.fixture(scope="session")

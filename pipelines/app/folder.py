@@ -13,18 +13,18 @@ import tomlkit
 
 from faalkans import reading
 from faalkans.assessment.register.config import open_register
-from faalkans.core import CROSSINGS, SOURCE_FILE, InputFile, Workspace, decode_notepad, digests, set_aside
+from faalkans.core import CROSSINGS, SOURCE_FILE, Finding, InputFile, Workspace, decode_notepad, digests, set_aside
 from faalkans.core.side_files import parts
-from faalkans.release.adding import add_files, open_questions
+from faalkans.release.adding import add_files, draft_of, open_questions
 from faalkans.sources.config import ROLES
 from faalkans.sources.discover import inspect_source
-from faalkans.sources.drafting.answers import with_answer
+from faalkans.sources.drafting.answers import with_answer, with_setting
 from faalkans.sources.drafting.folder import files_of
-from faalkans.sources.drafting.questions import Question
-from faalkans.sources.drafting.source_toml import draft
+from faalkans.sources.drafting.questions import Question, Setting
 from faalkans.sources.drafting.still_open import with_questions_on
 from faalkans.warehouse.stored import latest_release
 
+_ABOUT_THE_SOURCE = ("title", "credit", "credit_by_id", "examples", "synthetic", "register", "reference", "liquid")
 _REGISTER_ROLES = ("crossings", "paths", "tanks", "dikes", "pipes", "deliveries", "details")
 
 
@@ -58,6 +58,11 @@ class Folder:
             return tomllib.loads(self.text()).get(key)
         return None
 
+    @property
+    def register(self) -> str:
+        """The register that this source is an edition of."""
+        return str(self.setting("register") or self.name)
+
     def digest(self) -> str:
         return digests.of_values([(file.name, file.sha256) for file in self.files()])
 
@@ -73,11 +78,11 @@ class Folder:
     def questions(self) -> list[Question]:
         return _questions(self, self.digest())
 
-    def add(self, paths: Sequence[Path], medium: str | None = None, replacing: Sequence[str] = ()) -> None:
-        """Copy files in. Those that are named in `replacing` are set aside first."""
+    def add(self, paths: Sequence[Path], medium: str | None = None, replacing: Sequence[str] = ()) -> list[Finding]:
+        """Copy files in, and give the remarks on them. Those that are named in `replacing` are set aside first."""
         with self._changing_files():
             set_aside.move(self.workspace, self.name, replacing)
-            add_files(self.workspace, self.name, paths, medium)
+            return add_files(self.workspace, self.name, paths, medium).findings
 
     def put_aside(self, files: Sequence[InputFile]) -> None:
         with self._changing_files():
@@ -98,12 +103,20 @@ class Folder:
         if not self.is_register and (new_roles := set(self.roles().values()) - roles_before):
             self._write(with_questions_on(self.workspace, self.name, new_roles))
 
+    def set_key(self, key: str, value: str) -> None:
+        self._write(with_setting(self.text(), Setting((key,), value)))
+
     def draft_again(self) -> None:
         self._write(self._draft())
 
     def _draft(self) -> str:
+        """Draft source.toml anew, and keep what it says of the source itself: no file could tell that."""
         medium = self.setting("medium")
-        return draft(self.delivered(), medium if isinstance(medium, str) else None).text
+        text = draft_of(self.workspace, self.name, medium if isinstance(medium, str) else None)
+        for key in _ABOUT_THE_SOURCE:
+            if (value := self.setting(key)) is not None:
+                text = with_setting(text, Setting((key,), value))
+        return text
 
     def _write(self, text: str) -> None:
         if text != self.text():
@@ -112,7 +125,8 @@ class Folder:
     @contextmanager
     def _changing_files(self) -> Iterator[None]:
         """Keep source.toml in step. A draft that nobody has answered or published is made again for the new files."""
-        is_untouched = self.config_file.is_file() and not self._is_published() and self._draft() == self.text()
+        is_new = self.config_file.is_file() and not (self.is_register or self._is_published())
+        is_untouched = is_new and self._draft() == self.text()
         yield
         if self.config_file.is_file():
             self._write(self._draft() if is_untouched else self._without_idle_patterns(self.text()))
@@ -122,7 +136,10 @@ class Folder:
         return latest is not None and any(file["name"] == name for file in latest.manifest.files)
 
     def _without_idle_patterns(self, text: str) -> str:
-        """Leave out each pattern of `files` that only matched what was set aside, if its section has other files."""
+        """Leave out each pattern of `files` that only matched what was set aside.
+
+        A source keeps the last pattern of a section: it cannot do without that section, and a corrected file may follow.
+        """
         present, kept = self.delivered(), set_aside.kept_of(self.workspace, self.name)
 
         def is_idle(pattern: str) -> bool:
@@ -132,10 +149,13 @@ class Folder:
         with suppress(ValueError):
             document = tomlkit.parse(text)
             for section in document.values():
-                patterns = section.get("files") if isinstance(section, dict) else None
-                if isinstance(patterns, list) and reading.matching(present, list(map(str, patterns))):
-                    for pattern in [each for each in patterns if is_idle(str(each))]:
-                        patterns.remove(pattern)
+                patterns: Any = section.get("files") if isinstance(section, dict) else None
+                patterns = [patterns] if isinstance(patterns, str) else patterns
+                idle = [each for each in patterns if is_idle(str(each))] if isinstance(patterns, list) else []
+                if idle and len(idle) < len(patterns):
+                    section["files"] = [each for each in patterns if each not in idle]
+                elif idle and self.is_register:
+                    del section["files"]
             return tomlkit.dumps(document)
         return text
 

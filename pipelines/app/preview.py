@@ -11,7 +11,8 @@ import polars as pl
 from faalkans.changes import cells
 from faalkans.changes.others import Change, other_changes
 from faalkans.changes.verdicts import verdict_changes
-from faalkans.core import Finding, Workspace
+from faalkans.core import RAW_DATA, Finding, Refused, Workspace, of_severity
+from faalkans.pipelines.app.folder import Folder
 from faalkans.release.dry_run import dry_run
 from faalkans.release.finding_rows import Excerpt, excerpts
 from faalkans.release.outcome import Status, is_up_to_date
@@ -50,6 +51,8 @@ class Preview:
     counts: Counter[str | None] = field(default_factory=Counter)
     frequencies: dict[str, list[Row]] = field(default_factory=dict)
     changes: Changes | None = None
+    questions: dict[str, int] = field(default_factory=dict)
+    """The number of open questions of each folder that is refused for them. Its findings are left out meanwhile."""
 
 
 def preview_of(workspace: Workspace, scratch: Path) -> Preview:
@@ -58,8 +61,10 @@ def preview_of(workspace: Workspace, scratch: Path) -> Preview:
     if run.refresh is None:
         return Preview(run.status, run.findings)
     build, latest = run.refresh.build, run.refresh.latest
-    found = excerpts(build.inputs, run.findings)
-    preview = Preview(run.status, run.findings, found, build.inputs.digest(), latest.number if latest else None)
+    questions = _count_questions(workspace, run.findings)
+    findings = [each for each in run.findings if _folder_of(each) not in questions]
+    found, number = excerpts(build.inputs, findings), latest.number if latest else None
+    preview = Preview(run.status, findings, found, build.inputs.digest(), number, questions=questions)
     if run.status != "refused":
         draft, is_current = run.refresh.draft, is_up_to_date(latest, build.inputs)
         own = draft.table("sources").filter(kind="rows")["source"]
@@ -74,6 +79,21 @@ def preview_of(workspace: Workspace, scratch: Path) -> Preview:
     with suppress(OSError):
         build.cache.prune(build.stages.values())
     return preview
+
+
+def _folder_of(finding: Finding) -> str | None:
+    top, _, rest = (finding.file or "").partition("/")
+    return rest.partition("/")[0] if top == RAW_DATA and "/" in rest else finding.source
+
+
+def _count_questions(workspace: Workspace, findings: list[Finding]) -> dict[str, int]:
+    counts = {}
+    for name in sorted(filter(None, set(map(_folder_of, of_severity(findings, "error"))))):
+        with suppress(Refused):
+            questions = Folder(workspace, name).questions()
+            if any(each.marker or (each.required and each.kind != "by_hand") for each in questions):
+                counts[name] = len(questions)
+    return counts
 
 
 def count_verdicts(release: Tables) -> Counter[str | None]:

@@ -31,7 +31,7 @@ def test_a_hold_needs_a_reason_for_the_files_that_were_seen_and_can_be_rolled_ba
     with running_app(small) as client:
         check = client.page("/check")
         assert "Accept and publish" in check.text
-        assert "R-1 ✓ Pass ✕ Fail" in words(check)
+        assert "R-1 ! Provisional pass ✕ Fails" in words(check)
         assert client.publish(reason="  ").status_code == 400
 
         riverside.deliver(small, length_km=101)
@@ -43,7 +43,7 @@ def test_a_hold_needs_a_reason_for_the_files_that_were_seen_and_can_be_rolled_ba
         assert riverside.ask(small, "select accepted_reason from releases where release = 2") == [("Frost",)]
         assert client.send_form("/publish", **hidden_fields(check), reason="Frost").status_code == 400
 
-        assert "R-1 ✕ Fail ✓ Pass" in words(client.page("/rollback", number=1))
+        assert "R-1 ✕ Fails ! Provisional pass" in words(client.page("/rollback", number=1))
         client.send_form("/rollback", number=1)
         assert "Release 3 is published" in words(client.page("/publish"))
         assert riverside.ask(small, "select verdict, incidents from assessments, sources") == [("pass", 297)]
@@ -79,6 +79,7 @@ def test_files_that_come_one_by_one_or_wrongly_end_as_a_source(tmp_path):
         page = client.send_form("/upload", {"lengtes 2020.csv": LENGTHS}, name="own_net")
         assert "1 question about" in words(page)
 
+        assert "own_net: 1 question is open" in words(client.page("/check"))
         answer = {f"{field_of(page, 'medium')}.other": "water"}
         assert client.send_form("/answers", name="own_net", digest="old", **answer).status_code == 400
         assert "No question is open" in words(client.send_form("/answers", **hidden_fields(page), **answer))
@@ -92,7 +93,10 @@ def test_files_that_come_one_by_one_or_wrongly_end_as_a_source(tmp_path):
 
         client.send_form("/set-aside", name="own_net", file="new.csv")
         assert tomllib.loads((folder / "source.toml").read_text("utf-8"))["incidents"]["files"] == ["storingen *.csv"]
-        client.send_form("/serve-medium", name="own_net")
+        client.send_form("/published-figures")
+        client.send_form("/serve-medium", name="own_net", on_top="on")
+        client.send_form("/draft-again", name="own_net")
+        assert tomllib.loads((folder / "source.toml").read_text("utf-8"))["reference"] == "ustore"
         assert tomllib.loads((tmp_path / "faalkans.toml").read_text("utf-8"))["registers"] == {"water": "own_net"}
 
         before = contents(folder)

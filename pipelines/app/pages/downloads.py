@@ -8,6 +8,7 @@ from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from faalkans.export import contents, new_workspace
+from faalkans.export.geopackage import write_geopackage
 from faalkans.export.package import write_package
 from faalkans.export.template import write_template
 from faalkans.export.workbook import write_workbook
@@ -16,7 +17,7 @@ from faalkans.pipelines.app.visit import Visit, download
 from faalkans.report import report_of
 from faalkans.warehouse.stored import StoredRelease, read_release, release_numbers
 
-SUFFIXES = {"report": "html", "workbook": "xlsx", "dutch_csv": "zip", "csv": "zip", "parquet": "zip"}
+SUFFIXES = {"report": "html", "workbook": "xlsx", "map": "gpkg", "dutch_csv": "zip", "csv": "zip", "parquet": "zip"}
 
 
 def show(visit: Visit) -> Response:
@@ -50,6 +51,8 @@ def _write(visit: Visit, release: StoredRelease, kind: str, path: Path) -> None:
     content = contents.gather(workspace, release)
     if kind == "workbook":
         visit.session.notices += map(verbatim, write_workbook(workspace, content, path, visit.language))
+    elif kind == "map":
+        visit.session.notices += map(verbatim, write_geopackage(workspace, content, path, visit.language).remarks)
     else:
         folder = path.with_suffix("")
         write_package(workspace, content, folder, "parquet" if kind == "parquet" else "csv", dutch=kind == "dutch_csv")

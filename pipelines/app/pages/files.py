@@ -78,8 +78,10 @@ def upload(visit: Visit) -> Response:
         differing = [file.inner_name for path, file in namesakes if digests.of_file(path) != file.sha256]
         if differing and "replace" not in visit.fields:
             raise refusal("file_exists", Message("app.files.exists", names=differing))
-        folder.add(paths, visit.text("medium") or None, differing)
-    return _back_to(visit, folder, Message("app.files.added", count=len(paths), replaced=differing))
+        remarks = folder.add(paths, visit.text("medium") or None, differing)
+    # What the other remarks say comes back as a question, or in the check.
+    once = [each.text for each in remarks if each.code in ("inherited", "other_edition", "other_section")]
+    return _back_to(visit, folder, Message("app.files.added", count=len(paths), replaced=differing), *once)
 
 
 def save_answers(visit: Visit) -> Response:
@@ -124,6 +126,8 @@ def serve_medium(visit: Visit) -> Response:
     serving = _serving(folder)
     if serving is None:
         raise HTTPException(404)
+    if "on_top" in visit.fields and serving["floor"]:
+        folder.set_key("reference", serving["floor"])
     document = tomlkit.parse(decode_notepad(path.read_bytes()) if path.is_file() else "")
     document.setdefault("registers", tomlkit.table())[serving["medium"]] = serving["own"]
     aside.rewrite(visit.workspace, path, tomlkit.dumps(document))
@@ -136,8 +140,8 @@ def add_published_figures(visit: Visit) -> Response:
     return visit.go_to("/files", Message("app.files.added_published", names=names))
 
 
-def _back_to(visit: Visit, folder: Folder, notice: Message) -> Response:
-    return visit.go_to(link("/source", name=folder.name), notice)
+def _back_to(visit: Visit, folder: Folder, *notices: Message) -> Response:
+    return visit.go_to(link("/source", name=folder.name), *notices)
 
 
 def _new_folder(visit: Visit) -> Folder:
@@ -164,7 +168,7 @@ def _receive(visit: Visit, scratch: Path) -> list[Path]:
 
 
 def _serving(folder: Folder) -> dict[str, str] | None:
-    """Give the source's medium, its own register, and the register that serves that medium now."""
+    """Give the source's medium, its own register, the register that serves that medium now, and that as a floor."""
     medium = medium_named(str(folder.setting("medium") or ""))
     try:
         registers = settings.load(inputs.settings_of(folder.workspace)).serving_registers
@@ -172,4 +176,9 @@ def _serving(folder: Folder) -> dict[str, str] | None:
         return None
     if medium is None or medium == FUEL_TANK:
         return None
-    return {"medium": medium, "own": str(folder.setting("register") or folder.name), "now": registers.get(medium, "")}
+    now, others = (
+        registers.get(medium, ""),
+        (Folder(folder.workspace, name) for name in inputs.source_folders(folder.workspace)),
+    )
+    can_be_floor = not folder.setting("reference") and any(other.register == now for other in others)
+    return {"medium": medium, "own": folder.register, "now": now, "floor": now if can_be_floor else ""}

@@ -54,11 +54,13 @@ def show_list(visit: Visit) -> Response:
         if all(value in ("", pipe[name]) for name, value in chosen.items())
         and any(search.casefold() in (pipe[name] or "").casefold() for name in _SEARCHED)
     ]
+    examples = register_config(visit.workspace, release).examples
     start = visit.number("start") or 0
     return visit.page(
         "pipes.html",
         number=release.number,
         register=register,
+        examples=[pipe["crossing_id"] for pipe in register.crossings if pipe["crossing_id"] in examples],
         steps=work_lists.list_work(register).steps,
         roles=work_lists.ROLES,
         over_budget=release.table("trajectories").filter(verdict="fail").to_dicts(),

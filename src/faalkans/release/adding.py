@@ -18,7 +18,7 @@ from faalkans.core import (
 )
 from faalkans.core.locked_files import rename
 from faalkans.messages import Message
-from faalkans.sources.drafting import copying, still_open
+from faalkans.sources.drafting import copying, source_toml, still_open
 from faalkans.sources.drafting.folder import Added, add_source, checked_medium, files_of, folder_of
 from faalkans.sources.drafting.questions import Question
 
@@ -42,6 +42,16 @@ def open_questions(workspace: Workspace, name: str) -> list[Question]:
     from faalkans.maps.coordinates import System
 
     return Survey(open_register(files_of(workspace, CROSSINGS)), System.named(_crs(workspace))).open_questions()
+
+
+def draft_of(workspace: Workspace, name: str, medium: str | None = None) -> str:
+    """Draft a source.toml for all files of a folder, as if it had none. Nothing is written."""
+    files = [file for file in files_of(workspace, name) if file.inner_name.lower() != SOURCE_FILE]
+    if name.lower() != CROSSINGS:
+        return source_toml.draft(files, medium).text
+    from faalkans.assessment.register.drafting.source_toml import extend
+
+    return extend("", files, [file.inner_name for file in files], _crs(workspace), medium, None)[0].text
 
 
 def _add_to_register(workspace: Workspace, paths: Sequence[Path], medium: str | None, holds: str | None) -> Added:
