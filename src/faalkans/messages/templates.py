@@ -88,7 +88,8 @@ def _placeholder(value: Any, form: list[str], parameters: Mapping[str, Any], lan
         case ["word", kind]:
             return _value(value, ["word", fill_in(kind, parameters, language)], language)
         case ["typed", column]:
-            return _as_typed(value, fill_in(column, parameters, language), language)
+            values = value if isinstance(value, list) else [value]
+            return ", ".join(_as_typed(each, fill_in(column, parameters, language), language) for each in values)
     return _value(value, form, language)
 
 
