@@ -102,7 +102,9 @@ def _role(fields: Sequence[str], names: Sequence[str]) -> str | None:
 
 def table_roles(file: InputFile, config: RegisterConfig) -> list[str]:
     """List the sections that could read a table. Only if there is one is its role clear."""
-    fitting = [role for role, table in ROLES.items() if _fits(file, role, getattr(config, role))]
+    if _has_sheet(file, "details"):  # An exported workbook has sheets that fit the other sections too.
+        return ["details"]
+    fitting = [role for role in ROLES if _fits(file, role, getattr(config, role))]
     if "paths" in fitting:
         return ["paths"]
     with suppress(Refused):
@@ -112,6 +114,12 @@ def table_roles(file: InputFile, config: RegisterConfig) -> list[str]:
             return ["details"]
         return fitting or ["crossings", "details"]
     return fitting
+
+
+def _has_sheet(file: InputFile, name: str) -> bool:
+    with suppress(Refused):
+        return any(grid.sheet == name for grid in detection.open_grids(file, Recipe()))
+    return False
 
 
 def _fits(file: InputFile, role: str, recipe: Recipe) -> bool:
