@@ -127,10 +127,10 @@ def test_verify_fails_on_an_altered_input(two):
 def test_a_newer_format_is_refused_untouched(two, where):
     path = two / "warehouse" / where
     if path.suffix == ".json":
-        path.write_bytes(json.dumps(json.loads(path.read_bytes()) | {"format_version": 2}).encode())
+        path.write_bytes(json.dumps(json.loads(path.read_bytes()) | {"format_version": 99}).encode())
     else:
         with duckdb.connect(path) as connection:
-            connection.execute("update releases set format_version = 2")
+            connection.execute("update releases set format_version = 99")
     riverside.deliver(two, 2024)
     before = snapshot(two)
     for command in (["refresh"], ["check"], ["rollback", 1]):

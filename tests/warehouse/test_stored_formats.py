@@ -1,6 +1,6 @@
 """A workspace that an earlier version stored opens whole. Never make these archives again.
 
-format-1.zip is the synthetic workspace of riverside.py after three releases: the first three years; a fourth year of
+Each is the synthetic workspace of riverside.py after three releases: the first three years; a fourth year of
 190 incidents on 1,500 km, held and accepted; and a rollback to the first.
 """
 

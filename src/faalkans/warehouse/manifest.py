@@ -8,7 +8,7 @@ from typing import Any, Self
 from faalkans.core import refusal
 from faalkans.messages import Message
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "manifest.json"
 RESTORE = Message("warehouse.restore")
 
