@@ -58,8 +58,8 @@ def test_quick_commands_import_nothing_heavy(workspace, arguments):
         ("raw_data/egig/summary_by_cause.csv", ",8,", ",-8,", ["summary_by_cause.csv", "row 2", "'-8'"]),
         ("raw_data/crossings/crossings.csv", ",norm,", ",remark,", ["crossings.csv", "norm"]),
         ("raw_data/egig/source.toml", "medium", "medum", ["egig/source.toml", "Did you mean 'medium'?"]),
-        ("faalkans.toml", "# window_years = 5", "window_yaers = 5", ["line 10", "Did you mean 'window_years'?"]),
-        ("faalkans.toml", "# window_years = 5", "confidence = 0,95", ["line 10", "decimal point"]),
+        ("faalkans.toml", "# window_years = 5", "window_yaers = 5", ["line 12", "Did you mean 'window_years'?"]),
+        ("faalkans.toml", "# window_years = 5", "confidence = 0,95", ["line 12", "decimal point"]),
         ("faalkans.toml", "# webhook", "webhok", ["notify.webhok", "Did you mean 'webhook'?"]),
     ],
 )
