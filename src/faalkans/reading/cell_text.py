@@ -12,6 +12,8 @@ TYPED = "e0"
 """Ends the text of a fraction that a workbook or Parquet stores as a number. `3.645e0` cannot mean 3645."""
 NO_RESULT = "#FORMULA!"
 """Stands for a formula that was saved without its result."""
+MERGED = "#MERGED!"
+"""Stands for a length that is merged with that of other pipes."""
 EXCEL_ERROR = r"^(?:#[A-Z][A-Z/0_. ]*[!?]|#N/[ABD]|#NV|#{3,}|(?:Err|Fout):\d{3})$"
 ERROR_PROBLEM = Message("reading.cell.error")
 PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff"

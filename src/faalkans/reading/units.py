@@ -1,5 +1,7 @@
 """Units, and the factors between them."""
 
+import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from faalkans.tables.columns import Column
@@ -28,6 +30,20 @@ _SPELLINGS = {
 }
 UNITS = {spelling: unit for unit, more in _SPELLINGS.items() for spelling in (unit.lower(), *more.split())}
 """Every spelling, in lower case, and the unit that it means."""
+OF_LENGTHS = ("m", "km", "ft", "mile")
+"""The units in which people give the length of pipes."""
+HEADER = r"(?i)eenheid|(?<![a-z])(?:units?|uom)(?![a-z])"
+
+
+def of_cell(cell: str) -> str | None:
+    """Give the unit of a cell that has nothing else, such as `(mm)` or `in km`."""
+    return UNITS.get(cell.strip().strip("()[]. ").lower().removeprefix("in ").strip())
+
+
+def is_column_of_units(header: str, cells: Sequence[str | None]) -> bool:
+    """Tell by its header or its first cells whether a column may name the unit of another."""
+    filled = [cell for cell in cells if cell]
+    return bool(re.search(HEADER, header)) or 2 * sum(of_cell(cell) is not None for cell in filled) > len(filled)
 
 
 def factors(column: Column) -> dict[str, Fraction]:

@@ -26,6 +26,10 @@ class Request:
     """The columns with few distinct values. They may come as Categorical, which is quicker and smaller."""
     units: Mapping[int, Mapping[str, Fraction]] = field(default_factory=dict)
     """For each column of numbers, the units that a cell may show, with their factors to the unit of the column."""
+    lengths: Collection[int] = ()
+    """The columns in which every row needs a length of its own."""
+    read: Collection[int] = ()
+    """All columns that are used."""
 
 
 @dataclass(kw_only=True)
@@ -40,6 +44,10 @@ class Grid(ABC):
     longest_cell: float = math.inf
     """No cell has more bytes, where the format can tell that without looking at each."""
     findings: list[Finding] = field(default_factory=list)
+
+    def shown_unit(self, header_row: int, column: int) -> str | None:
+        """Give the usual unit in a column's number formats, if each of its numbers shows one."""
+        return None
 
     @abstractmethod
     def body(self, request: Request) -> Iterator[pl.DataFrame]:

@@ -8,6 +8,7 @@ import struct
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,7 +22,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 from faalkans.core import InputFile, Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
-from faalkans.reading.cell_text import NO_RESULT, TYPED
+from faalkans.reading.cell_text import MERGED, NO_RESULT, TYPED
 from faalkans.reading.formats import appearance
 from faalkans.reading.formats.appearance import Appearance, Place
 from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch
@@ -116,9 +117,20 @@ class Sheet(Grid):
             find = appearance.of_archive if self.zipped else appearance.of_xls
             shown = find(self.data, self.sheet or "", request.units)
         _convert_shown_units(rows, shown, request)
-        _fill_merged_cells(rows, [*(self.cells.merged_cell_ranges or ()), *shown.merged], request)
+        merged = [*(self.cells.merged_cell_ranges or ()), *shown.merged]
+        _fill_merged_cells(rows, merged, request)
+        _count_merged_lengths_once(rows, merged, request)
         for start in range(request.header_row, len(rows), BATCH_ROWS):
             yield batch(_as_texts(rows[start : start + BATCH_ROWS]), start + 1)
+
+    def shown_unit(self, header_row: int, column: int) -> str | None:
+        with _refusing_damage(self.file):
+            find = appearance.of_archive if self.zipped else appearance.of_xls
+            shown = find(self.data, self.sheet or "", [column]).numbers
+            rows = _rows(self.cells) if shown else []
+        numbers = (n for n in range(header_row, len(rows)) if isinstance(rows[n][column], int | float))
+        found = Counter(shown[n, column].unit if (n, column) in shown else None for n in numbers)
+        return None if None in found else max(found, key=found.__getitem__, default=None)
 
     def _mark_errors(self, rows: list[list[Any]]) -> None:
         """Mark the error cells of an xls sheet. Calamine reads them as empty, but fastexcel finds them."""
@@ -156,6 +168,21 @@ def _fill_merged_cells(rows: list[list[Any]], ranges: list[tuple[Place, Place]],
             for column in range(left, min(left if is_label else right, len(row) - 1) + 1):
                 row[column] = "" if column in request.summed or left in request.summed else value
         rows[top][left] = value
+
+
+def _count_merged_lengths_once(rows: list[list[Any]], ranges: list[tuple[Place, Place]], request: Request) -> None:
+    """Empty the further rows of a merged length if they describe the same pipes. Otherwise mark their length."""
+    for (top, left), (bottom, _) in ranges:
+        if (
+            left in request.lengths
+            and request.header_row <= top < len(rows)
+            and rows[top][left : left + 1] not in ([], [""])
+        ):
+            for row in rows[top + 1 : bottom + 1]:
+                if all(row[place] in ("", rows[top][place]) for place in request.read):
+                    row[:] = [""] * len(row)
+                else:
+                    row[left] = MERGED
 
 
 def _prepare_archive(file: InputFile, data: bytes) -> tuple[bytes, bool]:

@@ -23,11 +23,6 @@ _UNIT_AFTER = r"\s*[(\[].*$|\s(?:in\s)?(?:mm|cm|km|m|inch|m?bar|%)$"
 _MOST_CANDIDATES = 200
 
 
-def _unit(cell: str) -> str | None:
-    """Give the unit of a cell that has nothing else, such as `(mm)` or `in km`."""
-    return units.UNITS.get(cell.strip("()[] ").lower().removeprefix("in ").strip())
-
-
 def with_row_above(own: Sequence[str], above: Sequence[str], table: Table, recipe: Recipe) -> list[str]:
     """Complete a header with the known headers above its gaps, and with the units above its names."""
     pairs = list(zip_longest(own, above[: len(own)], fillvalue=""))
@@ -35,12 +30,12 @@ def with_row_above(own: Sequence[str], above: Sequence[str], table: Table, recip
     is_title = sum(map(bool, above)) == 1
     result = []
     for cell, upper in pairs:
-        if upper in bound and upper not in own and (not cell or _unit(cell)):
-            result.append(_with_unit(upper, _unit(cell), bound, table))
+        if upper in bound and upper not in own and (not cell or units.of_cell(cell)):
+            result.append(_with_unit(upper, units.of_cell(cell), bound, table))
         elif is_title and not headers.recognise(upper, table):
             result.append(cell)
         else:
-            result.append(_with_unit(cell, _unit(upper) or headers.split_unit(upper)[1], bound, table))
+            result.append(_with_unit(cell, units.of_cell(upper) or headers.split_unit(upper)[1], bound, table))
     return result
 
 
@@ -66,10 +61,10 @@ def with_row_below(
         return None
     pairs = list(zip_longest(own, rows[0][: len(own)], fillvalue=""))
     bound = _bound(own, table, recipe)
-    has_digits = any(re.search(r"\d", cell) and not _unit(cell) for _, cell in pairs)
+    has_digits = any(re.search(r"\d", cell) and not units.of_cell(cell) for _, cell in pairs)
     typed = [cell for header, cell in pairs if header in bound and bound[header].kind in _TYPED_KINDS]
-    if not has_digits and any(map(_unit, typed)):
-        return [_with_unit(header, _unit(cell), bound, table) for header, cell in pairs]
+    if not has_digits and any(map(units.of_cell, typed)):
+        return [_with_unit(header, units.of_cell(cell), bound, table) for header, cell in pairs]
     below_bound = [(place, cell) for place, (header, cell) in enumerate(pairs) if header in bound and cell]
     if not below_bound and not has_digits and any(headers.recognise(cell, table) for _, cell in pairs):
         lower = [cell or ("" if header in bound else header) for header, cell in pairs]

@@ -9,10 +9,10 @@ from itertools import pairwise, product
 from faalkans.core import Finding, InputFile, refusal
 from faalkans.core.findings import Severity
 from faalkans.messages import Message
-from faalkans.reading import limits
+from faalkans.reading import limits, units
 from faalkans.reading.cell_text import PADDING, quoted, word
 from faalkans.reading.formats.grid import Grid
-from faalkans.reading.layout import header_rows, headers, other_sheets, own_sheets
+from faalkans.reading.layout import counted_sheets, header_rows, headers, other_sheets, own_sheets, spread_units
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, naming_part
 from faalkans.tables.columns import Table
@@ -52,6 +52,8 @@ def locate(
     # A table that does not fit is refused for its headers, which says more.
     if not chosen and layouts[0].fits:
         _refuse_more_rows(file, others, layouts[0], table, recipe)
+        if "date" in table.names:
+            layouts[0].grid.findings += counted_sheets.find(file, layouts[0].grid, layouts[0].header_row, others)
     if len(chosen) > 1:
         unlisted = (_find_header(grid, table, recipe, pattern) for grid in others)
         fitting = (each for each in unlisted if each and each.fits and not _is_legend(each, table, recipe))
@@ -108,7 +110,24 @@ def _best_layout(
         raise refusal("too_large", Message("reading.too_large.columns", limit=limits.COLUMNS), file=file.name)
     if recipe.header_row is None:
         _check_rows_above(file, best, table, recipe)
-    return _with_second_row(file, best, table, recipe)
+    joined = _with_second_row(file, best, table, recipe)
+    if pattern is None:
+        return _with_shown_unit(joined, table, recipe)
+    has_units = spread_units.check(file, list(map(_cleaned, best.grid.head)), best.header_row, pattern, recipe)
+    return replace(joined, header_row=best.header_row + 1) if has_units else joined
+
+
+def _with_shown_unit(layout: Layout, table: Table, recipe: Recipe) -> Layout:
+    """Give a length without a unit the one that its number format shows, such as `0.0 "m"`."""
+    own = list(layout.headers)
+    for header in headers.candidates(own, table, recipe).get("length_km", ()):
+        column = table["length_km"]
+        if header in own and not headers.stated_unit(header, column, table):
+            unit = layout.grid.shown_unit(layout.header_row, own.index(header))
+            given = recipe.units.get(column.key, recipe.units.get(column.name))
+            if unit in units.OF_LENGTHS and (given is None or units.of_cell(given) == unit):
+                own[own.index(header)] = headers.Joined(f"{header} ({unit})")
+    return replace(layout, headers=own)
 
 
 def _is_legend(layout: Layout, table: Table, recipe: Recipe) -> bool:

@@ -85,6 +85,13 @@ def _mostly(tests: Iterable[object]) -> bool:
     return any(passed) and sum(passed) >= _ALIKE * (len(passed) - 1 - (len(passed) > 4))
 
 
+def has_same_kind(column: Column, own: list[str], cells: list[str]) -> bool:
+    """Tell whether `cells` could be more values of a column, which has its `own`."""
+    if column.kind in ("date", "year"):
+        return _mostly(map((_ANY_DATE if column.kind == "date" else _YEAR).fullmatch, cells))
+    return _is_amounts(cells) if column.name == "length_km" else _is_counterpart(column, own, cells)
+
+
 def _is_counterpart(column: Column, own: list[str], cells: list[str]) -> bool:
     if column.kind in ("date", "year"):
         return _mostly(_ANY_DATE.fullmatch(cell) or _YEAR.fullmatch(cell) for cell in cells)

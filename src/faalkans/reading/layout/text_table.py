@@ -1,7 +1,7 @@
 """From a file to a table of text: its data rows, under the headers that are needed."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,12 +15,13 @@ from faalkans.reading.cell_text import PADDING
 from faalkans.reading.distinct import as_text, per_text
 from faalkans.reading.formats import detection
 from faalkans.reading.formats.grid import Request
-from faalkans.reading.layout import header_rows, headers, parts, totals
+from faalkans.reading.layout import header_rows, headers, parts, side_by_side, totals
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.layout.locating import Layout, locate
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW, TextTable, first_few
 from faalkans.tables.columns import Column, Table
+from faalkans.tables.extracts import INCIDENTS, LENGTHS
 
 _FOOT_ROWS = 10
 _SAMPLE_ROWS, _SAMPLE_COLUMNS = 2_000, 1_000
@@ -61,6 +62,8 @@ def _read_needed(
             own[header] = Binding(column, (header,), None)
     filters = [headers.find(wanted, layout.headers)[0] for wanted in (*recipe.keep, *recipe.drop)]
     text = _text_table(file, layout, table, own, filters, compact)
+    if table in (INCIDENTS, LENGTHS):
+        text.findings.extend(side_by_side.find(text, {header: binding.column for header, binding in own.items()}))
     return _with_defaults(text, [header for header in bound if header not in own], recipe)
 
 
@@ -110,8 +113,9 @@ def _text_table(
         for header, name in position.items()
         if compact and int(name) in descriptive and not _is_id(columns.get(header))
     }
-    request = _request(layout, bindings, repetitive)
+    request = _request(layout, bindings, repetitive, others)
     read = {name: by_position.get(name) for name in position.values()}
+    position = position | _columns_with_units(layout, position.values())
     batches = [pl.DataFrame(schema={ROW: pl.Int64()} | dict.fromkeys(position, pl.String()) | repetitive)]
     stated: list[dict[str, Any]] = []
     foot, sample = pl.DataFrame(), pl.DataFrame(schema={ROW: pl.Int64()})
@@ -158,7 +162,7 @@ def _text_table(
     return text
 
 
-def _request(layout: Layout, bindings: Mapping[str, Binding], repetitive: Iterable[str]) -> Request:
+def _request(layout: Layout, bindings: Mapping[str, Binding], repetitive: Iterable[str], others: list[str]) -> Request:
     place = layout.headers.index
     summed = {place(header) for header, binding in bindings.items() if binding.column.name in headers.SUMMED}
     factors = {}
@@ -166,7 +170,19 @@ def _request(layout: Layout, bindings: Mapping[str, Binding], repetitive: Iterab
         if possible := units.factors(binding.column):
             own = possible.get(binding.unit or "", 1)
             factors[place(header)] = {unit: factor / own for unit, factor in possible.items()}
-    return Request(layout.header_row, summed, set(map(place, repetitive)), factors)
+    lengths = [place(header) for header, binding in bindings.items() if binding.column == LENGTHS["length_km"]]
+    read = set(map(place, (*bindings, *others)))
+    return Request(layout.header_row, summed, set(map(place, repetitive)), factors, lengths, read)
+
+
+def _columns_with_units(layout: Layout, read: Collection[str]) -> dict[str, str]:
+    """Find unused columns that may name units. They are read too, to compare them with the units in use."""
+    first = layout.grid.head[layout.header_row :]
+    return {
+        header if header and layout.headers.count(header) == 1 else f"#{n + 1}": str(n)
+        for n, header in enumerate(layout.headers[:_SAMPLE_COLUMNS])
+        if str(n) not in read and units.is_column_of_units(header, [row[n] for row in first if n < len(row)])
+    }
 
 
 def _under_headers(cells: pl.DataFrame, layout: Layout) -> pl.DataFrame:

@@ -10,7 +10,16 @@ import polars as pl
 from faalkans.core import Finding, refusal
 from faalkans.messages import Message, decode, encode
 from faalkans.reading import units
-from faalkans.reading.cell_text import ERROR_PROBLEM, EXCEL_ERROR, NO_RESULT, PADDING, shown, trimmed, value_counts
+from faalkans.reading.cell_text import (
+    ERROR_PROBLEM,
+    EXCEL_ERROR,
+    MERGED,
+    NO_RESULT,
+    PADDING,
+    shown,
+    trimmed,
+    value_counts,
+)
 from faalkans.reading.distinct import factorise, texts_in
 from faalkans.reading.layout.headers import DEFAULT, Binding
 from faalkans.reading.recipe import Codes, Recipe
@@ -22,6 +31,7 @@ from faalkans.tables.columns import Column
 from faalkans.tables.frames import DTYPES
 
 _EMPTY = Message("reading.cell.empty")
+_MERGED = Message("structure.merged_length")
 _FREE_TEXT = ("name", "pending", "note", "reference")
 _ROUNDED = r"^\d(?:[.,]\d+)?[eE]\+\d+$"
 _MONTH = "(?:jan|feb|mar|mrt|apr|may|mei|jun|jul|aug|sep|oct|okt|nov|dec)"
@@ -187,7 +197,7 @@ def _explain_errors(cleaned: pl.Series, problems: pl.Series) -> pl.Series:
     if problems.null_count() == len(problems):
         return problems
     errors = cleaned.str.contains(EXCEL_ERROR).fill_null(False) & problems.is_not_null()
-    return problems.set(errors, encode(ERROR_PROBLEM))
+    return problems.set(errors, encode(ERROR_PROBLEM)).set(cleaned.eq_missing(MERGED), encode(_MERGED))
 
 
 def _check_limits(parsed: Parsed, column: Column) -> Parsed:
@@ -203,7 +213,7 @@ def _check_limits(parsed: Parsed, column: Column) -> Parsed:
 def _explain(column: Column, coded_problem: str, is_formula: bool) -> dict[str, pl.Expr]:
     """Put a problem into words, with the remedy that fits its column."""
     problem = decode(coded_problem)
-    if problem.code == _EMPTY.code:
+    if problem.code in (_EMPTY.code, _MERGED.code):
         remedy = problem.remedy
     elif problem.code.startswith("reading.limit.") and units.PERCENT in units.factors(column):
         remedy = Message("reading.correct.percent", key=column.key)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import reduce
 
 import polars as pl
 
@@ -18,12 +19,15 @@ from faalkans.reading.layout import headers
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Range, Recipe, Rule
 from faalkans.reading.results import ROW, TextTable
+from faalkans.reading.values import placeholders
 from faalkans.reading.values.column_values import ColumnReader
 from faalkans.tables.columns import Column
 
 _COMPARISONS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
 _SIGNS = {">": "above", ">=": "at_least", "<": "below", "<=": "at_most"}
 _LIKE_RANGE = re.compile(r"\s*([<>]=?)\s*(\d+(?:\.\d+)?)\s*")
+_DITTO = ("", '"', "''", ",,", "〃", "”", "“", "„", "idem", "ditto", "dito")
+_MANY_EMPTY, _MANY_EMPTY_SHARE = 5, 0.05
 _DIGITS = 9
 """Numbers are rounded to this, so that a conversion of units does not move one across a limit."""
 
@@ -36,6 +40,8 @@ class _Judged:
     header: str
     passes: pl.Series
     """Null where the row's value is unreadable."""
+    empty: pl.Series | None
+    """Which rows `keep` leaves out for having no value; None if there are none."""
 
 
 def apply(
@@ -50,8 +56,8 @@ def apply(
     for setting, rules in (("keep", recipe.keep), ("drop", recipe.drop)):
         for wanted, rule in rules.items():
             header = headers.find(wanted, text.headers)[0]
-            passes, remarks = _judge(text, recipe, bindings or {}, setting, header, rule)
-            judged.append(_Judged(setting, header, passes))
+            verdict, remarks = _judge(text, recipe, bindings or {}, setting, header, rule)
+            judged.append(verdict)
             findings += remarks
     if not judged:
         return text.frame, []
@@ -64,12 +70,37 @@ def apply(
             findings.append(_report_undecided(text, recipe, each, undecided, severity))
     if errors := of_severity(findings, "error"):
         raise Refused(*errors)
-    return text.frame.filter(stays), findings
+    return text.frame.filter(stays), [*findings, *_hold_many_empty(text, judged, int(stays.sum()))]
+
+
+def _hold_many_empty(text: TextTable, judged: list[_Judged], kept: int) -> Iterator[Finding]:
+    """Report many rows that are left out only for an empty cell, which may mean 'the same as above'."""
+    blanks = [(each.header, each.empty) for each in judged if each.empty is not None]
+    if not blanks:
+        return
+    excused = (each.passes.fill_null(True) | (False if each.empty is None else each.empty) for each in judged)
+    otherwise_kept = reduce(operator.and_, excused)
+    for header, empty in blanks:
+        rows, file = empty & otherwise_kept, text.file.name
+        if (count := int(rows.sum())) >= max(_MANY_EMPTY, _MANY_EMPTY_SHARE * (kept + count)):
+            values = value_counts(text.frame[header].filter(rows).cast(pl.String))["value"].sort().head(12)
+            about = {"header": toml_key(header), "values": list(map(quoted, values))}
+            message = Message("structure.only_empty", count=count, kept=kept, **about)
+            key = f"left_out_empty:{file}:{header}:{count / (kept + count):.1f}"
+            yield Finding(
+                "hold",
+                "left_out_empty",
+                message,
+                file=file,
+                row=text.frame[ROW].filter(rows)[0],
+                column=header,
+                key=key,
+            )
 
 
 def _judge(
     text: TextTable, recipe: Recipe, bindings: dict[str, Binding], setting: str, header: str, rule: Rule
-) -> tuple[pl.Series, list[Finding]]:
+) -> tuple[_Judged, list[Finding]]:
     cells, file = text.frame[header], text.file.name
     texts, index = factorise(cells)
     findings = []
@@ -89,6 +120,7 @@ def _judge(
             guess = headers.suggest(str(unmatched[0]), distinct.sort().head(1000).to_list())
             message = Message("reading.filter.unmatched", values=map(repr, unmatched), guess=guess)
             findings.append(Finding("warning", "keep_unmatched", message, file=file, column=header))
+        empty = ~matches & distinct.str.to_lowercase().is_in(_DITTO)
         matches = matches.set(~matches & distinct.str.contains(EXCEL_ERROR), None)
     passes = (matches if setting == "keep" else ~matches).gather(index)
     if not passes.all():
@@ -96,7 +128,8 @@ def _judge(
         counts = with_counts(value_counts(left_out))
         message = Message("reading.filter.left_out", setting=setting, count=len(left_out), values=counts)
         findings.insert(0, Finding("note", "filtered", message, file=file, column=header))
-    return passes, findings
+    blank = empty.gather(index) if setting == "keep" and empty.any() else None
+    return _Judged(setting, header, passes, blank), findings
 
 
 def _in_range(
@@ -117,6 +150,8 @@ def _in_range(
     for name, limit in rule.limits.items():
         inside &= _COMPARISONS[name](values, limit)
     unreadable = text.frame[ROW].is_in(problems[ROW].implode())
+    if column.name != "install_year":
+        unreadable |= placeholders.in_filter(values)
     return inside.set(unreadable, None), values.is_null() & ~unreadable
 
 

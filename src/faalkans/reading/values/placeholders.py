@@ -15,6 +15,8 @@ OF_SYSTEMS = frozenset({date(1601, 1, 1), date(1753, 1, 1), date(1899, 12, 30), 
 _REGISTERED = range(1906, 2070)
 """The years that a register can have. Excel's first days, and a year that it takes for a day, are earlier."""
 _FIRST_YEARS_OF_CLOCKS = (1970, 1980)
+_NO_YEAR = (0, 1899, 1900, 1970)
+_NO_NUMBER = (-9999, -999, -99, 9999, 99999)
 _APART_YEARS = 2
 _LONE_YEAR_APART = 10
 
@@ -27,6 +29,21 @@ def mark(parsed: Parsed) -> Parsed:
         return parsed
     marked = parsed.values.is_in(found).fill_null(False)
     return Parsed(parsed.values.set(marked, None), parsed.problems.set(marked, encode(PROBLEM)))
+
+
+def in_filter(values: pl.Series) -> pl.Series:
+    """Tell which of the distinct dates or numbers under a range are placeholders. Old dates may be real there."""
+    distinct = values.drop_nulls().unique().to_list()
+    if values.dtype == pl.Date:
+        found = [day for day in _among_dates(distinct) if _is_round(day) or day in OF_SYSTEMS or day.year == 1900]
+        return values.is_in(found).fill_null(False)
+    others = [each for each in distinct if each not in _NO_NUMBER and each not in _NO_YEAR]
+    if others and all(each in _REGISTERED for each in others):
+        marked = [each for each in (*_NO_NUMBER, *_NO_YEAR) if _distance(each, sorted(others)) > _LONE_YEAR_APART]
+    else:
+        marked = [each for each in _NO_NUMBER if others and abs(each) > 2 * max(map(abs, others))]
+        marked += [each for each in _NO_NUMBER if others and each < 0 <= min(others)]
+    return values.cast(pl.Float64).is_in(list(map(float, marked))).fill_null(False)
 
 
 def _among_dates(days: list[date]) -> list[date]:

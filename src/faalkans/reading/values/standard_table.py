@@ -10,7 +10,7 @@ from faalkans.reading.layout import headers, totals
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.results import PROBLEMS, ROW, StandardTable, TextTable
-from faalkans.reading.values import filters, subtotals, unread_dates
+from faalkans.reading.values import filters, odd_rows, subtotals, unit_columns, unread_dates
 from faalkans.reading.values.column_values import ColumnReader
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
@@ -49,6 +49,8 @@ def _standardise(text: TextTable, table: Table, recipe: Recipe, codes: Codes | N
     _validate(text.file, frame, replace(table, columns=tuple(binding.column for binding in bindings.values())))
     if "length_km" in bindings:
         reader.findings += subtotals.find(text, frame, problems, bindings)
+        reader.findings += odd_rows.find(text, rows, problems, bindings)
+    reader.findings += unit_columns.find(text, rows, bindings)
     first_headers = {name: binding.headers[0] for name, binding in bindings.items()}
     reader.findings += unread_dates.report(text.file, frame, problems, first_headers)
 

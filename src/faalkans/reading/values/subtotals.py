@@ -7,7 +7,6 @@ where it also says less about its pipes than other rows do.
 import math
 from collections.abc import Iterator, Mapping
 
-import numpy as np
 import polars as pl
 
 from faalkans.core import Finding
@@ -16,8 +15,9 @@ from faalkans.reading import units
 from faalkans.reading.layout import totals
 from faalkans.reading.layout.headers import Binding
 from faalkans.reading.results import ROW, TextTable, first_few
+from faalkans.reading.values import partial_sums
 
-_TOLERANCE = 0.005
+_TOLERANCE = partial_sums.TOLERANCE
 _DIGITS_UNLABELLED, _DIGITS_SAME_LABEL, _DIGITS_WITH_GAP = 3.5, 2.0, 1.3
 _FIRST_ROWS = 20_000
 _MOST_PATTERNS = 8
@@ -46,8 +46,7 @@ def find(
     )
     if rows.height < 3:
         return []
-    step = float(np.gcd.reduce((rows[_AMOUNT] * 10**6).round().cast(pl.Int64, strict=False).drop_nulls().to_numpy()))
-    step = max(step, 1) / 10**6
+    step = partial_sums.smallest_step(rows[_AMOUNT])
     for found, needed in (*_in_groups(rows, keys), *_in_runs(rows), *_by_unread_label(rows, keys, text, bindings)):
         if found.height and _agreeing_digits(found, step) >= (0 if found[_UNREADABLE].all() else needed):
             numbers = found[ROW].sort().to_list()
@@ -55,6 +54,22 @@ def find(
             key = f"subtotals:{text.file.name}:{text.file.sha256}"
             hold = Finding("hold", "subtotals", message, file=text.file.name, row=numbers[0], key=key)
             return [hold]
+    return _of_some_labels(rows, text, bindings) if len(lengths) <= _FIRST_ROWS else []
+
+
+def _of_some_labels(rows: pl.DataFrame, text: TextTable, bindings: Mapping[str, Binding]) -> list[Finding]:
+    """Look for a sum of only some of the materials, sizes, operators or regions. Their words count, not their codes."""
+    read = {name: each.headers[0] for name, each in bindings.items()}
+    labels = {header: text.frame for name, header in read.items() if name in rows and not name.endswith("year")}
+    if text.sample.height >= rows.height:
+        unread = (each for each in text.headers if each in text.sample and each not in read.values())
+        labels |= {each: text.sample for each in unread if text.sample[each].str.contains(r"\p{L}{2}").any()}
+    for header, cells in labels.items():
+        keys = [name for name in ("year", "operator") if read.get(name, header) != header]
+        group = pl.struct(keys).rank("dense") if keys else pl.lit(0)
+        labelled = rows.join(cells.select(ROW, label=header).unique(ROW), on=ROW, maintain_order="left")
+        if found := partial_sums.find(text.file, labelled.select(ROW, "label", _AMOUNT, group=group)):
+            return found
     return []
 
 

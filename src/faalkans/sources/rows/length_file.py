@@ -15,7 +15,7 @@ from faalkans.reading import StandardTable
 from faalkans.reading.results import first_few
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.drafting.evidence import hints_at
-from faalkans.sources.rows import outcomes, repeated_lengths, spread
+from faalkans.sources.rows import outcomes, repeated_lengths, repeated_pipes, spread
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
 from faalkans.tables import frames
 from faalkans.tables.extracts import LENGTHS
@@ -75,6 +75,7 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
     if "year" not in standard.present or not (has_year_column or _has_a_row_per_kind(pipes)):
         result.findings += _check_metres(standard, pipes)
     result.findings += _check_zeros(standard, kept, pipes)
+    result.findings += repeated_pipes.find(standard, pipes, config)
     return result
 
 

@@ -12,7 +12,7 @@ from faalkans.core import Finding, InputFile, did_you_mean, refusal
 from faalkans.messages import Message
 from faalkans.reading import StandardTable, units
 from faalkans.reading.layout.headers import split_unit
-from faalkans.reading.values import filters
+from faalkans.reading.values import filters, partial_sums
 from faalkans.sources import class_units
 from faalkans.sources.config import SourceConfig, Spread
 from faalkans.sources.rows import pipe_groups
@@ -24,7 +24,6 @@ from faalkans.tables.vocabulary import MATERIALS
 _COLUMNS = {column.key: column.name for column in LENGTHS.columns}
 _LENGTH = "length of a spread column"
 _PLACE = "place of a spread column"
-_LENGTH_UNITS = ("m", "km", "ft", "mile")
 _FOUR_DIGITS = r"\d{4}"
 
 
@@ -63,6 +62,10 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
     unread = rows.with_columns(header=pl.Series(list(matches))[entries[_PLACE]]).filter(pl.col("length_km").is_null())
     unlisted = _warn_of_unlisted_words(file, spread, standard.unused_headers)
     findings = [*standard.findings, *filter_findings, *unit_findings, *unlisted]
+    if "year" not in pattern.groupindex and not any(each.code == "subtotals" for each in findings):
+        labels = pl.Series(list(matches))[entries[_PLACE]]
+        amounts = rows.select("row", group="row", label=labels, amount=_in_unit_of_file(config))
+        findings += map(text.parts.locate, partial_sums.find(file, amounts))
     return replace(
         standard,
         frame=rows,
@@ -74,12 +77,17 @@ def read(file: InputFile, config: SourceConfig, spread: Spread) -> StandardTable
     )
 
 
+def _in_unit_of_file(config: SourceConfig) -> pl.Expr:
+    unit = units.of_cell(config.lengths.units["length"]) or "km"
+    return pl.col("length_km") / float(units.factors(LENGTHS["length_km"])[unit])
+
+
 def _check_length_unit(file: InputFile, config: SourceConfig, headers: list[str]) -> None:
     """Refuse a header that ends in another unit of length than the recipe gives."""
     given = units.UNITS.get(config.lengths.units["length"].strip().lower())
     for header in headers:
         stated = split_unit(header)[1]
-        if given and stated in _LENGTH_UNITS and stated != given:
+        if given and stated in units.OF_LENGTHS and stated != given:
             message = Message("sources.units_disagree", header=header, stated=stated, given=given, key="length")
             raise refusal("unit", message, file=file.name)
 
@@ -96,7 +104,7 @@ def _in_standard_units(file: InputFile, config: SourceConfig, spread: Spread) ->
         numbers = {word: each for word, each in meanings.items() if not isinstance(each, str)}
         literal = numbers and all(word.replace(",", ".") == f"{each:g}" for word, each in numbers.items())
         stated = units.UNITS.get(after[1].lower()) if after and literal else None
-        header = f"{key} ({stated})" if stated and stated not in _LENGTH_UNITS else ""
+        header = f"{key} ({stated})" if stated and stated not in units.OF_LENGTHS else ""
         scale = class_units.scale(
             file, key, config.lengths.units.get(key, config.lengths.units.get(column.name)), header
         )
