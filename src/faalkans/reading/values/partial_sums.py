@@ -53,6 +53,8 @@ def _best_sum(amounts: _Numbers, step: float) -> tuple[int, list[int]] | None:
     sums, tried, found = chosen @ amounts, 0, []
     for place, own in enumerate(amounts):
         filled = own > 0
+        if not filled.any():
+            continue
         too_large = amounts[:, filled].sum(axis=1) >= own.sum()
         possible = np.flatnonzero(~chosen[:, too_large].any(axis=1))
         tried += len(possible)
