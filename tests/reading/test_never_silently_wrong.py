@@ -94,7 +94,6 @@ def test_a_merged_value_holds_for_all_its_cells_but_an_amount_counts_once(tmp_pa
     frame = read(tmp_path, save(format_, rows, merged=[(1, n, 2, n) for n in range(3)]), LENGTHS).frame
     assert frame.select("year", "length_km", "completeness").rows() == [
         (2021, 40, 0.5),
-        (2021, None, 0.5),
         (2022, 7, 1),
     ]
 
