@@ -16,10 +16,12 @@ def of_file(path: Path, copy: BinaryIO | None = None) -> str:
     """Give the file's checksum. With `copy`, also write its bytes there."""
     digest = hashlib.sha256()
     with path.open("rb") as file:
-        while block := file.read(_BLOCK_BYTES):
-            digest.update(block)
+        # One buffer for all blocks: fresh memory takes half as long as the checksum itself.
+        buffer = memoryview(bytearray(min(path.stat().st_size + 1, _BLOCK_BYTES)))
+        while size := file.readinto(buffer):
+            digest.update(buffer[:size])
             if copy:
-                copy.write(block)
+                copy.write(buffer[:size])
     return digest.hexdigest()
 
 

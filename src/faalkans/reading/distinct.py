@@ -1,11 +1,12 @@
 """Work on the distinct values of a column, which are few however many rows there are, or keep them as categories."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import polars as pl
 import polars.selectors as cs
+import pyarrow.compute as pc
 
 _SAMPLE = 10_000
 Frame = TypeVar("Frame", pl.DataFrame, pl.LazyFrame)
@@ -23,11 +24,48 @@ def factorise(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     if cells.null_count() == len(cells):
         values, places = cells.head(1), pl.zeros(len(cells), pl.UInt32, eager=True)
     elif cells.dtype.is_float():
-        values = cells.unique(maintain_order=True)
-        places = cells.replace_strict(values, _places(values))
+        places = _number(cells)
+        values = cells.gather(first_of_each(places))
     else:
         values, places = _factorise_integers(cells)
     return values.cast(pl.String) if values.dtype == pl.Categorical else values, places
+
+
+def group(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
+    """Split a frame into its distinct rows in order of appearance, and each row's place among them."""
+    # Each column is one digit of a large number.
+    numbers, size = np.zeros(frame.height, np.int64), 1
+    for cells in frame:
+        if cells.null_count() == len(cells):
+            continue
+        digits, base = _as_digits(cells)
+        if size * base >= 2**63:
+            numbers, size = _number(pl.Series(numbers)).to_numpy().astype(np.int64), frame.height
+        if base > 1:
+            numbers *= base
+            numbers += digits.to_numpy()
+            size *= base
+    places = _number(pl.Series(numbers))
+    return as_text(frame[first_of_each(places)]), places
+
+
+def _as_digits(cells: pl.Series) -> tuple[pl.Series, int]:
+    """Give each distinct value a number from 0, and give a number above them all."""
+    whole = (_number(cells) if cells.dtype.is_float() or cells.dtype == pl.String else cells).to_physical()
+    lowest, highest = cast(int, whole.min()), cast(int, whole.max())
+    digits, base = whole - lowest, highest - lowest + 1
+    return (digits.fill_null(base), base + 1) if digits.has_nulls() else (digits, base)
+
+
+def _number(cells: pl.Series) -> pl.Series:
+    """Number the distinct values (null too) in order of appearance."""
+    return pl.Series(pc.dictionary_encode(cells.to_arrow(), null_encoding="encode").indices).cast(pl.UInt32)
+
+
+def first_of_each(places: pl.Series) -> pl.Series:
+    """Find where each place first occurs. They are numbered in order of appearance."""
+    highest = np.maximum.accumulate(places.to_numpy())
+    return pl.Series(highest.searchsorted(np.arange(highest[-1] + 1 if len(highest) else 0, dtype=np.uint32)))
 
 
 def hardly_repeats(cells: pl.Series) -> bool:

@@ -120,9 +120,11 @@ def repeated_headers(
 
     `read` has the positions that are read, each with its column unless only a filter needs it.
     """
+    names = [name for name in cells.columns if name != ROW and int(name) < len(own)]
+    # Most rows here only lack a date. A number shows that they are data, far more quickly than the full test.
+    cells = cells.filter(pl.any_horizontal(_has_no_values(read), *(pl.col(name) == own[int(name)] for name in read)))
     if cells.is_empty():
         return []
-    names = [name for name in cells.columns if name != ROW and int(name) < len(own)]
     candidates = cells.filter(_is_header(own, read, table))
     for row in candidates.unique(names, keep="first", maintain_order=True).head(_MOST_CANDIDATES).rows(named=True):
         for name in names:
@@ -141,14 +143,18 @@ def _is_header(own: Sequence[str], read: Mapping[str, Column | None], table: Tab
     known = [each for each in known if not each.isdecimal()]
     texts = {name: _simplified(pl.col(name)) for name in read}
     typed = [name for name, column in read.items() if column and column.kind in _TYPED_KINDS]
-    numbers = (pl.col(name).str.contains(_STARTS_AS_NUMBER).fill_null(False) for name in typed)
-    no_values = ~pl.any_horizontal(False, *numbers)
     with_headers = pl.sum_horizontal(0, *(text.is_in(known) for text in texts.values())) >= 2
     strict = [name for name, column in read.items() if column and (name in typed or column.name == "material")]
     own_header = pl.any_horizontal(
         False, *(texts[name].is_in(known) & (pl.col(name) == own[int(name)]) for name in strict)
     )
-    return ((with_headers & no_values) | own_header | _has_only_strange_words(read)).fill_null(False)
+    return ((with_headers & _has_no_values(read)) | own_header | _has_only_strange_words(read)).fill_null(False)
+
+
+def _has_no_values(read: Mapping[str, Column | None]) -> pl.Expr:
+    """Test whether none of a row's columns of numbers and dates starts as a number."""
+    typed = (pl.col(name) for name, column in read.items() if column and column.kind in _TYPED_KINDS)
+    return ~pl.any_horizontal(False, *(cell.str.contains(_STARTS_AS_NUMBER).fill_null(False) for cell in typed))
 
 
 def _has_only_strange_words(read: Mapping[str, Column | None]) -> pl.Expr:

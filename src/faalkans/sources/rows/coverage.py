@@ -8,12 +8,11 @@ import polars as pl
 from faalkans.core import Finding, InputFile, Refused, did_you_mean
 from faalkans.messages import Message
 from faalkans.sources.config import Role, Source
+from faalkans.sources.rows.counted import ON, Counted
 from faalkans.sources.rows.operators import NOBODY
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables.columns import Table
 from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
-
-ON = ("operator", "year")
 
 _LISTED = 5
 _DETAILS = {"material": "material", "diameter": "band", "pressure": "pressure_class"}
@@ -157,13 +156,11 @@ def _format_years(years: pl.Series) -> str:
 
 
 def operator_details(
-    covered: Coverage, tallies: pl.DataFrame, files: dict[Role, Files], shares: pl.DataFrame, bands: pl.DataFrame
+    covered: Coverage, counted: Counted, files: dict[Role, Files], shares: pl.DataFrame, bands: pl.DataFrame
 ) -> dict[Table, pl.DataFrame]:
     """Make the tables that the gate needs of each operator-year beside its totals: kinds of pipe, months and files."""
     exposed = covered.exposed()
-    kinds, days = (
-        covered.assign_operator(tallies).select(*ON, name).explode(name).unnest(name) for name in ("kinds", "days")
-    )
+    kinds, days = covered.assign_operator(counted.pipes), covered.assign_operator(counted.days)
     months = days.drop_nulls("date").group_by(*ON, month=pl.col("date").dt.month()).agg(pl.col("incidents").sum())
     lengths = covered.assign_operator(pl.concat(stage.table("lengths") for _, stage in files["lengths"]))
     made = {

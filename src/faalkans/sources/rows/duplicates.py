@@ -15,7 +15,7 @@ from faalkans import sql
 from faalkans.core import Finding
 from faalkans.core.cache import Stage
 from faalkans.messages import Message
-from faalkans.reading.distinct import as_text
+from faalkans.sources.rows.counted import PLACES, Counted, scan_rows
 from faalkans.sources.rows.incident_file import YEAR_BITS
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables import frames
@@ -24,6 +24,7 @@ Keys = NDArray[np.uint64]
 
 _KEYS_AT_ONCE = 400_000
 _EXAMPLES = 5
+_FOUND = ("file", "row", *PLACES.values())
 _BEYOND_CORRECTIONS = 3
 _SCHEMA = pl.Schema(
     {
@@ -34,22 +35,23 @@ _SCHEMA = pl.Schema(
 
 
 def find(files: Files) -> tuple[pl.DataFrame, list[Finding]]:
-    """Give the `file` (its place, from 0) and `row` of each incident that another row replaces."""
+    """Give the `file` (its place, from 0), the `row` and the `PLACES` of each incident that another row replaces."""
     names = [file.name for file, _ in files]
     last_copy = {file.sha256: place for place, (file, _) in enumerate(files)}
     distinct = {place: files[place][1] for place in sorted(last_copy.values())}
-    findings, replaced = [], []
+    findings, replaced = [], [_scan(files[0][1], 0).select(_FOUND).clear().collect()]
     for place, (file, stage) in enumerate(files):
         if place not in distinct and stage.rows["incidents"]:
             message = Message("sources.incidents_twice", file=names[last_copy[file.sha256]])
             findings.append(Finding("warning", "incidents_twice", message, file=file.name))
-            replaced.append(_scan(stage, place).select("file", "row").collect())
+            replaced.append(_scan(stage, place).select(_FOUND).collect())
 
     repeated, reused = _find_repeated_keys(list(distinct.values()))
     compared = [pl.DataFrame(schema=_SCHEMA)]
     for start in range(0, len(repeated), _KEYS_AT_ONCE):
         candidates = _read_rows_with_keys(distinct, repeated[start : start + _KEYS_AT_ONCE])
         compared.append(frames.query(sql.read("duplicate_incidents"), {"candidates": candidates}).cast(_SCHEMA))
+        replaced.append(candidates.join(compared[-1].filter("replaced"), on=("file", "row"), how="semi").select(_FOUND))
     rows = pl.concat(compared).sort("file", "row")
     findings += [
         *_conflicts(names, rows.filter("replaced")),
@@ -57,16 +59,17 @@ def find(files: Files) -> tuple[pl.DataFrame, list[Finding]]:
         *_ids_in_several_years(names, distinct, reused),
         *_overlaps_without_ids(names, distinct),
     ]
-    return pl.concat([*replaced, rows.filter("replaced").select("file", "row")]), findings
+    return pl.concat(replaced), findings
 
 
 def _scan(stage: Stage, place: int) -> pl.LazyFrame:
-    return pl.scan_parquet(stage.path("incidents"), glob=False).with_columns(file=pl.lit(place, pl.Int32))
+    return scan_rows(stage).with_columns(file=pl.lit(place, pl.Int32))
 
 
 def _read_rows_with_keys(stages: dict[int, Stage], keys: Keys) -> pl.DataFrame:
     wanted = pl.col("key").is_in(pl.Series(keys).implode())
-    return pl.concat(as_text(_scan(stage, place).filter(wanted)).collect() for place, stage in stages.items())
+    found = pl.collect_all(_scan(stage, place).filter(wanted) for place, stage in stages.items())
+    return pl.concat(Counted.of(stage).describe(rows) for stage, rows in zip(stages.values(), found, strict=True))
 
 
 def _find_repeated_keys(stages: Sequence[Stage]) -> tuple[Keys, Keys]:
@@ -87,7 +90,7 @@ def _sorted_keys(stages: Sequence[Stage]) -> Keys:
     """Gather and sort all keys in one array, in place: it is the only thing here that grows with all the rows."""
     keys, filled = np.empty(sum(stage.rows["incidents"] for stage in stages), np.uint64), 0
     for stage in stages:
-        own = pl.read_parquet(stage.path("incidents"), columns=["key"], glob=False).to_series().drop_nulls()
+        own = scan_rows(stage).select("key").collect().to_series().drop_nulls()
         keys[filled : filled + len(own)] = own.to_numpy()
         filled += len(own)
     keys[:filled].sort()

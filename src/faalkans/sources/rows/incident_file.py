@@ -10,26 +10,26 @@ from faalkans.core import Finding, InputFile, refusal
 from faalkans.core.cache import Result
 from faalkans.messages import Message
 from faalkans.reading.cell_text import value_counts, with_counts
-from faalkans.reading.distinct import as_text, per_text
+from faalkans.reading.distinct import first_of_each, group
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows import outcomes
-from faalkans.sources.rows.pipe_groups import GROUP, with_groups
+from faalkans.sources.rows.counted import DETAILS, ON, Counted, count
+from faalkans.sources.rows.pipe_groups import with_groups
 from faalkans.tables.columns import UNKNOWN
 from faalkans.tables.extracts import INCIDENTS
-
-DETAILS = (*GROUP, "cause", "leak_size")
 
 YEAR_BITS = 12
 """Rows with the same operator, id and year share a key: its low bits hold the year, and the rest hash the others."""
 
-_ON = ("operator", "year")
 _PIPE = ("material", "diameter_mm", "pressure_bar", "install_year")
 # What people type for "no number", and what is left of a long number that Excel has rounded.
 _NO_ID = r"(?i)^(0+|[-?.x#]+|n\.?/?a\.?|n\.?v\.?t\.?|unknown|onbekend|none|null|geen|\d([.,]\d{1,5})?e\+\d+)$"
+_USUAL_ID = r"^[A-Z0_/-]*[1-9][A-Z0-9_/-]*$"
+"""An id that is none of those, and is in upper case already."""
 
 
 def load(file: InputFile, config: SourceConfig) -> Result:
-    """Make the tables `incidents` (a row each), `counts` (per year and details) and `tallies` (see `tally`)."""
+    """Make the tables of `Counted`, `incidents` (the rows' ids and places) and `tallies` (per operator and year)."""
     standard = reading.read_table(file, INCIDENTS, config.incidents, config.codes, compact=True)
     dated_by = [name for name in ("date", "year") if name in standard.present]
     if not dated_by:
@@ -38,79 +38,60 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
     rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
     standard = outcomes.require_year(replace(standard, frame=rows), dated_by[0], Message("sources.incident_undated"))
+    unread_counts = list(_unread_counts(standard))
+    # From here on, each distinct description is handled once, and a row only has its place among them.
+    descriptions, description = group(rows.select("year", *_PIPE, "cause", "leak_size"))
+    standard = replace(standard, frame=rows.select("row", "id", *ON, "date", description=description))
     undated, outside = pl.col("year").is_null(), outcomes.outside_years(config)
     kept, result = outcomes.screen(standard, config, vital=dated_by, unreadable=undated, outside=outside)
-    kept, findings = _clear_replacement_pipes(kept, standard)
-    incidents = with_groups(kept, config).select(
-        "row",
-        "operator",
-        pl.when(pl.lit(config.incidents.deduplicate) & ~pl.col("id").str.contains(_NO_ID))
-        .then(pl.col("id").str.to_uppercase())
-        .alias("id"),
-        "year",
-        "date",
-        *GROUP,
-        pl.col("cause", "leak_size").fill_null(UNKNOWN).cast(pl.Categorical),
-    )
-    tables = {"incidents": _with_key(incidents), "counts": count(incidents), "tallies": tally(incidents)}
-    return Result(result.tables | tables, [*result.findings, *findings, *_unread_counts(standard)])
+    descriptions, findings = _clear_replacement_pipes(descriptions, kept, standard)
+    classed = with_groups(descriptions, config).with_columns(pl.col("cause", "leak_size").fill_null(UNKNOWN))
+    ids = _comparable(kept["id"]) if config.incidents.deduplicate else kept["id"].clear(kept.height)
+    tables = _count(kept.with_columns(id=ids), classed)
+    return Result(result.tables | tables, [*result.findings, *findings, *unread_counts])
 
 
 def key_version() -> int:
     """Give a number that changes when keys would: Polars' hashes may differ between versions and processors."""
-    probe = {"operator": "an operator whose name is long", "id": "1", "year": 2000}
-    return int(_with_key(pl.DataFrame(probe))["key"].item())
+    days = pl.DataFrame({"operator": "an operator whose name is long", "year": 2000})
+    return int(_keys(pl.Series(["1"]), days, pl.Series([0])).item())
 
 
-def _with_key(incidents: pl.DataFrame) -> pl.DataFrame:
-    operator = per_text(incidents["operator"], lambda names: names.hash(seed=1))
-    high_bits = (pl.col("id").hash() ^ operator) & pl.lit(2**64 - 2**YEAR_BITS, pl.UInt64)
-    return incidents.with_columns(
-        key=pl.when(pl.col("id").is_not_null()).then(high_bits | pl.col("year").cast(pl.UInt64))
+def _comparable(ids: pl.Series) -> pl.Series:
+    """Put ids in upper case, and make those null that stand for 'no number'."""
+    if ids.str.contains(_USUAL_ID).all():
+        return ids
+    return ids.str.to_uppercase().set(ids.str.contains(_NO_ID).fill_null(False), None)
+
+
+def _count(rows: pl.DataFrame, descriptions: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    days, day = group(rows.select(*ON, "date"))
+    operator_years, operator_year = group(days.select(ON))
+    operator_year = operator_year.gather(day)
+    kinds, kind = group(descriptions.select("year", *DETAILS))
+    kind = kind.gather(rows["description"])
+    classes, of_kind = group(kinds.select("material", "band", "pressure_class"))
+    pairs, pipe = group(pl.DataFrame({"operator_year": operator_year, "classes": of_kind.gather(kind)}))
+    pipes = operator_years[pairs["operator_year"]].hstack(classes[pairs["classes"]])
+    tables = {
+        name: table.with_columns(incidents=count(places, table))
+        for name, table, places in (("days", days, day), ("pipes", pipes, pipe), ("kinds", kinds, kind))
+    }
+    operator_years = operator_years.with_columns(
+        without_id=count(operator_year.filter(rows["id"].is_null()), operator_years),
+        row=rows["row"].gather(first_of_each(operator_year)),
     )
+    return tables | {
+        "tallies": Counted(**tables).tallies().join(operator_years, on=ON, maintain_order="left"),
+        "incidents": rows.select("row", "id", key=_keys(rows["id"], days, day), day=day, pipe=pipe, kind=kind),
+    }
 
 
-def count(incidents: pl.DataFrame) -> pl.DataFrame:
-    return _count_by(incidents, "year", *DETAILS)
-
-
-def tally(incidents: pl.DataFrame) -> pl.DataFrame:
-    """Make one row per operator and year, with its incidents per day in `days` and per kind of pipe in `kinds`."""
-    totals = incidents.group_by(_ON).agg(without_id=pl.col("id").null_count(), row=pl.col("row").min())
-    days = _count_by(incidents, *_ON, "date")
-    return _nest_tallies(as_text(totals), days, _count_by(incidents, *_ON, "material", "band", "pressure_class"))
-
-
-def subtract(counts: pl.DataFrame, tallies: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Take some rows out of a file's counts and tallies, without reading its other rows again."""
-    both = (tallies, tally(rows))
-    days, kinds = (
-        _minus(*(each.select(*_ON, name).explode(name).unnest(name) for each in both)) for name in ("days", "kinds")
-    )
-    return _minus(counts, count(rows)), _nest_tallies(tallies.select(*_ON, "without_id", "row"), days, kinds)
-
-
-def _minus(whole: pl.DataFrame, part: pl.DataFrame) -> pl.DataFrame:
-    keys = whole.drop("incidents").columns
-    rest = pl.concat([whole, part.with_columns(-pl.col("incidents"))]).group_by(keys, maintain_order=True).sum()
-    return rest.filter(pl.col("incidents") > 0)
-
-
-def _nest_tallies(totals: pl.DataFrame, days: pl.DataFrame, kinds: pl.DataFrame) -> pl.DataFrame:
-    by_day = days.group_by(_ON).agg(
-        incidents=pl.col("incidents").sum(),
-        first_date=pl.col("date").min(),
-        last_date=pl.col("date").max(),
-        days=pl.struct("date", "incidents"),
-    )
-    by_kind = kinds.group_by(_ON).agg(kinds=pl.struct(pl.exclude(_ON)))
-    return totals.join(by_day, on=_ON).join(by_kind, on=_ON).sort(_ON)
-
-
-def _count_by(incidents: pl.DataFrame, *keys: str) -> pl.DataFrame:
-    # The streaming engine counts by many keys twice as fast.
-    counts = incidents.lazy().group_by(keys).agg(incidents=pl.len().cast(pl.Int64)).collect(engine="streaming")
-    return as_text(counts.sort(keys))
+def _keys(ids: pl.Series, days: pl.DataFrame, day: pl.Series) -> pl.Series:
+    """Make each row's key (see `YEAR_BITS`). It is null without an id."""
+    high_bits = pl.Series([2**64 - 2**YEAR_BITS], dtype=pl.UInt64)
+    of_days = (days["operator"].hash(seed=1) & high_bits) | days["year"].cast(pl.UInt64)
+    return ((ids.hash() & high_bits) ^ of_days.gather(day)).set(ids.is_null(), None)
 
 
 def _unread_counts(standard: reading.StandardTable) -> Iterator[Finding]:
@@ -120,14 +101,17 @@ def _unread_counts(standard: reading.StandardTable) -> Iterator[Finding]:
         yield Finding("hold", "incidents_are_counts", message, file=file, column=header, key=key)
 
 
-def _clear_replacement_pipes(rows: pl.DataFrame, standard: reading.StandardTable) -> tuple[pl.DataFrame, list[Finding]]:
-    replacement = (pl.col("year") < pl.col("install_year")).fill_null(False)
-    affected = rows.select(pl.col("row").filter(replacement)).to_series()
+def _clear_replacement_pipes(
+    descriptions: pl.DataFrame, rows: pl.DataFrame, standard: reading.StandardTable
+) -> tuple[pl.DataFrame, list[Finding]]:
+    replacement = (descriptions["year"] < descriptions["install_year"]).fill_null(False)
+    of_replacements = rows.select("row", "description").filter(replacement.gather(rows["description"]))
+    affected = of_replacements["row"]
     if affected.is_empty():
-        return rows, []
-    materials = rows.select(pl.col("material").filter(replacement)).to_series().cast(pl.String)
+        return descriptions, []
+    materials = descriptions["material"].gather(of_replacements["description"])
     listed = with_counts(value_counts(materials)) if materials.count() else ""
     message = Message("sources.replacement_pipe", incidents=len(affected), materials=listed)
     column = standard.headers["install_year"]
     finding = Finding("note", "replacement_pipe", message, file=standard.file.name, row=affected[0], column=column)
-    return rows.with_columns(pl.when(~replacement).then(name).alias(name) for name in _PIPE), [finding]
+    return descriptions.with_columns(pl.when(~replacement).then(name).alias(name) for name in _PIPE), [finding]

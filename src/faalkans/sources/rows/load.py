@@ -24,6 +24,7 @@ from faalkans.sources.rows import (
     repeated_lengths,
     shares,
 )
+from faalkans.sources.rows.counted import ON, Counted, scan_rows
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables import frames
 from faalkans.tables.columns import UNKNOWN, Table
@@ -91,8 +92,8 @@ def _make_tables(
     replaced, of_duplicates = duplicates.find(incidents)
     findings += [*remarks, *of_duplicates, *coverage.years_without_length(source, exposures["year"].unique())]
 
-    counts, tallies, dropped = _count_incidents(incidents, replaced, covered, findings)
-    operator_years = covered.operator_years(tallies)
+    counted, dropped = _count_incidents(incidents, replaced, covered, findings)
+    counts, operator_years = counted.kinds, covered.operator_years(counted.tallies())
     findings += coverage.without_incidents(operator_years)
     bands = pl.concat([counts["band"].unique(), exposures["band"].unique()]).unique().drop_nulls().sort()
     finest = breakdowns.Finest(counts, exposures, pipe_groups.band_classes(bands, source.config))
@@ -104,7 +105,7 @@ def _make_tables(
         INCIDENT_COUNTS: _sum_by_class(counts, INCIDENT_COUNTS, finest, dimensions, source),
         EXPOSURES: _sum_by_class(exposures, EXPOSURES, finest, dimensions, source),
         OPERATOR_YEARS: operator_years,
-        **coverage.operator_details(covered, tallies, files, diameter_shares, finest.bands),
+        **coverage.operator_details(covered, counted, files, diameter_shares, finest.bands),
         ROW_ACCOUNTS: accounts,
         FILE_ACCOUNTS: accounts,
     }
@@ -128,33 +129,35 @@ def _compute_exposure(
     exposures = both.filter(~per_operator, pl.col("exposure") > 0).drop("operator")
     if exposures.is_empty():
         raise refusal("no_exposure", Message("sources.no_exposure"))
-    return both.filter(per_operator).select(*coverage.ON, "length_km", "exposure"), exposures
+    return both.filter(per_operator).select(*ON, "length_km", "exposure"), exposures
 
 
 def _count_incidents(
     incidents: Files, replaced: pl.DataFrame, covered: coverage.Coverage, findings: list[Finding]
-) -> tuple[pl.DataFrame, pl.DataFrame, list[dict[str, int]]]:
+) -> tuple[Counted, list[dict[str, int]]]:
     """Count the incidents that are no duplicate and have exposure. Also count, per file, the rows that are dropped."""
-    counts, tallies, dropped = [], [], []
+    parts, dropped = [], []
     for place, (file, stage) in enumerate(incidents):
-        own_counts, own_tallies = stage.table("counts"), stage.table("tallies")
         repeats = replaced.filter(pl.col("file") == place)
-        rows = pl.scan_parquet(stage.path("incidents"), glob=False).drop("key")
-        repeated = pl.col("row").is_in(repeats["row"].implode())
-        if repeats.height:
-            own_counts, own_tallies = incident_file.subtract(own_counts, own_tallies, rows.filter(repeated).collect())
-        uncovered = covered.uncovered(own_tallies)
-        if uncovered.height:
-            keys = uncovered.lazy().select(coverage.ON).cast({"operator": pl.Categorical})
-            left_out = rows.filter(~repeated).join(keys, on=coverage.ON, how="semi").collect()
-            own_counts, own_tallies = incident_file.subtract(own_counts, own_tallies, left_out)
-            findings += covered.report_uncovered(file, incident_file.tally(left_out))
-        counts.append(own_counts)
-        tallies.append(own_tallies)
-        dropped.append({"duplicate": repeats.height, "without_exposure": int(uncovered["incidents"].sum())})
-    if not any(each.height for each in counts):
+        own = Counted.of(stage).without(repeats)
+        uncovered = covered.uncovered(stage.table("tallies"))
+        left_out = _rows_of_years(stage, own, uncovered, repeats) if uncovered.height else repeats.clear()
+        if left_out.height:
+            findings += covered.report_uncovered(file, left_out.group_by(ON).agg(pl.min("row"), incidents=pl.len()))
+            own = own.without(left_out)
+        parts.append(own)
+        dropped.append({"duplicate": repeats.height, "without_exposure": left_out.height})
+    counted = Counted.joined(parts)
+    if counted.kinds.is_empty():
         findings.append(_no_incidents_finding(incidents))
-    return pl.concat(counts), pl.concat(tallies), dropped
+    return counted, dropped
+
+
+def _rows_of_years(stage: Stage, counted: Counted, operator_years: pl.DataFrame, repeats: pl.DataFrame) -> pl.DataFrame:
+    """Look up a file's rows of these operators and years, except for the repeats."""
+    days = counted.days.select(ON).with_row_index("day").join(operator_years, on=ON, how="semi")
+    rows = scan_rows(stage).drop("id", "key").filter(~pl.col("row").is_in(repeats["row"].implode()))
+    return rows.join(days.lazy(), on="day").collect()
 
 
 def _no_incidents_finding(incidents: Files) -> Finding:
