@@ -15,7 +15,7 @@ from support.reading import as_csv, as_ods, as_parquet, as_xls, as_xlsx, read, r
 
 from faalkans.core.findings import Refused
 from faalkans.reading import limits
-from faalkans.reading.formats import even_rows
+from faalkans.reading.formats import csv_rows
 from faalkans.tables.crossings import REGISTER_FILE
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 
@@ -70,7 +70,7 @@ def test_stray_quotes_and_remarks_of_several_lines_are_no_damage(tmp_path):
 
 
 def test_a_short_row_far_into_a_file_is_reported_and_no_row_is_lost_or_repeated(tmp_path, monkeypatch):
-    monkeypatch.setattr(even_rows, "_BLOCK_BYTES", 256)
+    monkeypatch.setattr(csv_rows, "_BLOCK_BYTES", 256)
     text = HEADER + "".join(f"2020,{n}{'' if n == 150 else ',a'}\n" for n in range(2, 200))
     result = read(tmp_path, text, LENGTHS)
     assert result.frame.select("row", "length_km").rows() == [(n, n) for n in range(2, 200)]
@@ -159,34 +159,31 @@ def test_files_with_changed_bytes_never_give_a_traceback(tmp_path, save, rounds)
         read_or_refuse(tmp_path, content, LENGTHS)
 
 
-CELL = st.sampled_from(["", "a", " b ", "x^", "\ufeffc", "#", "é", '4"', '"d"', '"e,f"'])
+CELL = st.sampled_from(["", "a", " b ", "x^", "\ufeffc", "#", "é", '4"', '"d"', '"e,f"', ' "g, ""h"', '"i\nj"k'])
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
-    rows=st.lists(st.tuples(st.lists(CELL, min_size=2, max_size=4), st.sampled_from(["\n", "\r\n", "\r"])), max_size=6),
-    block=st.sampled_from([20, 1000]),
+    rows=st.lists(st.tuples(st.lists(CELL, min_size=1, max_size=4), st.sampled_from(["\n", "\r\n", "\r"])), max_size=12),
+    block=st.sampled_from([45, 1000]),
     ends_in_break=st.booleans(),
 )
-def test_the_quick_readers_give_what_the_csv_module_gives_and_stop_at_an_uneven_row(rows, block, ends_in_break):
+def test_rows_of_any_width_are_split_as_the_csv_module_does(rows, block, ends_in_break):
     text = "".join(",".join(cells) + end for cells, end in [(["a", "b", "c"], "\n"), *rows])
     text = text if ends_in_break else text.rstrip("\r\n")
-    wanted = [tuple(cell or None for cell in row) for row in csv.reader(io.StringIO(text, newline=""))]
-    found, stopped = [], False
-    with mock.patch.object(even_rows, "_BLOCK_BYTES", block):
-        try:
-            for cells in even_rows.read(text.encode(), 0, ",", 3, [1]):
-                found += cells.rows()
-        except even_rows.Uneven:
-            stopped = True
-    assert found == (wanted[: len(found)] if stopped else wanted)
-    assert stopped or all(len(row) == 3 for row in wanted)
+    wanted = list(csv.reader(io.StringIO(text, newline=""), skipinitialspace=True))
+    with mock.patch.object(csv_rows, "_BLOCK_BYTES", block):
+        found = [row for parts in csv_rows.blocks(text.encode(), ",", 3, [1]) for row in csv_rows.in_order(parts)]
+    assert [(number, [cell.lstrip(" ") for cell in cells]) for number, cells in found] == [
+        (number, cells or ["", "", ""]) for number, cells in enumerate(wanted, 1)
+    ]
+    assert csv_rows.first_rows(text.encode(), ",", 5) == [cells or [""] for cells in wanted[:5]]
 
 
-@pytest.mark.parametrize("lines", ["a,b,c\nd,e,f,\ng,h\n", "a,b\nc,d,e,", "a,b,c\r,\n"])
-def test_a_long_row_does_not_make_up_for_a_short_one(lines):
-    with pytest.raises(even_rows.Uneven):
-        list(even_rows.read(lines.encode(), 0, ",", 3, []))
+def test_a_quotation_mark_that_stays_open_for_whole_blocks_is_refused_at_its_row(tmp_path, monkeypatch):
+    monkeypatch.setattr(csv_rows, "_BLOCK_BYTES", 2**15)
+    finding = refused(tmp_path, HEADER + "2020,1,a\n" * 5000 + '2020,1,"b\n' + "2020,1,a\n" * 20_000, LENGTHS)
+    assert (finding.code, finding.row) == ("too_large", 5002)
 
 
 @pytest.mark.parametrize("rows_before", [0, 1, 2, 3, 4, 5, 6, 7])

@@ -23,7 +23,7 @@ _MOVES = (
     ("checks.", "checks", "successions:release_checks tables:gate"),
     ("warehouse.", "warehouse", "layout:stored"),
     ("settings.", "settings", "trend:frequency"),
-    ("reading.", "reading.formats", "decoding:delimited delimited even_rows grid parquet"),
+    ("reading.", "reading.formats", "decoding:delimited delimited even_rows:csv_rows grid parquet"),
     ("reading.", "reading.formats", "workbook_archives:workbooks workbooks"),
     ("reading.", "reading.layout", "headers sheets:locating stated_totals:totals text_table totals"),
     ("reading.", "reading.values", "codes column_values dates norms numbers parsed standard_table"),

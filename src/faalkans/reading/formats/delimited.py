@@ -1,23 +1,20 @@
-"""Read CSV and the like. Python's `csv` reads the first rows, and any rows that `even_rows` cannot."""
+"""Read CSV and the like: find the encoding and the separator, and refuse rows whose cells may have moved."""
 
 import codecs
-import csv
-import io
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
+from itertools import takewhile
 
 import polars as pl
 
 from faalkans.core import Finding, InputFile, Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading import limits, remarks
-from faalkans.reading.distinct import texts_in
-from faalkans.reading.formats import even_rows
-from faalkans.reading.formats.grid import BATCH_ROWS, Grid, Request, batch, numbered
+from faalkans.reading.distinct import as_text, texts_in
+from faalkans.reading.formats import csv_rows
+from faalkans.reading.formats.grid import Grid, Request, batch
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
 
@@ -49,15 +46,13 @@ def open_text(file: InputFile, recipe: Recipe) -> list[Grid]:
         # Excel hides this line, so the rows are numbered from the next.
         separator = separator or declared[1].decode().replace('"', ";")
         data = data[declared.end() :]
-    csv.field_size_limit(max(csv.field_size_limit(), limits.CELL_BYTES))
-    lines = data[:_HEAD_BYTES].splitlines(keepends=True)
     grids: list[Grid] = []
     likely = [each for each in _SEPARATORS if each == _SEPARATORS[0] or data.find(each.encode(), 0, _HEAD_BYTES) >= 0]
     grid = partial(_TextGrid, file=file, data=data, longest_cell=_longest_cell(data))
     for each in [separator] if separator else likely:
-        head, ends = _first_rows(lines, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
-        grids.append(grid(head=head, ends=ends, separator=each, findings=[*findings]))
-    if lines and not any(each.head for each in grids):
+        rows = csv_rows.first_rows(data, each, max(limits.HEAD_ROWS, (recipe.header_row or 0) + 1))
+        grids.append(grid(head=list(takewhile(_within_limit, rows)), separator=each, findings=[*findings]))
+    if data and not any(each.head for each in grids):
         raise limits.long_cell(file, 1)
     return grids
 
@@ -69,19 +64,19 @@ def _longest_cell(data: bytes) -> int:
     return 2 * stretch if broken and b'"' not in data else len(data)
 
 
-def _first_rows(lines: list[bytes], separator: str, count: int) -> tuple[list[list[str]], list[int]]:
-    """Parse the first rows, and give the byte at which each ends."""
-    reader = csv.reader(
-        (line.decode(errors="replace") for line in lines), delimiter=separator, skipinitialspace=separator != " "
-    )
-    rows, ends, line, end = [], [], 0, 0
-    with suppress(csv.Error):
-        for row in islice(reader, count):
-            end += sum(map(len, lines[line : reader.line_num]))
-            line = reader.line_num
-            rows.append(row)
-            ends.append(end)
-    return rows, ends
+def _within_limit(row: list[str]) -> bool:
+    return max(map(len, row)) <= limits.CELL_BYTES
+
+
+def _is_data(row: list[str], width: int) -> bool:
+    """Tell whether a row is neither empty nor a remark of another width than the header."""
+    return any(map(str.strip, row)) and (len(row) == width or not remarks.is_remark(row))
+
+
+def _with_width(part: pl.DataFrame, width: int) -> pl.DataFrame:
+    """Pad or cut rows to the header's width."""
+    names = map(str, range(width))
+    return part.select(*(name if name in part else pl.lit(None, pl.String).alias(name) for name in names), ROW)
 
 
 @dataclass(kw_only=True)
@@ -89,16 +84,15 @@ class _TextGrid(Grid):
     separator: str
     file: InputFile
     data: bytes
-    ends: list[int]
 
     def body(self, request: Request) -> Iterator[pl.DataFrame]:
         header_row = request.header_row
-        width, start = len(self.head[header_row - 1]), self.ends[header_row - 1]
+        width = len(self.head[header_row - 1])
         quoted = self.data.find(b'"') >= 0
         if quoted:
             self._check_quotes(batch([self.head[header_row - 1]], header_row), width)
         row = header_row
-        for cells in self._batches(request, start, width):
+        for cells in self._batches(request, width):
             if quoted:
                 self._check_quotes(cells, width)
             row = cells[ROW][-1]
@@ -107,45 +101,47 @@ class _TextGrid(Grid):
         if last_line.count('"') % 2 and re.search(f'{re.escape(self.separator)}"[^"]+$', last_line):
             raise self._cut_off(row)
 
-    def _batches(self, request: Request, start: int, width: int) -> Iterator[pl.DataFrame]:
-        done = header_row = request.header_row
-        with suppress(even_rows.Uneven):
-            for cells in even_rows.read(self.data, start, self.separator, width, request.repetitive):
-                if cells.height:
-                    yield numbered(cells, done + 1)
-                    done += cells.height
-            return
-        rest = islice(self._uneven_rows(header_row, start, width), done - header_row, None)
-        while rows := list(islice(rest, BATCH_ROWS)):
-            yield batch(rows, done + 1)
-            done += len(rows)
-
-    def _uneven_rows(self, header_row: int, start: int, width: int) -> Iterator[list[str]]:
-        """Pad or cut every row to the header's width. Refuse a row whose cells may have moved to another column."""
-        stream = io.BytesIO(self.data)
-        stream.seek(start)
-        lines = io.TextIOWrapper(stream, encoding="utf-8", newline="")
-        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ")
-        number, short, data_width = header_row, [], None
+    def _batches(self, request: Request, width: int) -> Iterator[pl.DataFrame]:
+        header_row = last = request.header_row
+        first_width = next((len(row) for row in self.head[header_row:] if _is_data(row, width)), width)
+        first_width = min(first_width, limits.COLUMNS)
+        short: list[int] = []
         try:
-            for number, row in enumerate(reader, header_row + 1):
-                if any(map(str.strip, row)) and (len(row) == width or not remarks.is_remark(row)):
-                    if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
-                        self._check_quotes(batch([row], number), width)
-                    data_width = data_width or max(len(row), width)
-                    # A separator at the end of every row is harmless. At the end of some, it pushed a cell out.
-                    if any(map(str.strip, row[width:])) or max(len(row), width) != data_width:
-                        raise self._too_long(number if len(row) > width else header_row + 1, width)
-                    if len(row) < width:
-                        short.append(number)
-                yield row[:width] + [""] * (width - len(row))
-        except csv.Error:
-            raise limits.long_cell(self.file, number + 1) from None
-        if short == [number] and not self.data.endswith((b"\n", b"\r")):
-            raise self._cut_off(number)
+            for block in csv_rows.blocks(self.data, self.separator, first_width, request.repetitive):
+                below = (part[part[ROW].search_sorted(header_row, side="right") :] for part in block)
+                if parts := [part for part in below if part.height]:
+                    short += self._check_widths(parts, header_row, width, max(first_width, width))
+                    cells = _with_width(parts[0], width)
+                    if len(parts) > 1:
+                        cells = pl.concat(as_text(_with_width(part, width)) for part in parts).sort(ROW)
+                    last = cells[ROW][-1]
+                    yield cells
+        except csv_rows.EndlessRow as endless:
+            raise limits.long_cell(self.file, endless.args[0]) from None
+        if short == [last] and not self.data.endswith((b"\n", b"\r")):
+            raise self._cut_off(last)
         if short:
             message = Message("reading.csv.short_rows", count=len(short), width=width)
             self.findings.append(Finding("warning", "short_rows", message, file=self.file.name, row=short[0]))
+
+    def _check_widths(self, parts: csv_rows.Block, header_row: int, width: int, data_width: int) -> Iterator[int]:
+        """Give the numbers of the short rows. Refuse a row whose cells may have moved to another column.
+
+        A separator at the end of every row is harmless. At the end of some, it pushed a cell out.
+        """
+        spills = pl.any_horizontal(False, *(pl.col(str(place)).is_not_null() for place in range(width, data_width)))
+        odd = (part.filter(spills) if part.drop(ROW).width == data_width else part for part in parts)
+        for number, row in csv_rows.in_order(odd):
+            if not _within_limit(row):
+                raise limits.long_cell(self.file, number)
+            if not _is_data(row, width):
+                continue
+            if len(row) != width and any("\n" in cell or "\r" in cell for cell in row):
+                self._check_quotes(batch([row], number), width)
+            if any(map(str.strip, row[width:])) or max(len(row), width) != data_width:
+                raise self._too_long(number if len(row) > width else header_row + 1, width)
+            if len(row) < width:
+                yield number
 
     def _check_quotes(self, cells: pl.DataFrame, width: int) -> None:
         """Refuse a cell of several lines that contains a whole row's separators: a quotation mark was left open."""
