@@ -6,7 +6,7 @@ from support import write
 from support.sources import WATER, account, csv, errors, figures, found, load, load_paths, total
 
 from faalkans import reading
-from faalkans.sources.rows import duplicates
+from faalkans.sources.rows import duplicates, incident_file
 
 LENGTHS = csv("operator,year,length_km", "North,2020,100", "North,2021,100", "South,2020,10", "South,2021,10")
 EACH_ONCE = csv("operator,year", "North,2020", "North,2021", "South,2020", "South,2021")
@@ -163,6 +163,16 @@ def test_only_new_files_are_parsed_and_the_result_equals_a_cold_run(tmp_path, mo
     assert [file.basename for file in parsed] == ["incidents_2.csv"]
     assert warm.findings == cold.findings
     assert all(warm.tables[name].equals(table) for name, table in cold.tables.items())
+
+
+def test_incidents_whose_keys_collide_all_count_and_real_repeats_are_still_found(tmp_path, monkeypatch):
+    monkeypatch.setattr(incident_file, "_keys", lambda ids, *_: pl.repeat(2020, len(ids), dtype=pl.UInt64, eager=True))
+    first = csv(HEAD, "1,North,2020-01-01,pe", "2,North,2020-01-01,pe", "1,South,2020-01-01,pe")
+    second = csv(HEAD, "3,North,2020-01-01,pe", "2,North,2020-01-01,pvc")
+    files = {"source.toml": WATER, "lengths.csv": LENGTHS, "incidents_1.csv": first, "incidents_2.csv": second}
+    result = load_paths(write(tmp_path / "demo", files).iterdir(), tmp_path / "cache")
+    assert total(result)[0] == 4
+    assert [(each.row, each.value) for each in found(result, "conflicting_incident")] == [(3, "2")]
 
 
 @pytest.mark.parametrize("at_once", [1, 2, 3])

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from faalkans.core.locked_files import rename
 _INDEX = "stage.json"
 _USES: ContextVar[set[str] | None] = ContextVar("uses", default=None)
 """The stages that the one being built has asked for."""
+_FEW_ROWS = 20_000
 _AT_ONCE = 2
 """A text parser keeps one core busy, so two stages overlap well. Each more would cost a file's worth of memory."""
 
@@ -48,7 +50,15 @@ class Stage:
         return self.folder / f"{table}.parquet"
 
     def table(self, table: str) -> pl.DataFrame:
-        return pl.read_parquet(self.path(table), glob=False)
+        if self.rows[table] > _FEW_ROWS:
+            return pl.read_parquet(self.path(table), glob=False)
+        return _small_table(self.path(table), self.checksums[table]).clone()
+
+
+@lru_cache(maxsize=256)
+def _small_table(path: Path, _checksum: str) -> pl.DataFrame:
+    """Read a table once, however many steps ask for it: opening the file takes longer than using it."""
+    return pl.read_parquet(path, glob=False)
 
 
 class Cache:

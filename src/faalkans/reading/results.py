@@ -99,6 +99,8 @@ class StandardTable:
     sample: pl.DataFrame = field(default_factory=pl.DataFrame)
     """The first rows as text, before `keep` and `drop`: see `TextTable`."""
     parts: Parts = field(default_factory=Parts)
+    texts: dict[str, pl.Series] = field(default_factory=dict)
+    """For each column that is present, the number of each row's text among its distinct texts, to group rows by."""
 
     def problem_findings(
         self, severity: Severity, problems: pl.DataFrame | None = None, *, limit: int = 5, consequence: str = ""

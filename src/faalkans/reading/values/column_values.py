@@ -52,6 +52,8 @@ class ColumnReader:
     recipe: Recipe
     own_codes: Codes
     findings: list[Finding] = field(default_factory=list)
+    texts: dict[str, pl.Series] = field(default_factory=dict)
+    """See `StandardTable.texts`."""
 
     def read(self, binding: Binding) -> tuple[pl.Series, pl.DataFrame]:
         """Parse one column, and list its problems."""
@@ -60,6 +62,7 @@ class ColumnReader:
         if (dated := _without_time(distinct, column)) is not distinct:
             distinct, among_dates = factorise(dated)
             index = among_dates.gather(index)
+        self.texts[column.name] = index
         parsed = (
             self._read_text(distinct, column) if column.kind == "text" else self._read_typed(distinct, index, binding)
         )

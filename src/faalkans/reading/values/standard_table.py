@@ -67,6 +67,7 @@ def _standardise(text: TextTable, table: Table, recipe: Recipe, codes: Codes | N
         findings=[*text.findings, *map(text.parts.locate, (*filter_findings, *reader.findings))],
         sample=text.sample,
         parts=text.parts,
+        texts=reader.texts,
     )
 
 

@@ -132,6 +132,8 @@ def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:
 
 def _unnamed_lengths(lengths: Files) -> Iterator[Finding]:
     for file, stage in lengths:
+        if NOBODY not in stage.table("lengths")["operator"]:
+            continue
         pipes = pl.read_parquet(stage.path("pipes"), columns=["row", "operator"], glob=False)
         rows = pipes.filter(pl.col("operator") == NOBODY)["row"].unique().sort()
         if len(rows):
@@ -217,7 +219,7 @@ def _groups(counts: pl.DataFrame, lengths: pl.DataFrame, bands: pl.DataFrame) ->
 
 def _files(covered: Coverage, files: dict[Role, Files]) -> pl.DataFrame:
     return pl.concat(
-        covered.assign_operator(pl.read_parquet(stage.path(table), columns=list(ON), glob=False))
+        covered.assign_operator(stage.table(table).select(ON))
         .unique()
         .drop_nulls("year")
         .with_columns(role=pl.lit(role), file=pl.lit(file.name))

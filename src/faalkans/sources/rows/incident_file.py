@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from faalkans import reading
@@ -10,9 +11,9 @@ from faalkans.core import Finding, InputFile, refusal
 from faalkans.core.cache import Result
 from faalkans.messages import Message
 from faalkans.reading.cell_text import value_counts, with_counts
-from faalkans.reading.distinct import first_of_each, group
+from faalkans.reading.distinct import factorise, group
 from faalkans.sources.config import SourceConfig
-from faalkans.sources.rows import outcomes
+from faalkans.sources.rows import operators, outcomes
 from faalkans.sources.rows.counted import DETAILS, ON, Counted, count
 from faalkans.sources.rows.pipe_groups import with_groups
 from faalkans.tables.columns import UNKNOWN
@@ -36,18 +37,21 @@ def load(file: InputFile, config: SourceConfig) -> Result:
         message = Message("sources.no_date_column", headers=standard.unused_headers)
         raise refusal("missing_column", message, file=file.name)
     reading.refuse_near_headers(standard, INCIDENTS, config.incidents)
-    rows = standard.frame.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
-    standard = outcomes.require_year(replace(standard, frame=rows), dated_by[0], Message("sources.incident_undated"))
     unread_counts = list(_unread_counts(standard))
-    # From here on, each distinct description is handled once, and a row only has its place among them.
-    descriptions, description = group(rows.select("year", *_PIPE, "cause", "leak_size"))
-    standard = replace(standard, frame=rows.select("row", "id", *ON, "date", description=description))
+    # From here on, each distinct occasion and description is handled once. A row only has its places among them.
+    occasions, occasion = group(standard.frame.select(*ON, "date"), standard.texts)
+    occasions = occasions.with_columns(year=pl.coalesce(pl.col("date").dt.year(), "year"))
+    frame = standard.frame.with_columns(occasions["year"].gather(occasion))
+    texts = standard.texts | {"year": factorise(occasions["year"])[1].gather(occasion)}
+    descriptions, description = group(frame.select("year", *_PIPE, "cause", "leak_size"), texts)
+    standard = replace(standard, frame=frame.select("row", "id", *ON, occasion=occasion, description=description))
+    standard = outcomes.require_year(standard, dated_by[0], Message("sources.incident_undated"))
     undated, outside = pl.col("year").is_null(), outcomes.outside_years(config)
     kept, result = outcomes.screen(standard, config, vital=dated_by, unreadable=undated, outside=outside)
     descriptions, findings = _clear_replacement_pipes(descriptions, kept, standard)
     classed = with_groups(descriptions, config).with_columns(pl.col("cause", "leak_size").fill_null(UNKNOWN))
     ids = _comparable(kept["id"]) if config.incidents.deduplicate else kept["id"].clear(kept.height)
-    tables = _count(kept.with_columns(id=ids), classed)
+    tables = _count(kept.with_columns(id=ids), operators.with_keys(occasions, config.operators)[0], classed)
     return Result(result.tables | tables, [*result.findings, *findings, *unread_counts])
 
 
@@ -64,25 +68,27 @@ def _comparable(ids: pl.Series) -> pl.Series:
     return ids.str.to_uppercase().set(ids.str.contains(_NO_ID).fill_null(False), None)
 
 
-def _count(rows: pl.DataFrame, descriptions: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    days, day = group(rows.select(*ON, "date"))
-    operator_years, operator_year = group(days.select(ON))
-    operator_year = operator_year.gather(day)
+def _count(rows: pl.DataFrame, occasions: pl.DataFrame, descriptions: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    """Count the rows by what their occasions and descriptions mean: several spellings may mean the same."""
+    days, day = group(occasions)
+    day = day.gather(rows["occasion"])
+    operator_years, of_day = group(days.select(ON))
     kinds, kind = group(descriptions.select("year", *DETAILS))
     kind = kind.gather(rows["description"])
     classes, of_kind = group(kinds.select("material", "band", "pressure_class"))
-    pairs, pipe = group(pl.DataFrame({"operator_year": operator_year, "classes": of_kind.gather(kind)}))
+    numbered = {"operator_year": of_day.gather(day), "classes": of_kind.gather(kind)}
+    pairs, pipe = group(pl.DataFrame(numbered), numbered)
     pipes = operator_years[pairs["operator_year"]].hstack(classes[pairs["classes"]])
     tables = {
         name: table.with_columns(incidents=count(places, table))
         for name, table, places in (("days", days, day), ("pipes", pipes, pipe), ("kinds", kinds, kind))
     }
-    operator_years = operator_years.with_columns(
-        without_id=count(operator_year.filter(rows["id"].is_null()), operator_years),
-        row=rows["row"].gather(first_of_each(operator_year)),
-    )
+    first_rows = np.full(days.height, np.iinfo(np.int64).max)
+    np.minimum.at(first_rows, day.to_numpy(), rows["row"].to_numpy())
+    by_day = days.with_columns(without_id=count(day.filter(rows["id"].is_null()), days), row=first_rows)
+    totals = by_day.group_by(ON).agg(pl.sum("without_id"), pl.min("row"))
     return tables | {
-        "tallies": Counted(**tables).tallies().join(operator_years, on=ON, maintain_order="left"),
+        "tallies": Counted(**tables).tallies().join(totals, on=ON, maintain_order="left"),
         "incidents": rows.select("row", "id", key=_keys(rows["id"], days, day), day=day, pipe=pipe, kind=kind),
     }
 

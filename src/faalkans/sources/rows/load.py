@@ -71,9 +71,11 @@ def _open_questions(source: Source) -> list[Finding]:
 
 
 def _load_files(source: Source, cache: Cache) -> dict[Role, Files]:
-    jobs = (partial(load_file, source, role, file, cache) for role in _ROLES for file in source.files[role])
-    stages = iter(side_by_side(jobs))
-    return {role: [(file, next(stages)) for file in source.files[role]] for role in _ROLES}
+    # The roles take turns: a small file keeps Python busy, while a large one is parsed without it.
+    turns = sorted((place, role) for role in _ROLES for place in range(len(source.files[role])))
+    jobs = (partial(load_file, source, role, source.files[role][place], cache) for place, role in turns)
+    stages = dict(zip(turns, side_by_side(jobs), strict=True))
+    return {role: [(file, stages[place, role]) for place, file in enumerate(source.files[role])] for role in _ROLES}
 
 
 def _make_tables(
