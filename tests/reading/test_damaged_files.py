@@ -164,7 +164,9 @@ CELL = st.sampled_from(["", "a", " b ", "x^", "\ufeffc", "#", "é", '4"', '"d"',
 
 @settings(max_examples=200)
 @given(
-    rows=st.lists(st.tuples(st.lists(CELL, min_size=1, max_size=4), st.sampled_from(["\n", "\r\n", "\r"])), max_size=12),
+    rows=st.lists(
+        st.tuples(st.lists(CELL, min_size=1, max_size=4), st.sampled_from(["\n", "\r\n", "\r"])), max_size=12
+    ),
     block=st.sampled_from([45, 1000]),
     ends_in_break=st.booleans(),
 )
