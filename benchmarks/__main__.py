@@ -27,7 +27,7 @@ from faalkans.pipelines import running
 from faalkans.warehouse import lock
 from faalkans.warehouse.stored import StoredRelease, read_release
 
-MEMORY_GB = 1.5
+MEMORY_GB, AWKWARD_MEMORY_GB = 1.5, 0.7
 SOURCE = "synthetic"
 LIBRARIES = "import dagster, duckdb, great_expectations, pandera.polars, polars, scipy.special"
 Measure = Callable[[], Run]
@@ -93,6 +93,18 @@ class Benchmark:
         total = _cells(workspace).filter(breakdown="total", period_kind="span").select("exposure")
         assert_frame_equal(total, pl.DataFrame({"exposure": [exposure]}), rel_tol=1e-9, abs_tol=0)
         yield Comparison(f"an inventory of {pipes:,} pipes over 30 years", run, "memory", MEMORY_GB)
+
+    def stray_cell(self) -> Iterator[Comparison]:
+        workspace = self._new("stray cell")
+        deliveries.write_stray_cell(workspace / "raw_data" / SOURCE)
+        run = _refused_check(workspace, "column AU and row 1048576")
+        yield Comparison("`check` that refuses a stray cell far down a sheet", run, "memory", AWKWARD_MEMORY_GB)
+
+    def materials(self) -> Iterator[Comparison]:
+        workspace = self._new("materials")
+        deliveries.write_materials(workspace / "raw_data" / SOURCE, 3000)
+        run = _refused_check(workspace, "3,000 different values for material")
+        yield Comparison("`check` that refuses 3,000 materials", run, "memory", AWKWARD_MEMORY_GB)
 
     def crossings(self) -> Iterator[Comparison]:
         workspace, count = self._new("crossings"), int(100_000 * self.scale)
@@ -190,7 +202,7 @@ def _require_equal(found: pl.DataFrame, wanted: pl.DataFrame, key: list[str]) ->
 
 
 def main() -> None:
-    parts = ("incidents", "inventory", "crossings", "maps", "app", "history", "start_up")
+    parts = ("incidents", "inventory", "stray_cell", "materials", "crossings", "maps", "app", "history", "start_up")
     parser = argparse.ArgumentParser("python run.py benchmark", description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--scale", type=float, default=1, help="the size of the data; the targets are for 1")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import xlsxwriter
 
 FIRST_YEAR = 2010
 INVENTORY_YEARS = (1994, 2023)
@@ -57,6 +58,33 @@ def write_inventory(folder: Path, pipes: int) -> float:
     years = [_incidents(year, pipes // 300).drop("operator") for year in range(first, last + 1)]
     pl.concat(years).write_csv(folder / "incidents.csv")
     return float((metres / 1000 * np.where(laid < first, last - first + 1, last - laid + 0.5)).sum())
+
+
+def write_stray_cell(folder: Path) -> None:
+    """Write a workbook of a few incidents, with one more cell in the sheet's last row: 49 million cells in all."""
+    write_year(folder, FIRST_YEAR, 24)
+    incidents = folder / f"incidents_{FIRST_YEAR}.csv"
+    with xlsxwriter.Workbook(incidents.with_suffix(".xlsx")) as book:
+        sheet, rows = book.add_worksheet(), pl.read_csv(incidents)
+        for number, row in enumerate([rows.columns, *rows.rows()]):
+            sheet.write_row(number, 0, row)
+        sheet.write("AU1048576", 1)
+    incidents.unlink()
+
+
+def write_materials(folder: Path, count: int) -> None:
+    """Write ten years of a network whose source.toml names very many materials."""
+    folder.mkdir()
+    materials = [f"material_{number}" for number in range(count)]
+    codes = "".join(f'{name} = ["{name}"]\n' for name in materials)
+    (folder / "source.toml").write_text(f"{_SOURCE}[codes.material]\n{codes}", encoding="utf-8")
+    years, rng = range(FIRST_YEAR, FIRST_YEAR + 10), np.random.default_rng(1)
+    incidents = pl.concat(_incidents(year, count).drop("operator") for year in years)
+    incidents.with_columns(material=_pick(materials, incidents.height, rng)).write_csv(folder / "incidents.csv")
+    lengths = pl.DataFrame(list(product(years, materials)), schema=["year", "material"], orient="row")
+    lengths.with_columns(
+        diameter_mm=_pick(DIAMETERS, lengths.height, rng), length_km=rng.uniform(3, 4, lengths.height)
+    ).write_csv(folder / "lengths.csv", float_precision=5)
 
 
 def _incidents(year: int, count: int) -> pl.DataFrame:
