@@ -1,6 +1,5 @@
 """The engineer's guide does what it says: its example register is assessed, and its queries answer."""
 
-import re
 import shlex
 import shutil
 
@@ -8,6 +7,7 @@ import pytest
 from support import PROJECT, faalkans, write
 from support.assessment import guide_blocks as blocks
 from support.assessment import second_release
+from support.guides import assert_shown
 
 from faalkans import connect
 from faalkans.settings.crossing import CrossingMethod
@@ -37,13 +37,8 @@ def test_a_reader_who_follows_the_guide_sees_its_output(published, tmp_path):
     for name in ("crossings.csv", "tanks.csv"):
         (register / name).unlink()
     write(register, dict(zip(("crossings_example.csv", "paths.csv"), blocks("csv"), strict=True)))
-    sessions = re.findall(r"^\$ faalkans (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks("console")), re.MULTILINE)
-    assert len(sessions) >= 5
-    for command, shown in sessions:
-        result = faalkans(folder, *shlex.split(command))
-        assert result.exit_code == 0, command
-        for piece in shown.split("...\n"):
-            assert " ".join(piece.split()) in " ".join(result.output.split()), command
+    assert_shown(folder, *blocks("console"))
+    assert_shown(folder, *blocks("console", "nl/engineer.md"))
 
 
 def test_the_commands_of_the_reference(with_examples):
