@@ -18,7 +18,7 @@ LANGUAGES = {"en": PICTURES, "nl": PICTURES / "nl"}
 WIDTH, HEIGHT = 1120, 720
 COLOURS = 256
 """A palette keeps a picture small enough for a repository."""
-TIMEOUT_MS = 300_000
+TIMEOUT_MS = 180_000
 
 
 def command(workspace: Path, *arguments: str) -> list[str]:
@@ -31,12 +31,11 @@ def new_page(browser: Browser, language: str) -> Page:
     return page
 
 
-def edge(page: Page, selector: str, side: str) -> float:
-    return page.eval_on_selector(selector, f"element => element.getBoundingClientRect().{side} + scrollY")
-
-
-def save(page: Page, path: Path, top: float = 0, bottom: float = HEIGHT) -> None:
-    shot = page.screenshot(full_page=True, clip={"x": 0, "y": top, "width": WIDTH, "height": bottom - top})
+def save(page: Page, path: Path, down_to: str | None = None) -> None:
+    """Save the first screen of a page, or all of it down to the end of an element."""
+    bottom = "element => element.getBoundingClientRect().bottom + scrollY"
+    height = page.eval_on_selector(down_to, bottom) if down_to else HEIGHT
+    shot = page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": height})
     path.parent.mkdir(exist_ok=True)
     picture = Image.open(io.BytesIO(shot)).convert("RGB")
     picture.quantize(COLOURS, Image.Quantize.MAXCOVERAGE).save(path, optimize=True)
@@ -50,7 +49,7 @@ def picture_the_report(browser: Browser, workspace: Path) -> None:
     page = new_page(browser, "en")
     page.goto((workspace / "report.html").as_uri())
     page.wait_for_selector("html[data-charts=drawn]")
-    save(page, PICTURES / "report.png", bottom=edge(page, "#register-chart", "bottom"))
+    save(page, PICTURES / "report.png", down_to="#register-chart")
 
 
 def use_the_app(browser: Browser, link: str) -> None:
@@ -64,12 +63,12 @@ def use_the_app(browser: Browser, link: str) -> None:
         with page.expect_navigation():
             page.get_by_role(role, name=name).first.click()
 
-    def take(name: str, ready: str) -> None:
+    def take(name: str, ready: str, down_to: str | None = None) -> None:
         page.wait_for_selector(ready)
         for language, reader in readers.items():
             reader.goto(page.url)
             reader.wait_for_selector(ready)
-            save(reader, LANGUAGES[language] / f"{name}.png")
+            save(reader, LANGUAGES[language] / f"{name}.png", down_to)
 
     press("Files", "link")
     page.get_by_label("Name").fill("synthetic_riverside")
@@ -98,16 +97,12 @@ def use_the_app(browser: Browser, link: str) -> None:
     press("Publish as release 1")
     page.get_by_role("heading", name="Release 1 is published").wait_for()
     press("Work list", "link")
-    take("work-list", "table")
+    take("work-list", "ul.pipes")
     page.get_by_role("link", name="Vaartkade_140150").first.click()
     dossier = page.wait_for_selector("iframe").evaluate("frame => frame.src")
 
     press("Map", "link")
-    for language, reader in readers.items():
-        reader.goto(page.url)
-        reader.wait_for_selector(".map-scale:not(:empty)")
-        top, bottom = edge(reader, ".map-key", "top") - 12, edge(reader, ".map-frame", "bottom") + 12
-        save(reader, LANGUAGES[language] / "map.png", top, bottom)
+    take("map", ".map-scale:not(:empty)", down_to=".pipe-map")
     page.goto(dossier)
     take("dossier", "svg")
 

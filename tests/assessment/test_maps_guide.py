@@ -1,13 +1,13 @@
 """The synthetic example of maps runs, and the guide shows its real output."""
 
 import re
-import shlex
 import shutil
 import subprocess
 import sys
 
 from support import PROJECT, faalkans
 from support.assessment import guide_blocks
+from support.guides import assert_shown
 
 from faalkans import connect
 
@@ -52,11 +52,8 @@ def test_a_reader_who_follows_the_guide_sees_its_output(tmp_path, monkeypatch):
     for number, block in enumerate(blocks("console")):
         if number in by_hand_before_block:
             by_hand_before_block[number]()
-        for command, shown in re.findall(r"^\$ faalkans (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
-            result = faalkans(folder, *shlex.split(command))
-            assert result.exit_code == 0, result.output
-            for piece in shown.split("...\n"):
-                assert " ".join(piece.split()) in " ".join(result.output.split()), command
+        assert_shown(folder, block)
+    assert_shown(folder, *guide_blocks("console", "nl/maps.md"))
 
     assert faalkans(folder, "export", "results.xlsx").exit_code == 0
     assert "results.xlsx details" in " ".join(faalkans(folder, "add", "crossings", "results.xlsx").output.split())

@@ -12,6 +12,6 @@ def assert_shown(folder, *blocks, exit_code=0):
     assert sessions
     for command, shown in sessions:
         result = faalkans(folder, *shlex.split(command))
-        assert result.exit_code == exit_code, command
+        assert result.exit_code == exit_code, result.output
         for piece in shown.split("...\n"):
             assert " ".join(piece.split()) in " ".join(result.output.split()), command
