@@ -121,9 +121,11 @@ select
     candidates.synthetic,
     screened.medium,
     screened.top_bar as top_pressure,
-    -- assessed_rates.sql fills these two and `own`, and may raise frequency_used.
+    -- assessed_rates.sql fills these three and `own`, may raise frequency_used, and may give a reference's stand-in.
+    null::double as own_lower,
     null::double as own_upper,
     null::double as own_from_mm,
+    false as stand_in,
     -- These codes are keys in messages/*/notes.toml.
     case when best.cell is null then coalesce(screened.obstacle, 'material') end as obstacle,
     screened.install_year is not null and candidates.install_period = 'all' as other_decades,

@@ -1,8 +1,6 @@
 -- One row per row of `pipes`: its stand-in if it wants one, and else the first answer of cell_choice.sql.
 with answered as (
-    select
-        *,
-        true as stand_in
+    select *
     from stand_ins
     union all by name
     -- A pipe that wants a stand-in and has none is without a rate, whatever coarser cell the first answer gave.
@@ -18,9 +16,7 @@ with answered as (
     inner join wanting on first_answers.pipe = wanting.pipe
     where first_answers.pipe not in (select stand_ins.pipe from stand_ins)
     union all by name
-    select
-        *,
-        false as stand_in
+    select *
     from first_answers
     where pipe not in (select wanting.pipe from wanting)
 )

@@ -45,7 +45,7 @@ narrowest_breakdowns as (
         asked.*,
         classes.breakdown
     from asked
-    inner join classes on asked.source = classes.source and asked.cause = classes.cause
+    inner join classes on asked.source = classes.source and classes.cause in ('all', asked.cause)
     where
         (asked.diameter_mm is not null or not classes.by_diameter)
         and (asked.pressure_bar is not null or not classes.by_pressure)
@@ -53,6 +53,7 @@ narrowest_breakdowns as (
     qualify row_number() over (
         partition by asked.pipe
         order by
+            classes.cause = 'all' desc,
             classes.preference asc,
             in_class(asked.diameter_mm, classes.diameter_from_mm, classes.diameter_to_mm, classes.diameter_rule) desc,
             classes.diameter_top - classes.diameter_from_mm asc,
@@ -69,6 +70,7 @@ compared as (
         own.pipe,
         own.source,
         own.min_length_km,
+        own.cause = 'non_external' as non_external,
         cells.cell,
         cells.incidents,
         cells.exposure,
@@ -79,7 +81,7 @@ compared as (
         in_class(own.pressure_bar, cells.pressure_from_bar, cells.pressure_to_bar, 'upper_included') as same_pressure,
         own.install_year between cells.laid_from and cells.laid_to as same_decade
     from narrowest_breakdowns as own
-    inner join cells on own.source = cells.source and own.breakdown = cells.breakdown and own.cause = cells.cause
+    inner join cells on own.source = cells.source and own.breakdown = cells.breakdown
 ),
 
 -- A cell without exposure has no row, so its rate of similar pipes is rebuilt from the others. At the maximum of the
@@ -89,6 +91,7 @@ found as (
         pipe,
         source,
         min_length_km,
+        non_external,
         max(level) as level,  -- noqa: RF04
         min(cell) filter (
             where same_material and coalesce(same_diameter, true) and coalesce(same_pressure, true)
@@ -100,15 +103,35 @@ found as (
         * (1 + coalesce(sum(excess * same_pressure::integer), 0) / prior_incidents())
         * (1 + coalesce(sum(excess * same_decade::integer), 0) / prior_incidents()) as fitted_frequency
     from compared
-    group by pipe, source, min_length_km
+    group by pipe, source, min_length_km, non_external
 )
 
+-- Without damage by third parties, the cell has the incidents that are left. If the source does not say, all are left.
 select
-    cells.* exclude (source, level),  -- noqa: AM04,RF02
+    cells.* exclude (source, level) replace (  -- noqa: AM04,RF02
+        coalesce(rest.incidents, cells.incidents) as incidents,
+        coalesce(rest.exposure, cells.exposure) as exposure,
+        coalesce(rest.frequency, cells.frequency) as frequency,
+        case when not found.non_external then cells.outlook end as outlook,
+        case when not found.non_external then cells.outlook_lower end as outlook_lower,
+        case when not found.non_external then cells.outlook_upper end as outlook_upper
+    ),
+    found.non_external,
     found.pipe,
     found.source,
     found.level,
-    found.fitted_frequency,
+    case
+        when found.cell is null and found.level is null and not found.non_external then found.fitted_frequency
+    end as fitted_frequency,
     coalesce(cells.mean_length_km < found.min_length_km, false) as is_short
 from found
 left join cells on found.cell = cells.cell
+left join cells as rest
+    on
+        found.non_external
+        and cells.source = rest.source
+        and cells.breakdown || '+non_external' = rest.breakdown
+        and cells.material = rest.material
+        and cells.diameter_class = rest.diameter_class
+        and cells.pressure_class = rest.pressure_class
+        and cells.install_period = rest.install_period

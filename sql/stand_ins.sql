@@ -24,6 +24,6 @@ highest as (
     group by of_pipe
 )
 
-select answers.* replace (highest.of_pipe as pipe)  -- noqa: AM04,RF04
+select answers.* replace (highest.of_pipe as pipe, true as stand_in, null::varchar as obstacle)  -- noqa: AM04,RF04
 from highest
 inner join answers on highest.tried_as = answers.pipe

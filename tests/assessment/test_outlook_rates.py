@@ -1,13 +1,17 @@
 """The outlook and a reference in an assessment. All registers but the national one are synthetic."""
 
 import random
+from itertools import product
 
+import numpy as np
 import polars as pl
 import pytest
+from scipy.optimize import brentq
+from scipy.stats import gamma
 from support import needs_real_data
 from support.assessment import WATER_MAIN, assessed, table_of, verdict, verdicts
-from support.outlook import WORKED_EXAMPLE, computed, national, register
-from support.sources import real
+from support.outlook import WORKED_EXAMPLE, computed, national, register, row_register
+from support.sources import csv, real
 
 from faalkans.assessment.explanation import frequency
 from faalkans.assessment.what_if import Case
@@ -28,6 +32,18 @@ def pipe(material, mm, source="own", **more):
 
 def rates(pipes, *registers):
     return [row["frequency"] for row in verdicts(*pipes, tables=computed(*registers).tables)]
+
+
+def looked_up(tables, asked):
+    settings = pl.DataFrame({"setting": ["method.min_length_km", "method.confidence"], "value": ["10", "0.95"]})
+    with frames.engine(tables | {"settings": settings}) as release:
+        return look_up(release, asked)
+
+
+def explained(row, tables):
+    crossing = table_of([row | {"crossing_id": "c", "synthetic": True}], CROSSINGS)
+    case = Case(crossing, frames.empty(CROSSING_PATHS), tables["frequencies"], tables["sources"], Method())
+    return repr(frequency.section(case.workings.pipes.first(), case, 1, Phrasebook(case.workings.writer.table())))
 
 
 def test_the_worked_example():
@@ -79,9 +95,9 @@ def test_own_data_raises_a_national_rate_and_never_lowers_it():
         pipe("copper", 160.0),
     ]
     rows = verdicts(*pipes, tables=computed(national(), own).tables)
-    # The level is under 1. The national table has no concrete, and its stand-in for copper is steel.
+    # The level is under 1. The national table has no concrete, and its stand-in for that and copper is steel.
     assert [row["frequency"] for row in rows] == pytest.approx(
-        [0.02, 0.01, 0.25, 7 / (8 + 1 / 0.09), 0.03, FLOOR / 1000, 0.17]
+        [0.02, 0.01, 0.25, 7 / (8 + 1 / 0.09), 0.03, 0.25, 0.17]
     )
     assert {row["source"] for row in rows} == {"own"} and "The cell is from ustore" in rows[0]["note"]
 
@@ -121,6 +137,106 @@ def test_a_rate_is_never_below_the_plain_one_and_an_extra_incident_never_lowers_
             assert min(stand_ins) >= after * (1 - 1e-9)
 
 
+def test_own_data_never_lowers_a_national_stand_in():
+    """The national table has no copper. Its stand-ins are steel's: 0.25 at 110 mm, and 0.09 at 300 mm."""
+    figures = {("copper", 110.0): (0, 150.0), ("copper", 300.0): (40, 200.0), ("pe", 110.0): (1, 900.0)}
+    own, smaller = register(figures, reference="ustore"), register({("copper", 110.0): (0, 900.0)}, "small", reference="own")
+    tables = computed(national(), own, smaller).tables
+    pipes = [pipe("copper", 110.0), pipe("copper", 110.0, "small"), pipe("copper", 300.0)]
+    strict, lenient = (verdicts(*(each | {"norm": norm, "p_overflow": 1.0} for each in pipes), tables=tables) for norm in (1e-9, 0.9))
+    assert [row["frequency"] for row in strict] == pytest.approx([0.25, 0.25, 0.2])
+    assert [(row["stand_in"], row["verdict"]) for row in strict] == [(True, "incomplete")] * 2 + [(False, "fail")]
+    assert [(row["verdict"], row["provisional"]) for row in lenient[:2]] == [("pass", True)] * 2
+    found = looked_up(tables, Pipe("water", "copper", 110.0, source="own"))
+    assert (found["stand_in"], found["frequency_used"]) == (True, 0.25)
+
+
+def test_a_short_own_cell_raises_a_national_stand_in():
+    own = register({("copper", 110.0): (30, 2.0)}, reference="ustore")
+    row = verdict(pipe("copper", 110.0), tables=computed(national(), own).tables)
+    # The only cell is its own rate of similar pipes: 31 / (2 + 1 / 15).
+    assert (row["frequency"], row["stand_in"]) == (pytest.approx(15), True)
+
+
+def test_no_pipe_gets_less_than_on_the_national_table_alone():
+    """The seeded registers have materials that the national table lacks. An extra incident lowers no rate either."""
+    chance, registers, pipes = random.Random(16), [national()], []
+    keys = list(product(("pe", "copper", "concrete"), (110.0, 300.0)))
+    asked = list(product(("pe", "copper", "concrete", "cast_iron", None), (110.0, 160.0, 300.0, None)))
+    for number in range(8):
+        figures = {key: (chance.choice([0, 0, 1, 4, 40]), 10 ** chance.uniform(-1, 3.5)) for key in keys}
+        incidents, km = figures["copper", 110.0]
+        more = figures | {("copper", 110.0): (incidents + 1, km)}
+        registers += [register(figures, f"r{number}", reference="ustore"), register(more, f"m{number}", reference="ustore")]
+        pipes += [pipe(*key, f"{kind}{number}") for kind in "rm" for key in asked]
+    found = np.reshape(rates([*(pipe(*key, "ustore") for key in asked), *pipes], *registers), (-1, len(asked)))
+    assert (found[1:] >= found[0] * (1 - 1e-9)).all() and (found[1:] > found[0]).any()
+    copper = found[1:, asked.index(("copper", 110.0))]
+    assert (copper[1::2] >= copper[::2] * (1 - 1e-9)).all()
+
+
+def test_an_own_cell_that_decides_gives_its_bounds_where_the_national_cell_has_no_count():
+    """The national rate is 0.08. The own 47 incidents in 325 km-years have the exact bounds 34.534 and 62.500."""
+    own = register({("grey_cast_iron", 110.0): (47, 325.0)}, reference="ustore")
+    tables, iron = computed(national(), own).tables, pipe("grey_cast_iron", 110.0, p_overflow=1.0)
+    usual = verdict(iron, tables=tables)
+    found = assessed([iron | {"norm": 1.19e-3 * usual["p_at_most"] / usual["p_required"]}], tables=tables)
+    row, cell = (found[name].row(0, named=True) for name in ("assessments", "assessment_cells"))
+    assert (row["verdict"], row["verdict_at_upper"]) == ("pass", "fail")
+    shape = 1 / ((1 + 1 / 48) * (1 + 0.25**2) - 1)
+    upper = gamma.ppf(0.975, shape, scale=48 / (325 + 1 / (0.08 * 48 / 27)) / shape)
+    assert (row["p_step2_lower"], row["p_step2_upper"]) == pytest.approx((34.534 / 3250, upper / 10), rel=1e-4)
+    assert row["p_additional_lower"] < row["p_additional"] < row["p_additional_upper"]
+    shown = ("source", "incidents", "own_source", "own_incidents", "own_exposure")
+    assert [cell[name] for name in shown] == ["ustore", None, "own", 47, 325]
+    assert "the rate that is used is from own" in row["note"]
+    assert "own cell in own reaches 0.23" in explained(iron, tables)
+
+
+def test_explain_leaves_out_an_own_range_that_plays_no_part():
+    tables = computed(national(), register({("pvc", 160.0): (5, 1000.0)}, reference="ustore")).tables
+    assert "reaches" not in explained(pipe("pvc", 160.0), tables)
+
+
+@pytest.mark.parametrize(("cause", "left"), [("", 21), ("external_interference", 1)])
+def test_a_short_own_cell_counts_without_damage_by_third_parties(cause, left):
+    """One of the 21 breaks is corrosion. Those of unknown cause are not left out."""
+    files = {
+        "incidents": csv("year,material,diameter_mm,cause", "2020,steel,300,corrosion", *[f"2020,steel,300,{cause}"] * 20),
+        "lengths": csv("year,material,diameter_mm,length_km", "2020,steel,300,0.6", "2020,pe,110,5000"),
+    }
+    tables = computed(national(), row_register(files, reference="ustore")).tables
+    usual, found = (looked_up(tables, Pipe("water", "steel", 300.0, source=name, non_external=True)) for name in ("ustore", "demo"))
+    assert found["frequency_used"] == pytest.approx((left + 1) / (0.6 + 1 / usual["frequency_used"]))
+    assert (found["decided_by"], found["own"]["incidents"]) == ("outlook", left)
+
+
+def test_the_outlook_with_pressure_classes():
+    """By hand: the two cells share all but their pressure, so the fit has three factors: g twice, and one for each.
+
+    With 2 incidents on 1,000 km and 6 on 4 km, each factor is 1 + incidents - expected incidents over its cells.
+    """
+    files = {
+        "incidents": csv("year,material,diameter_mm,pressure_bar", *["2020,pe,110,0.1"] * 2, *["2020,pe,110,4"] * 6),
+        "lengths": csv("year,material,diameter_mm,pressure_bar,length_km", "2020,pe,110,0.1,1000", "2020,pe,110,4,4"),
+    }
+    base = 8 / 1004
+
+    def similar(g):
+        return [base * g * g * (1 + n) / (1 + base * g * g * km) for n, km in ((2, 1000), (6, 4))]
+
+    low, high = similar(brentq(lambda g: 1 + 8 - np.dot(similar(g), (1000, 4)) - g, 0.01, 100))
+    tables = computed(row_register(files, medium="gas_distribution")).tables
+    pipes = [pipe("pe", 110.0, "demo", medium="gas_distribution", pressure_bar=bar) for bar in (0.1, 4.0, None)]
+    found = verdicts(*pipes, tables=tables)
+    # The low pressure keeps its floor. The short cell falls back to all pressures, and its outlook raises that.
+    outlook = 7 / (4 + 1 / high)
+    assert 3 / (1000 + 1 / low) < FLOOR / 1000 and outlook > base
+    assert [row["frequency"] for row in found] == pytest.approx([FLOOR / 1000, outlook, outlook])
+    assert [row["stand_in"] for row in found] == [False, False, True]
+    assert "6 incidents on 4 km" in found[1]["note"] and " bar" in found[1]["note"]
+
+
 @needs_real_data
 def test_kitcheners_short_cell_of_ductile_iron():
     source, result = real("kitchener")
@@ -136,13 +252,9 @@ def test_kitcheners_short_cell_of_ductile_iron():
 
 def test_lookup_and_explain_show_when_the_outlook_decides():
     tables = computed(register(WORKED_EXAMPLE)).tables
-    settings = pl.DataFrame({"setting": ["method.min_length_km", "method.confidence"], "value": ["10", "0.95"]})
-    with frames.engine(tables | {"settings": settings}) as release:
-        found = look_up(release, Pipe("water", "steel", 300.0, source="own"))
+    found = looked_up(tables, Pipe("water", "steel", 300.0, source="own"))
     assert (found["decided_by"], found["frequency_used"]) == ("outlook", pytest.approx(0.325329, abs=5e-7))
     assert "6 incidents on 8 km" in " ".join(found["notes"])
 
-    crossing = table_of([pipe("steel", 300.0, crossing_id="c", synthetic=True)], CROSSINGS)
-    case = Case(crossing, frames.empty(CROSSING_PATHS), tables["frequencies"], tables["sources"], Method())
-    section = frequency.section(case.workings.pipes.first(), case, 1, Phrasebook(case.workings.writer.table()))
-    assert "The outlook decides" in repr(section) and "Outlook 0.325 = 37% of the cell's own 0.75" in repr(section)
+    section = explained(pipe("steel", 300.0), tables)
+    assert "The outlook decides" in section and "Outlook 0.325 = 37% of the cell's own 0.75" in section

@@ -63,9 +63,13 @@ def sparse_register():
         "incidents": row_sources.csv(header, *incidents),
         "lengths": row_sources.csv(f"{header},length_km", *lengths),
     }
-    return Source("demo", SourceConfig(medium="water"), _ANY_FILE, {"summary": ()}), row_sources.load(**files).tables[
-        "cells"
-    ]
+    return row_register(files)
+
+
+def row_register(files, medium="water", **config):
+    """A source "demo" of these row-level files, and its cells."""
+    source = Source("demo", SourceConfig.model_validate({"medium": medium} | config), _ANY_FILE, {"summary": ()})
+    return source, row_sources.load(f'medium = "{medium}"', **files).tables["cells"]
 
 
 def national(name="ustore"):

@@ -40,10 +40,10 @@ def of(name: str, pipes: pl.DataFrame, confidence: float) -> tuple[pl.Series, pl
     return fixed + metres * lower, fixed + metres * upper
 
 
-def at_least(name: str, upper: pl.Series, per_km: pl.Expr) -> pl.Expr:
-    """Raise the upper bound of a probability to its value at this rate per km. Null stays null."""
+def at_least(name: str, bound: pl.Series, per_km: pl.Expr) -> pl.Expr:
+    """Raise a bound of a probability to its value at this rate per km. Without a bound, it is that value."""
     at_rate = pl.col(f"{name}_fixed") + pl.col(f"{name}_metres") * per_km / METRES_PER_KM
-    return pl.when(upper.is_not_null()).then(pl.max_horizontal(pl.lit(upper), at_rate))
+    return pl.max_horizontal(pl.lit(bound), at_rate)
 
 
 def gamma_interval(mean: Floats, variance: Floats, weight: Floats, confidence: float) -> tuple[Floats, Floats]:

@@ -18,7 +18,7 @@ from faalkans.tables.sentences import Writer
 
 _FIGURES = (
     "medium", "asked_source", "incidents", "exposure", "mean_length_km", "unknown_share", "frequency",
-    "plain_frequency", "frequency_used", "decided_by", "own",
+    "frequency_upper", "plain_frequency", "frequency_used", "decided_by", "own",
 )  # fmt: skip
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 _NOTE_SCHEMA = pl.Schema({"cell": pl.Int64(), "rate_note": pl.String()})
@@ -39,6 +39,7 @@ _NOTE_SCHEMA = pl.Schema({"cell": pl.Int64(), "rate_note": pl.String()})
         "diameter_class": "The cell's diameter class.",
         "diameter_from_mm": "The nearest lower edge: of that class, or of the class of the pipe's own cell.",
         "unknown_share": "The share of incidents that the cell's split could not place.",
+        "own_lower": "Per km and year: the lower end of the outlook of the pipe's own cell; null without one.",
         "own_upper": "Per km and year: the upper end of the outlook of the pipe's own cell; null without one.",
         "raised": "The pipe's own cell raises its rate above that of the chosen cell.",
         "hides_diameter": "The cell is for a decade and for all diameters.",

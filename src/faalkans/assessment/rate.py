@@ -86,6 +86,7 @@ def scale(pipes: pl.DataFrame, cell_terms: pl.DataFrame, method: Method) -> pl.D
         "role": "'rate' for a term of the sum; 'scale' for the cell that sets the diameter scale.",
         **dict.fromkeys(("incidents", "exposure", "frequency", "unknown_share"), "The figures of the term's cell."),
         "decided_by": "What decides that frequency.",
+        **dict.fromkeys(("own_source", "own_incidents", "own_exposure"), "Of the pipe's own cell, if that decides."),
         "weight": "What one incident adds to that frequency.",
         "reduction_step2": "The factor that the pipe's measures earn in step 2.",
         "reduction_step3": "The factor that they earn in step 3.",

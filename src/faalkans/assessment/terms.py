@@ -29,9 +29,11 @@ Splits = defaultdict[tuple[str, str, str], Split]
 _LEFT_OUT = "other"
 _ROUNDING_ERROR = 1e-9
 _FIGURES = ("incidents", "exposure", "frequency", "unknown_share")
+_OF_OWN_CELL = {f"own_{name}": name for name in ("source", "incidents", "exposure")}
 _SCHEMA = pl.Schema(
     {"cell": pl.Int64(), "scaled": pl.Boolean(), "class_scale": pl.Float64(), "role": pl.String()}
     | {name: frames.schema(FREQUENCIES)[name] for name in (*CELL_KEY, *_FIGURES)}
+    | {own: frames.schema(FREQUENCIES)[name] for own, name in _OF_OWN_CELL.items()}
     | {"decided_by": pl.String(), "weight": pl.Float64(), "sizes_known": pl.Boolean()}
 )
 
@@ -46,6 +48,7 @@ _SCHEMA = pl.Schema(
         **dict.fromkeys(CELL_KEY, "The key of the term's cell."),
         **dict.fromkeys(_FIGURES, "The figures of the term's cell, as they are used."),
         "decided_by": "What decides that frequency; null for a term of a sum.",
+        **dict.fromkeys(_OF_OWN_CELL, "The figures of the pipe's own cell, if that decides."),
         "weight": "What one incident adds to that frequency.",
         "sizes_known": "The source records leak sizes.",
     },
@@ -59,7 +62,8 @@ def of_cells(pipes: pl.DataFrame, frequencies: pl.DataFrame, method: Method) -> 
         if rules_of(chosen["medium"]).rate_by_cause:
             terms, scaled = _terms_by_cause(chosen, splits, method)
         else:
-            terms, scaled = [_weighted(chosen) | {"frequency": chosen["frequency_used"]}], False
+            own = {shown: (chosen["own"] or {}).get(name) for shown, name in _OF_OWN_CELL.items()}
+            terms, scaled = [_weighted(chosen) | own | {"frequency": chosen["frequency_used"]}], False
         group = {"cell": number, "scaled": scaled}
         if scaled and terms and chosen["diameter_class"] != ALL:
             group["class_scale"] = as_used["frequency"] / math.fsum(term["frequency"] for term in terms)

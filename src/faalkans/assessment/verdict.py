@@ -37,7 +37,7 @@ def decide(pipes: pl.DataFrame) -> pl.DataFrame:
 
 @step(
     takes=f"{_JUDGED} {' '.join(bounds.sums_of('p_step2'))} {' '.join(bounds.sums_of('p_at_most'))} synthetic "
-    "synthetic_source own_upper raised",
+    "synthetic_source own_lower own_upper raised",
     gives={
         **{
             f"{name}_{side}": f"The {side} bound of {name}; null without a count."
@@ -61,15 +61,15 @@ def firmness(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
         _step3(bounds.at_least("p_at_most", upper, coming)),
     )
     # The published bounds are those of the figure that decides.
-    if_raised = pl.when("raised").then(coming)
+    own_lower, own_upper = (pl.when("raised").then(name) for name in ("own_lower", "own_upper"))
     widest = pl.max_horizontal(_margin("p_step2"), _margin("p_at_most"))
     has_margin = pl.col("inputs_valid") & ~pl.col("overloaded") & ~false_if_null(step1 == PASS) & widest.is_finite()
     return pipes.select(
-        p_step2_lower=step2_lower,
-        p_step2_upper=bounds.at_least("p_step2", step2_upper, if_raised),
-        p_additional_lower=pl.when(is_filled("p_additional")).then(lower),
-        p_additional_upper=pl.when(is_filled("p_additional")).then(bounds.at_least("p_at_most", upper, if_raised)),
-        verdict_at_upper=pl.when(step2_upper.is_not_null()).then(at_upper),
+        p_step2_lower=bounds.at_least("p_step2", step2_lower, own_lower),
+        p_step2_upper=bounds.at_least("p_step2", step2_upper, own_upper),
+        p_additional_lower=pl.when(is_filled("p_additional")).then(bounds.at_least("p_at_most", lower, own_lower)),
+        p_additional_upper=pl.when(is_filled("p_additional")).then(bounds.at_least("p_at_most", upper, own_upper)),
+        verdict_at_upper=pl.when(pl.col("raised") | step2_upper.is_not_null()).then(at_upper),
         margin=pl.when(has_margin).then(widest),
         synthetic=pl.col("synthetic") | pl.col("synthetic_source"),
     )

@@ -58,11 +58,8 @@ def choose(
     _answer(connection, "pipes", "first_answers")
     _keep(connection, "wanting", sql.read("wanting_pipes"))
     if not _has_rows(connection, "from wanting"):
-        return connection.sql("select *, false as stand_in from first_answers order by pipe")
-    _keep(connection, "descriptions", sql.read("stand_in_pipes"))
-    _keep(connection, "described", "select distinct * exclude (of_pipe, attempt) from descriptions")
-    _answer(connection, "described", "described_answers")
-    _keep(connection, "stand_ins", _read_with("stand_ins", answers="described_answers"))
+        return connection.sql("from first_answers order by pipe")
+    _find_stand_ins(connection, "wanting", "stand_ins")
     return connection.sql(sql.read("chosen_cells"))
 
 
@@ -103,15 +100,28 @@ def _answer(connection: duckdb.DuckDBPyConnection, pipes: str, answers: str) -> 
     with_source = f"{answers} as answers join known_sources on answers.asked_source = known_sources.source"
     if not _has_rows(connection, f"from {with_source} where uses_outlook"):
         return
-    own, asked, referred = (f"{answers}_{name}" for name in ("own", "asked", "referred"))
+    own, asked, referred, lacking, lent = (f"{answers}_{name}" for name in ("own", "asked", "referred", "lacking", "lent"))
     _keep(connection, own, _read_with("own_cells", pipes=pipes, answers=answers))
     of_references = f"from {with_source} join {pipes} as pipes using (pipe) where reference_source is not null"
     _keep(connection, asked, f"select pipes.* replace (reference_source as source) {of_references}")
     if _has_rows(connection, f"from {asked}"):
         _answer(connection, asked, referred)
+        _keep(connection, lacking, _read_with("lacking_pipes", asked=asked, answers=answers, referred=referred, own_cells=own))
+        if _has_rows(connection, f"from {lacking}"):
+            _find_stand_ins(connection, lacking, lent)
+            _keep(connection, referred, f"from {referred} anti join {lent} using (pipe) union all by name from {lent}")
     else:
         _keep(connection, referred, f"from {answers} limit 0")
     _keep(connection, answers, _read_with("assessed_rates", answers=answers, referred=referred, own_cells=own))
+
+
+def _find_stand_ins(connection: duckdb.DuckDBPyConnection, wanting: str, stand_ins: str) -> None:
+    """Create the table `stand_ins`, with the highest answer that each row of the table `wanting` could get."""
+    descriptions, described, answers = (f"{stand_ins}_{name}" for name in ("descriptions", "described", "answers"))
+    _keep(connection, descriptions, _read_with("stand_in_pipes", wanting=wanting))
+    _keep(connection, described, f"select distinct * exclude (of_pipe, attempt) from {descriptions}")
+    _answer(connection, described, answers)
+    _keep(connection, stand_ins, _read_with("stand_ins", answers=answers, descriptions=descriptions))
 
 
 def _read_with(name: str, **tables: str) -> str:
@@ -166,7 +176,7 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     result = choose(release, confidence, prior_incidents)
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     # A stand-in is for a material without cells, and not for a slip.
-    if cell["stand_in"] and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS):
+    if cell["stand_in"] and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS) and not has_words(release, pipe):
         cell["obstacle"] = "material"
     if cell["obstacle"]:
         about = vars(pipe) | {name: cell[name] for name in ("source", "top_pressure")} | {"named_source": pipe.source}

@@ -14,9 +14,15 @@ Answer = Mapping[str, Any]
 def of_answer(answer: Answer) -> list[Message]:
     """Name the reference that the cell comes from, and the floor or the own cell if that decides the rate."""
     notes = []
+    raised = answer["decided_by"] in (OUTLOOK, OWN_FREQUENCY)
     if answer["source"] != answer["asked_source"]:
-        notes.append(Message("outlook.note.reference", own=answer["asked_source"], reference=answer["source"]))
-    if answer["decided_by"] in (OUTLOOK, OWN_FREQUENCY):
+        names = {"own": answer["asked_source"], "reference": answer["source"]}
+        if raised and answer["own"]["source"] != answer["source"]:
+            about = names | {"own": answer["own"]["source"]}
+            notes.append(Message("outlook.note.reference_raised", **about))
+        else:
+            notes.append(Message("outlook.note.reference", **names))
+    if raised:
         return [*notes, *_own_cell_notes(answer)]
     if answer["incidents"] == 0:
         notes.append(Message("notes.remark.no_incidents"))

@@ -17,7 +17,7 @@ def _amount(name: str, meaning: str, *, required: bool = False) -> Column:
 
 
 _SYNTHETIC = Column("synthetic", "flag", "Whether it rests on made-up data.", required=True)
-_NO_COUNT = "null where the source gives no count."
+_NO_COUNT = "null where the cell that decides has no count."
 
 ASSESSMENTS = Table(
     "assessments",
@@ -106,6 +106,13 @@ ASSESSMENT_CELLS = Table(
             "pipe's narrowest cell, or that cell's 'own_frequency' over a reference. Null for a term of a sum.",
             choices=DECIDERS,
         ),
+        Column(
+            "own_source", "text",
+            "Where the pipe's own narrowest cell decides the frequency: its source. The columns source, incidents and "
+            "exposure are then of the cell whose rate it raises. Null otherwise.",
+        ),
+        Column("own_incidents", FREQUENCIES["incidents"].kind, "The incidents of that own cell; null if it has no pipes."),
+        _amount("own_exposure", "The exposure of that own cell, in km-years; null if it has no pipes."),
     ),
     key=("crossing_id", *CELL_KEY),
 )  # fmt: skip

@@ -81,8 +81,11 @@ def _own_cell(pipe: Row, method: Method, phrases: Phrasebook) -> list[Message]:
         figures = {name: own[name] for name in ("outlook", "credibility", "similar_frequency")}
         level = Message("outlook.explain.level", level=own["level"]) if own["level"] else None
         said.append(joined([Message("outlook.explain.parts", frequency=own["frequency"] or 0, **figures), level]))
-    if pipe["own_upper"] is not None:
-        said.append(Message("outlook.explain.upper", upper=pipe["own_upper"], confidence=method.confidence))
+    # The own cell's range matters only where it sets verdict_at_upper.
+    upper, exact = pipe["own_upper"], pipe["chosen"]["frequency_upper"]
+    if upper is not None and (pipe["raised"] if exact is None else upper > exact):
+        about = {"source": pipe["source_used"], "confidence": method.confidence}
+        said.append(Message("outlook.explain.upper", upper=upper, **about))
     return said
 
 
