@@ -208,6 +208,12 @@ def test_each_failure_has_its_own_key(findings):
         (suite(margin(column="verdict")), "cannot run"),
         (suite(expect("column_values_to_match_regex", column="name", regex="(")), "cannot run"),
         (suite(margin(row_condition=compare("verdict", "==", "passed"))), "Did you mean 'pass'?"),
+        (suite(expect("column_values_to_not_be_in_set", column="verdict", value_set=["failed"])), "mean 'fail'?"),
+        (suite(expect("column_values_to_not_be_in_set", column="margin", value_set=["2"])), 'have the value "2"'),
+        (suite(expect("column_values_to_not_be_in_set", column="crossing_id", value_set=["a"])), "there is 'A'"),
+        (suite(margin(row_condition=compare("name", "==", "B"))), "there is 'b'"),
+        (suite(margin(row_condition=compare("name", "IN", ["B", "d"]))), "there is 'b'"),
+        (suite(margin(row_condition=compare("name", "==", "its @home"))), "there is 'it's @home'"),
         (suite(margin(row_condition=compare("margin", "==", "2"))), "cannot compare"),
         (suite(margin(row_condition=compare("name", "==", "`"))), "cannot compare"),
         (suite(margin(row_condition=compare("name", "==", ["b"]))), "cannot compare"),
@@ -230,3 +236,17 @@ def test_a_suite_that_cannot_be_used_is_refused(findings, content, words):
 def test_every_wrong_expectation_is_listed(findings):
     errors = findings(suite(margin(column="x"), margin(), margin(column="y")))
     assert [each.message[:13] for each in errors] == ["Expectation 1", "Expectation 3"]
+
+
+def test_a_wrong_table_and_every_wrong_column_are_listed_at_once(findings):
+    pair = expect("column_pair_values_to_be_equal", column_A="x", column_B="y", row_condition=compare("z", "==", 1))
+    errors = findings(suite(pair, table="assesments"))
+    assert [re.search("'(.*?)'", each.message)[1] for each in errors] == ["assesments", "x", "y", "z"]
+
+
+def test_a_condition_that_selects_no_row_gives_a_warning(findings):
+    table = ASSESSMENTS.with_columns(name=pl.lit("Main 2023"))
+    absent = [compare("name", "==", "Main 2024"), compare("verdict", "==", "not_applicable"), compare("margin", ">", 99)]
+    none = expect("table_row_count_to_equal", value=0, row_condition=absent[1])
+    found = findings(suite(*(margin(row_condition=each) for each in absent), none), table)
+    assert [each.severity for each in found] == ["warning"] * 3 and "selects no row" in found[0].message

@@ -1,7 +1,9 @@
 """Run a workspace's own suite on a table that is about to be published."""
 
 import json
+import re
 from collections.abc import Callable
+from difflib import get_close_matches
 from typing import Any
 
 import polars as pl
@@ -14,22 +16,56 @@ from faalkans.messages import Message, joined
 from faalkans.tables.columns import ALL
 
 _LONGEST_TEXT = 300
+_NEARLY = 0.8
 
 
 def run_suite(suite: Suite, table: pl.DataFrame) -> list[Finding]:
-    """Give a hold for each expectation that fails, and an error for each that cannot run."""
-    started = [(expectation, _start(suite, expectation, table)) for expectation in suite.expectations]
+    """Give a hold for each expectation that fails, an error for each that cannot work, and a warning for an idle one."""
+    started = [(each, _start(suite, each, table), _start_count(suite, each, table)) for each in suite.expectations]
     findings = []
-    for expectation, wait in started:
+    for expectation, wait, wait_for_count in started:
         try:
             (outcome,) = wait()["results"]
+            selects_nothing = wait_for_count is not None and not wait_for_count()["results"][0]["success"]
         except suites.CannotRun as error:
             fault = Message("checks.suite.cannot_run", name=expectation.type, reason=str(error)[:_LONGEST_TEXT])
             findings.append(error_in(suite.file, expectation.number, fault))
             continue
-        if not outcome["success"]:
+        slips = [
+            *(_find_slip(suite, table, *each, nearly=False) for each in expectation.listed_values),
+            *(_find_slip(suite, table, *each, nearly=selects_nothing) for each in expectation.condition_values),
+        ]
+        if any(slips):
+            findings += [error_in(suite.file, expectation.number, slip) for slip in slips if slip]
+        elif not outcome["success"]:
             findings.append(_hold(suite, expectation, table, outcome["result"]))
+        # For a count of rows, none may be just what is expected.
+        elif selects_nothing and not expectation.type.startswith("expect_table_row_count"):
+            message = Message("checks.own.no_rows", number=expectation.number, table=suite.table.name)
+            findings.append(Finding("warning", OWN_SUITE, message, file=suite.file))
     return findings
+
+
+def _find_slip(suite: Suite, table: pl.DataFrame, name: str, value: Any, *, nearly: bool) -> Message | None:
+    """Find a text that no row has, while one differs only in case or, with `nearly`, in a letter or so."""
+    if table.schema[name] != pl.String or value in suite.table[name].choices or (table[name] == value).any():
+        return None
+    # A text with other digits is another id, year or class, and no slip.
+    alike = pl.col(name).str.replace_all(r"\D", "") == re.sub(r"\D", "", value)
+    present = {each.strip().casefold(): each for each in table.filter(alike)[name].unique().sort()}
+    for near in get_close_matches(value.strip().casefold(), present, 1, _NEARLY if nearly else 1):
+        return Message("checks.suite.near_value", column=name, name=value, near=present[near])
+    return None
+
+
+def _start_count(suite: Suite, expectation: Expectation, table: pl.DataFrame) -> Callable[[], dict[str, Any]] | None:
+    """Start to test whether the row condition selects a row, if there is one."""
+    if "row_condition" not in expectation.kwargs:
+        return None
+    kwargs = {"min_value": 1, "row_condition": expectation.kwargs["row_condition"]}
+    count = {"type": "expect_table_row_count_to_be_between", "kwargs": kwargs}
+    columns = table.select(dict.fromkeys(expectation.condition_columns).keys())
+    return suites.start(columns, {"name": suite.table.name, "expectations": [count]})
 
 
 def _start(suite: Suite, expectation: Expectation, table: pl.DataFrame) -> Callable[[], dict[str, Any]]:

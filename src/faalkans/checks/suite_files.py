@@ -3,9 +3,10 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from difflib import get_close_matches
+from typing import Any
 
 from faalkans.core import Finding, InputFile, Refused, decode_notepad, did_you_mean
 from faalkans.messages import Message, joined
@@ -40,7 +41,10 @@ _SUITE_KEYS = ("name", "expectations", "meta", "notes", "id", "suite_parameters"
 _EXPECTATION_KEYS = ("type", "kwargs", "description", "meta", "notes", "id", "severity", "rendered_content")
 _COLUMN_ARGUMENTS = ("column", "column_A", "column_B", "column_list", "column_set")
 _WITHOUT_EFFECT = ("batch_id", "catch_exceptions", "condition_parser", "result_format")
-_COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+_ORDERINGS = ("<", "<=", ">", ">=")
+_COMPARISONS = ("==", "!=", *_ORDERINGS)
+_ENDS_QUOTED_TEXT = {"`", "\\"}
+"""In a query of pandas."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,10 @@ class Expectation:
     columns: list[str]
     """The columns that it judges."""
     condition_columns: list[str]
+    listed_values: list[tuple[str, Any]]
+    """Each value of its value set, with its column."""
+    condition_values: list[tuple[str, Any]]
+    """Each value that its row condition looks for, with its column."""
 
 
 @dataclass(frozen=True)
@@ -64,26 +72,32 @@ class Suite:
 
 
 class _Invalid(Exception):
-    """A part of a suite cannot be used. Its argument is the message."""
+    """A part of a suite cannot be used. Its arguments are the messages."""
 
 
 def read_suite(file: InputFile) -> Suite:
-    """Read a suite. Refuse it with a finding for each expectation that is wrong."""
+    """Read a suite. Refuse it with a finding for each fault."""
     try:
         content = _read_json(file)
-        name, table, entries = _read_head(content)
+        name, table_name, entries = _read_head(content)
     except json.JSONDecodeError as error:
         message = Message("checks.suite.syntax", error=error.msg, line=error.lineno, position=error.colno)
         raise Refused(Finding("error", OWN_SUITE, message, file=file.name)) from None
     except _Invalid as invalid:
-        raise Refused(Finding("error", OWN_SUITE, invalid.args[0], file=file.name)) from None
-    expectations, findings = [], []
+        raise Refused(*(Finding("error", OWN_SUITE, fault, file=file.name) for fault in invalid.args)) from None
+    faults = _unknown_keys(content, _SUITE_KEYS)
+    if table_name not in _OPEN_TABLES:
+        faults.append(Message("checks.suite.unknown_table", **_choices(table_name, _OPEN_TABLES)))
+    findings = [Finding("error", OWN_SUITE, fault, file=file.name) for fault in faults]
+    # With a misspelt table, the columns are checked against the table that the error suggests.
+    table = next((_OPEN_TABLES[each] for each in get_close_matches(table_name.lower(), _OPEN_TABLES, 1, 0.7)), None)
+    expectations = []
     for number, entry in enumerate(entries, start=1):
-        try:
-            expectations.append(_read_expectation(number, entry, table))
-        except _Invalid as invalid:
-            findings.append(error_in(file.name, number, invalid.args[0]))
-    if findings:
+        reader = _Reader(table)
+        if expectation := reader.read(number, entry):
+            expectations.append(expectation)
+        findings += [error_in(file.name, number, fault) for fault in dict.fromkeys(reader.faults)]
+    if findings or table is None:
         raise Refused(*findings)
     return Suite(file.name, name, table, expectations)
 
@@ -119,86 +133,110 @@ def _read_number(text: str) -> float:
     return float(text)
 
 
-def _read_head(content: Any) -> tuple[str, Table, list[Any]]:
-    if isinstance(content, dict):
-        _require_known_keys(content, _SUITE_KEYS)
+def _read_head(content: Any) -> tuple[str, str, list[Any]]:
+    """Give the suite's name, the name of its table, and its expectations."""
     match content:
         case {"name": str(name), "meta": {"table": str(table)}, "expectations": [_, *_] as entries}:
-            if table not in _OPEN_TABLES:
-                raise _Invalid(Message("checks.suite.unknown_table", **_choices(table, _OPEN_TABLES)))
-            return name, _OPEN_TABLES[table], list(entries)
-    raise _Invalid(Message("checks.suite.shape"))
+            return name, table, list(entries)
+    raise _Invalid(*_unknown_keys(content, _SUITE_KEYS) or [Message("checks.suite.shape")])
 
 
-def _read_expectation(number: int, entry: Any, table: Table) -> Expectation:
-    if isinstance(entry, dict):
-        _require_known_keys(entry, _EXPECTATION_KEYS)
-    match entry:
-        case {"type": str(kind), "kwargs": dict(given)}:
-            if kind not in EXPECTATIONS:
-                near = did_you_mean(kind, EXPECTATIONS)
-                raise _Invalid(Message("checks.suite.unknown_expectation", name=kind, near=near))
-            kwargs = {key: value for key, value in given.items() if key not in _WITHOUT_EFFECT and value is not None}
-            names = (name for key in _COLUMN_ARGUMENTS for name in _as_list(kwargs.get(key, [])))
-            columns = [_column(name, table).name for name in names]
-            in_condition = list(_check_condition(kwargs["row_condition"], table)) if "row_condition" in kwargs else []
-            description = str(entry["description"]) if entry.get("description") else None
-            return Expectation(number, kind, kwargs, description, columns, in_condition)
-    raise _Invalid(Message("checks.suite.expectation_shape"))
+class _Reader:
+    """Read one expectation, and collect all its faults. Without a table, columns and values are not checked."""
 
+    def __init__(self, table: Table | None) -> None:
+        self.faults: list[Message] = []
+        self._table = table
+        self._condition_columns: list[str] = []
+        self._condition_values: list[tuple[str, Any]] = []
 
-def _check_condition(condition: Any, table: Table) -> Iterator[str]:
-    """Yield the columns of a row condition. It becomes a query of pandas, so only known names and plain values pass."""
-    match condition:
-        case {"type": "and" | "or", "conditions": [_, *_] as parts}:
-            for part in parts:
-                yield from _check_condition(part, table)
-        case {"type": "nullity", "column": {"name": name}, "is_null": bool()}:
-            yield _column(name, table).name
-        case {"type": "column_comparison", "column": {"name": name}, "other_column": {"name": other}}:
-            yield from (_column(each, table).name for each in (name, other))
-        case {"type": "comparison", "column": {"name": name}, "operator": "IN" | "NOT_IN", "parameter": list(values)}:
-            yield _check_values(_column(name, table), values)
-        case {"type": "comparison", "column": {"name": name}, "operator": sign, "parameter": value}:
-            if sign not in _COMPARISONS:
-                _refuse_condition()
-            yield _check_values(_column(name, table), [value])
-        case _:
-            _refuse_condition()
+    def read(self, number: int, entry: Any) -> Expectation | None:
+        self.faults += _unknown_keys(entry, _EXPECTATION_KEYS)
+        match entry:
+            case {"type": str(kind), "kwargs": dict(given)}:
+                kwargs = {key: each for key, each in given.items() if key not in _WITHOUT_EFFECT and each is not None}
+            case _:
+                self.faults = self.faults or [Message("checks.suite.expectation_shape")]
+                return None
+        if kind not in EXPECTATIONS:
+            near = did_you_mean(kind, EXPECTATIONS)
+            self.faults.append(Message("checks.suite.unknown_expectation", name=kind, near=near))
+        names = [name for key in _COLUMN_ARGUMENTS for name in _as_list(kwargs.get(key, []))]
+        columns = [column.name for column in map(self._column, names) if column]
+        listed = _listed_values(kwargs)
+        for name, value in listed:
+            self._check_value(name, value, in_query=False)
+        if "row_condition" in kwargs:
+            self._check_condition(kwargs["row_condition"])
+        description = str(entry["description"]) if entry.get("description") else None
+        return Expectation(
+            number, kind, kwargs, description, columns, self._condition_columns, listed, self._condition_values
+        )
 
+    def _check_condition(self, condition: Any) -> None:
+        """Check a row condition. It becomes a query of pandas, so only known names and plain values pass."""
+        names, values = [], []
+        match condition:
+            case {"type": "and" | "or", "conditions": [_, *_] as parts}:
+                for part in parts:
+                    self._check_condition(part)
+            case {"type": "nullity", "column": {"name": name}, "is_null": bool()}:
+                names = [name]
+            case {"type": "column_comparison", "column": {"name": name}, "other_column": {"name": other}}:
+                names = [name, other]
+            case {"type": "comparison", "column": {"name": name}, "operator": "IN" | "NOT_IN", "parameter": [*values]}:
+                names = [name]
+            case {"type": "comparison", "column": {"name": name}, "operator": sign, "parameter": value} if (
+                sign in _COMPARISONS
+            ):
+                names, values = [name], [value]
+            case _:
+                self.faults.append(Message("checks.suite.condition"))
+        self._condition_columns += [column.name for column in map(self._column, names) if column]
+        for value in values:
+            self._check_value(names[0], value, in_query=True)
+            if condition["operator"] not in _ORDERINGS:
+                self._condition_values.append((names[0], value))
 
-def _refuse_condition() -> NoReturn:
-    raise _Invalid(Message("checks.suite.condition"))
-
-
-def _check_values(column: Column, values: list[Any]) -> str:
-    """Refuse a value that the column cannot have: the condition would select no row, and so pass."""
-    for value in values:
+    def _check_value(self, name: Any, value: Any, *, in_query: bool) -> None:
+        """Refuse a value that the column cannot have: no row would match it, and so the expectation could pass."""
+        if (column := self._column(name)) is None:
+            return
         if column.choices and not column.extensible and value not in column.choices:
             choices = _choices(str(value), column.choices)
-            raise _Invalid(Message("checks.suite.unknown_value", column=column.name, **choices))
-        if not _fits(column, value):
-            raise _Invalid(Message("checks.suite.wrong_value", column=column.name, value=json.dumps(value)))
-    return column.name
+            self.faults.append(Message("checks.suite.unknown_value", column=name, **choices))
+        elif in_query and (not _fits(column, value) or _ENDS_QUOTED_TEXT & set(str(value))):
+            self.faults.append(Message("checks.suite.wrong_value", column=name, value=json.dumps(value)))
+        elif not _fits(column, value):
+            self.faults.append(Message("checks.suite.wrong_kind", column=name, value=json.dumps(value)))
+
+    def _column(self, name: Any) -> Column | None:
+        if self._table is None:
+            return None
+        if name not in self._table.names:
+            choices = _choices(str(name), self._table.names)
+            self.faults.append(Message("checks.suite.unknown_column", table=self._table.name, **choices))
+            return None
+        return self._table[name]
+
+
+def _listed_values(kwargs: dict[str, Any]) -> list[tuple[str, Any]]:
+    """Give each value of `value_set` and `value_pairs_set`, with its column."""
+    listed = [(kwargs.get("column"), value) for value in _as_list(kwargs.get("value_set", []))]
+    for pair in _as_list(kwargs.get("value_pairs_set", [])):
+        listed += zip((kwargs.get("column_A"), kwargs.get("column_B")), _as_list(pair), strict=False)
+    return [(name, value) for name, value in listed if isinstance(name, str) and value is not None]
 
 
 def _fits(column: Column, value: Any) -> bool:
     if column.kind in ("text", "code", "date"):
-        # These two characters could end a quoted text in pandas' query.
-        return isinstance(value, str) and not {"`", "\\"} & set(value)
+        return isinstance(value, str)
     return type(value) is bool if column.kind == "flag" else type(value) in (int, float)
 
 
-def _column(name: Any, table: Table) -> Column:
-    if name not in table.names:
-        raise _Invalid(Message("checks.suite.unknown_column", table=table.name, **_choices(str(name), table.names)))
-    return table[name]
-
-
-def _require_known_keys(content: dict[str, Any], known: Collection[str]) -> None:
-    for key in content:
-        if key not in known:
-            raise _Invalid(Message("checks.suite.unknown_key", **_choices(key, known)))
+def _unknown_keys(content: Any, known: Collection[str]) -> list[Message]:
+    keys = content if isinstance(content, dict) else ()
+    return [Message("checks.suite.unknown_key", **_choices(key, known)) for key in keys if key not in known]
 
 
 def _choices(name: str, known: Collection[str]) -> dict[str, object]:
