@@ -19,8 +19,8 @@ def details_of(cell: Row) -> tuple[str, ...]:
     return tuple(f"{name}={cell[name]}" for name in _DETAILS if cell[name] != "all")
 
 
-def outlook_of(details: tuple[str, ...], breakdown: Sequence[Row]) -> tuple[float, float] | None:
-    """Give the outlook of the cell with these details and its upper end; None if the breakdown has no incident."""
+def outlook_of(details: tuple[str, ...], breakdown: Sequence[Row]) -> tuple[float, float, float] | None:
+    """Give the outlook of the cell with these details, its upper and its lower end; None without any incident."""
     cells = tuple((details_of(cell), cell["incidents"], cell["exposure"]) for cell in breakdown)
     if not any(count for _, count, _ in cells):
         return None
@@ -28,7 +28,8 @@ def outlook_of(details: tuple[str, ...], breakdown: Sequence[Row]) -> tuple[floa
     similar = base * float(np.prod([factors.get(detail, 1) for detail in details]))
     count, exposure = next(((n, km_years) for own, n, km_years in cells if own == details), (0, 0))
     rate, shape = (count + 1) / (exposure + 1 / similar), 1 / ((1 + 1 / (count + 1)) * (1 + 0.25**2) - 1)
-    return rate, float(gamma.ppf(0.975, shape, scale=rate / shape))
+    lower, upper = gamma.ppf([0.025, 0.975], shape, scale=rate / shape)
+    return rate, float(upper), float(lower) if exposure else 0.0
 
 
 @cache

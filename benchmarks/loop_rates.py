@@ -33,6 +33,7 @@ class Rate(NamedTuple):
     own: Row | None = None
     """The pipe's narrowest cell, in a source of row-level files."""
     outlook_upper: float | None = None
+    outlook_lower: float = 0.0
     raised: bool = False
 
 
@@ -117,10 +118,11 @@ def estimate(constant: float, rate: Rate, metres: list[float], *, bounds: bool) 
         mean += weight * term["incidents"]
         variance += weight**2 * term["incidents"]
         most = max(most, weight)
-    upper = _quantile(0.975, mean + most, variance + most**2)
+    lower, upper = _quantile(0.025, mean, variance), _quantile(0.975, mean + most, variance + most**2)
     if rate.raised and rate.outlook_upper:
+        lower = max(lower, rate.outlook_lower * metres[0] / 1000)
         upper = max(upper, rate.outlook_upper * metres[0] / 1000)
-    return p, constant + _quantile(0.025, mean, variance), constant + upper
+    return p, constant + lower, constant + upper
 
 
 def _quantile(level: float, mean: float, variance: float) -> float:
@@ -157,7 +159,7 @@ def _apply_outlook(rate: Rate, pressure: float | None, year: int | None, by_mate
     published = next((cell for cell in breakdown if details_of(cell) == details_of(own)), None)
     raised = found[0] > rate.per_km[0] * (1 + 1e-9)
     per_km = [found[0]] if raised else rate.per_km
-    return rate._replace(per_km=per_km, own=published, outlook_upper=found[1], raised=raised)
+    return rate._replace(per_km=per_km, own=published, outlook_upper=found[1], outlook_lower=found[2], raised=raised)
 
 
 def _holds_diameter(cell: Row, diameter: float) -> bool:

@@ -16,6 +16,7 @@ from support.sources import csv, real
 from faalkans.assessment.explanation import frequency
 from faalkans.assessment.what_if import Case
 from faalkans.frequencies.cell_choice import Pipe, look_up
+from faalkans.pipelines.cli.screens.lookup import print_answer
 from faalkans.settings import Method
 from faalkans.tables import frames
 from faalkans.tables.crossings import CROSSING_PATHS, CROSSINGS
@@ -96,9 +97,7 @@ def test_own_data_raises_a_national_rate_and_never_lowers_it():
     ]
     rows = verdicts(*pipes, tables=computed(national(), own).tables)
     # The level is under 1. The national table has no concrete, and its stand-in for that and copper is steel.
-    assert [row["frequency"] for row in rows] == pytest.approx(
-        [0.02, 0.01, 0.25, 7 / (8 + 1 / 0.09), 0.03, 0.25, 0.17]
-    )
+    assert [row["frequency"] for row in rows] == pytest.approx([0.02, 0.01, 0.25, 7 / (8 + 1 / 0.09), 0.03, 0.25, 0.17])
     assert {row["source"] for row in rows} == {"own"} and "The cell is from ustore" in rows[0]["note"]
 
 
@@ -140,10 +139,15 @@ def test_a_rate_is_never_below_the_plain_one_and_an_extra_incident_never_lowers_
 def test_own_data_never_lowers_a_national_stand_in():
     """The national table has no copper. Its stand-ins are steel's: 0.25 at 110 mm, and 0.09 at 300 mm."""
     figures = {("copper", 110.0): (0, 150.0), ("copper", 300.0): (40, 200.0), ("pe", 110.0): (1, 900.0)}
-    own, smaller = register(figures, reference="ustore"), register({("copper", 110.0): (0, 900.0)}, "small", reference="own")
+    own, smaller = (
+        register(figures, reference="ustore"),
+        register({("copper", 110.0): (0, 900.0)}, "small", reference="own"),
+    )
     tables = computed(national(), own, smaller).tables
     pipes = [pipe("copper", 110.0), pipe("copper", 110.0, "small"), pipe("copper", 300.0)]
-    strict, lenient = (verdicts(*(each | {"norm": norm, "p_overflow": 1.0} for each in pipes), tables=tables) for norm in (1e-9, 0.9))
+    strict, lenient = (
+        verdicts(*(each | {"norm": norm, "p_overflow": 0.01} for each in pipes), tables=tables) for norm in (1e-9, 0.9)
+    )
     assert [row["frequency"] for row in strict] == pytest.approx([0.25, 0.25, 0.2])
     assert [(row["stand_in"], row["verdict"]) for row in strict] == [(True, "incomplete")] * 2 + [(False, "fail")]
     assert [(row["verdict"], row["provisional"]) for row in lenient[:2]] == [("pass", True)] * 2
@@ -167,7 +171,10 @@ def test_no_pipe_gets_less_than_on_the_national_table_alone():
         figures = {key: (chance.choice([0, 0, 1, 4, 40]), 10 ** chance.uniform(-1, 3.5)) for key in keys}
         incidents, km = figures["copper", 110.0]
         more = figures | {("copper", 110.0): (incidents + 1, km)}
-        registers += [register(figures, f"r{number}", reference="ustore"), register(more, f"m{number}", reference="ustore")]
+        registers += [
+            register(figures, f"r{number}", reference="ustore"),
+            register(more, f"m{number}", reference="ustore"),
+        ]
         pipes += [pipe(*key, f"{kind}{number}") for kind in "rm" for key in asked]
     found = np.reshape(rates([*(pipe(*key, "ustore") for key in asked), *pipes], *registers), (-1, len(asked)))
     assert (found[1:] >= found[0] * (1 - 1e-9)).all() and (found[1:] > found[0]).any()
@@ -202,11 +209,15 @@ def test_explain_leaves_out_an_own_range_that_plays_no_part():
 def test_a_short_own_cell_counts_without_damage_by_third_parties(cause, left):
     """One of the 21 breaks is corrosion. Those of unknown cause are not left out."""
     files = {
-        "incidents": csv("year,material,diameter_mm,cause", "2020,steel,300,corrosion", *[f"2020,steel,300,{cause}"] * 20),
+        "incidents": csv(
+            "year,material,diameter_mm,cause", "2020,steel,300,corrosion", *[f"2020,steel,300,{cause}"] * 20
+        ),
         "lengths": csv("year,material,diameter_mm,length_km", "2020,steel,300,0.6", "2020,pe,110,5000"),
     }
     tables = computed(national(), row_register(files, reference="ustore")).tables
-    usual, found = (looked_up(tables, Pipe("water", "steel", 300.0, source=name, non_external=True)) for name in ("ustore", "demo"))
+    usual, found = (
+        looked_up(tables, Pipe("water", "steel", 300.0, source=name, non_external=True)) for name in ("ustore", "demo")
+    )
     assert found["frequency_used"] == pytest.approx((left + 1) / (0.6 + 1 / usual["frequency_used"]))
     assert (found["decided_by"], found["own"]["incidents"]) == ("outlook", left)
 
@@ -258,3 +269,17 @@ def test_lookup_and_explain_show_when_the_outlook_decides():
 
     section = explained(pipe("steel", 300.0), tables)
     assert "The outlook decides" in section and "Outlook 0.325 = 37% of the cell's own 0.75" in section
+
+
+def test_the_screen_of_lookup_says_whose_rate_it_is(capsys):
+    own, asked = register({("steel", 300.0): (6, 8.0)}, reference="ustore"), Pipe("water", "steel", 300.0, source="own")
+    cell = looked_up(computed(national(), own).tables, asked)
+    fields = {name: cell[name] for name in cell if name not in ("own", "notes")} | {
+        "used_per_m_year": cell["frequency_used"] / 1000
+    }
+    print_answer(asked, fields | {f"own_{name}": cell["own"][name] for name in ("source", "incidents", "length_km")})
+    said = " ".join(capsys.readouterr().out.split())
+    assert (
+        "own cell in own, which has 6 incidents on 8 km. It raises that of the following cell. The cell in ustore"
+        in said
+    )

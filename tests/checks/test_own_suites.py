@@ -246,7 +246,11 @@ def test_a_wrong_table_and_every_wrong_column_are_listed_at_once(findings):
 
 def test_a_condition_that_selects_no_row_gives_a_warning(findings):
     table = ASSESSMENTS.with_columns(name=pl.lit("Main 2023"))
-    absent = [compare("name", "==", "Main 2024"), compare("verdict", "==", "not_applicable"), compare("margin", ">", 99)]
+    absent = [
+        compare("name", "==", "Main 2024"),
+        compare("verdict", "==", "not_applicable"),
+        compare("margin", ">", 99),
+    ]
     none = expect("table_row_count_to_equal", value=0, row_condition=absent[1])
     found = findings(suite(*(margin(row_condition=each) for each in absent), none), table)
     assert [each.severity for each in found] == ["warning"] * 3 and "selects no row" in found[0].message

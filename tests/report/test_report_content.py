@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 from crossing_register import synthetic_register
 from support import cells as cells_support
+from support import outlook
 from support.assessment import GAS_MAIN, WATER_MAIN, as_csv, loaded, tkp
 from support.report import html_of, release_of, release_with, section, text_of
 from support.summary import computed, typed
@@ -57,6 +58,17 @@ def lookup_rows(html):
 )
 def test_the_lookup_tables_are_those_of_the_hwbp_report(shipped, row):
     assert row in lookup_rows(shipped)
+
+
+def test_a_lookup_table_shows_the_assessed_rate_where_that_is_another():
+    """The national table has 0.03 for this PVC, 0.02 for PE, and a stand-in of 0.25 for copper."""
+    figures = {("pvc", 160.0): (26, 5000.0), ("pe", 110.0): (50, 1000.0), ("copper", 110.0): (1, 5.0)}
+    tables = outlook.computed(outlook.national(), outlook.register(figures, reference="ustore")).tables
+    rows = lookup_rows(html_of(in_memory(**tables)))
+    pvc, pe, copper = (
+        next(row for row in rows if own in row and "*" not in row) for own in ("5.2E-06", "5.0E-05", "2.0E-04")
+    )
+    assert "→ 3.0E-05" in pvc and "→" not in pe and "→ 2.5E-04" in copper
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,13 @@ from faalkans.messages import Message, between, joined
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.screens import labels
 from faalkans.tables.columns import ALL
+from faalkans.tables.frequencies import OUTLOOK, OWN_FREQUENCY
 
 _CODES = ("medium", "material", "cause", "exposure_unit", "basis", "reliability", "decided_by")
 
 
 def print_answer(pipe: Pipe, fields: Mapping[str, Any]) -> None:
-    output.paragraph(joined([_answer(pipe, fields), _grounds(fields)]), hang="")
+    output.paragraph(joined([_answer(pipe, fields), _own_cell(fields), _grounds(fields)]), hang="")
     output.say()
     names = {name: output.as_text(labels.field(name)) for name in fields}
     width = max(map(len, names.values()))
@@ -35,6 +36,14 @@ def _answer(pipe: Pipe, fields: Mapping[str, Any]) -> Message:
         stand_in=fields["stand_in"],
         synthetic=fields["synthetic"],
     )
+
+
+def _own_cell(fields: Mapping[str, Any]) -> Message | None:
+    """Say whose rate it is, if the pipe's own cell decides."""
+    if fields["decided_by"] not in (OUTLOOK, OWN_FREQUENCY):
+        return None
+    source, incidents, km = (fields[f"own_{name}"] for name in ("source", "incidents", "length_km"))
+    return Message("outlook.lookup.own_cell", source=source, incidents=incidents, km=km)
 
 
 def _grounds(fields: Mapping[str, Any]) -> Message:

@@ -20,7 +20,7 @@ _NEARLY = 0.8
 
 
 def run_suite(suite: Suite, table: pl.DataFrame) -> list[Finding]:
-    """Give a hold for each expectation that fails, an error for each that cannot work, and a warning for an idle one."""
+    """Give a hold for each expectation that fails, an error if it cannot work, and a warning if it has no rows."""
     started = [(each, _start(suite, each, table), _start_count(suite, each, table)) for each in suite.expectations]
     findings = []
     for expectation, wait, wait_for_count in started:

@@ -175,7 +175,8 @@ class _Reader:
 
     def _check_condition(self, condition: Any) -> None:
         """Check a row condition. It becomes a query of pandas, so only known names and plain values pass."""
-        names, values = [], []
+        names: list[Any] = []
+        values: list[Any] = []
         match condition:
             case {"type": "and" | "or", "conditions": [_, *_] as parts}:
                 for part in parts:

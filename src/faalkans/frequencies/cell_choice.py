@@ -100,13 +100,19 @@ def _answer(connection: duckdb.DuckDBPyConnection, pipes: str, answers: str) -> 
     with_source = f"{answers} as answers join known_sources on answers.asked_source = known_sources.source"
     if not _has_rows(connection, f"from {with_source} where uses_outlook"):
         return
-    own, asked, referred, lacking, lent = (f"{answers}_{name}" for name in ("own", "asked", "referred", "lacking", "lent"))
+    own, asked, referred, lacking, lent = (
+        f"{answers}_{name}" for name in ("own", "asked", "referred", "lacking", "lent")
+    )
     _keep(connection, own, _read_with("own_cells", pipes=pipes, answers=answers))
     of_references = f"from {with_source} join {pipes} as pipes using (pipe) where reference_source is not null"
     _keep(connection, asked, f"select pipes.* replace (reference_source as source) {of_references}")
     if _has_rows(connection, f"from {asked}"):
         _answer(connection, asked, referred)
-        _keep(connection, lacking, _read_with("lacking_pipes", asked=asked, answers=answers, referred=referred, own_cells=own))
+        _keep(
+            connection,
+            lacking,
+            _read_with("lacking_pipes", asked=asked, answers=answers, referred=referred, own_cells=own),
+        )
         if _has_rows(connection, f"from {lacking}"):
             _find_stand_ins(connection, lacking, lent)
             _keep(connection, referred, f"from {referred} anti join {lent} using (pipe) union all by name from {lent}")
@@ -176,7 +182,11 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     result = choose(release, confidence, prior_incidents)
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     # A stand-in is for a material without cells, and not for a slip.
-    if cell["stand_in"] and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS) and not has_words(release, pipe):
+    if (
+        cell["stand_in"]
+        and pipe.material not in (cell["material"], CAST_IRON, *MATERIALS)
+        and not has_words(release, pipe)
+    ):
         cell["obstacle"] = "material"
     if cell["obstacle"]:
         about = vars(pipe) | {name: cell[name] for name in ("source", "top_pressure")} | {"named_source": pipe.source}

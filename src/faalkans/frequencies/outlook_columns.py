@@ -5,16 +5,13 @@ from graphlib import TopologicalSorter
 import numpy as np
 import polars as pl
 
-from faalkans.frequencies import cell_choice, outlook
+from faalkans.frequencies import cell_rates, outlook
 from faalkans.frequencies.outlook import Floats
 from faalkans.settings import Method
-from faalkans.tables import frames
 from faalkans.tables.columns import ALL, UNKNOWN
 from faalkans.tables.frequencies import OUTLOOK_COLUMNS, PIPE_DIMENSIONS
 
 _NAMES = [column.name for column in OUTLOOK_COLUMNS]
-_INSIDE_EDGE_MM = 1e-3
-_WIDEST_MM = 1e6
 _HAS_OUTLOOK = (
     (pl.col("period_kind") == "span")
     & (pl.col("exposure_unit") == "km_year")
@@ -42,7 +39,7 @@ def add(frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.
         own = cells.filter(pl.col("source").is_in(ready)).with_columns(reference_rate=np.nan)
         if own.height and any(references[source] for source in ready):
             asked = own.with_columns(pl.col("source").replace_strict(references, return_dtype=pl.String))
-            own = own.with_columns(reference_rate=_reference_rates(asked, so_far(), sources, method))
+            own = own.with_columns(reference_rate=cell_rates.as_assessed(asked, so_far(), sources, method))
         for breakdown in own.partition_by("source", "breakdown", "period_start", "period_end"):
             values[breakdown["row"].to_numpy()] = _of_breakdown(breakdown, method)
         order.done(*ready)
@@ -54,28 +51,3 @@ def _of_breakdown(cells: pl.DataFrame, method: Method) -> Floats:
     found = outlook.of_cells(outlook.design_matrix(cells), figures[0], figures[1], figures[2], method)
     lower, upper = outlook.rate_range(found.rate, found.shape, method.confidence)
     return np.column_stack([found.similar_frequency, found.credibility, found.rate, lower, upper, found.level])
-
-
-def _reference_rates(
-    cells: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method
-) -> pl.Series:
-    """Find the rate at which `source` assesses each cell's pipes: the higher of both ends of its class."""
-    lowest, highest = pl.col("diameter_from_mm"), pl.col("diameter_to_mm").fill_null(_WIDEST_MM)
-    ends = (lowest + _INSIDE_EDGE_MM, pl.when(lowest.is_not_null()).then(highest - _INSIDE_EDGE_MM))
-    pipes = pl.concat(
-        cells.select(
-            "medium",
-            "material",
-            "cause",
-            "source",
-            diameter_mm=end,
-            pressure_bar=pl.coalesce("pressure_to_bar", pl.col("pressure_from_bar") + 1),
-            install_year=pl.col("install_period").str.head(4).cast(pl.Int32, strict=False),
-            min_length_km=float(method.min_length_km),
-        )
-        for end in ends
-    )
-    spans = frequencies.filter(period_kind="span")
-    with frames.engine({"pipes": pipes.with_row_index("pipe"), "frequencies": spans, "sources": sources}) as connection:
-        answers = cell_choice.choose_without_stand_ins(connection, method.confidence, method.prior_incidents).pl()
-    return pl.Series(np.fmax(*answers["frequency_used"].to_numpy().reshape(len(ends), cells.height)))

@@ -5,14 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import polars as pl
+
 from faalkans.core import grouped
+from faalkans.frequencies import cell_rates
 from faalkans.frequencies.cell_choice import METRES_PER_KM
 from faalkans.report import cells as cell_tools
 from faalkans.report.cells import CAUSE, DIAMETER, LEAK_SIZE, MATERIAL, PRESSURE, breakdowns, label_of, place_in
 from faalkans.report.charts import Row
 from faalkans.report.language import Language
+from faalkans.settings import Method
+from faalkans.tables.columns import ALL
+from faalkans.tables.frequencies import CELL_KEY
 from faalkans.tables.vocabulary import GAS_TRANSMISSION
 
+_ASSESSED = "assessed_frequency"
 _DIGITS = 2
 _LEFT_OUT_CAUSE = "other"
 _ROUNDING_ERROR = 1e-9
@@ -23,6 +30,8 @@ class Entry:
     text: str
     marks: str = ""
     weak: bool = False
+    assessed: str = ""
+    """The rate that an assessment uses, if that is another."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,25 @@ class LookupTable:
     @property
     def marks(self) -> str:
         return "".join(entry.marks for _, entries in self.rows for entry in entries if entry)
+
+
+def with_assessed_rates(spans: pl.DataFrame, sources: pl.DataFrame, method: Mapping[str, Any]) -> pl.DataFrame:
+    """Add the rate of an assessment to the cells of the lookup tables, for the sources that use the outlook."""
+    uses_outlook = (pl.col("kind") == "rows") | pl.col("reference_source").is_not_null()
+    cells = spans.join(sources.filter(uses_outlook), on="source", how="semi").filter(
+        pl.col("medium") != GAS_TRANSMISSION,
+        pl.col(MATERIAL) != ALL,
+        pl.col("diameter_from_mm").is_not_null(),
+        pl.all_horizontal(pl.col(CAUSE, LEAK_SIZE, "install_period") == ALL),
+    )
+    if cells.is_empty():
+        return spans
+    settings = Method(
+        **{name: method[name] for name in ("confidence", "min_length_km", "prior_incidents") if name in method}
+    )
+    rates = cell_rates.as_assessed(cells, spans, sources, settings, stand_ins=True).fill_nan(None)
+    assessed = cells.select(*CELL_KEY, rates.alias(_ASSESSED))
+    return spans.join(assessed, on=CELL_KEY, how="left", maintain_order="left", nulls_equal=True)
 
 
 def lookup_tables(source: Row, cells: list[Row], method: Mapping[str, Any], language: Language) -> list[LookupTable]:
@@ -123,7 +151,8 @@ def _entry(cell: Row, language: Language, scale: float = 1) -> Entry:
         text = f"≤{_per_metre(cell['frequency_upper'] * scale, language)}"
     else:
         text = _per_metre(cell["frequency"] * scale, language)
-    return Entry(text, cell_tools.marks_of(cell), cell_tools.is_weak(cell))
+    assessed = _per_metre(cell[_ASSESSED], language) if cell.get(_ASSESSED) else ""
+    return Entry(text, cell_tools.marks_of(cell), cell_tools.is_weak(cell), "" if text.endswith(assessed) else assessed)
 
 
 def _per_metre(per_km: float, language: Language) -> str:

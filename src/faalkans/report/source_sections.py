@@ -10,7 +10,7 @@ from faalkans.report.cells import CAUSE, MATERIAL, breakdowns, split_of
 from faalkans.report.charts import Row
 from faalkans.report.frequency_figures import Figure, figures_of, trends_by_source
 from faalkans.report.language import Language
-from faalkans.report.lookup_tables import LookupTable, lookup_tables
+from faalkans.report.lookup_tables import LookupTable, lookup_tables, with_assessed_rates
 from faalkans.tables.protocol import Tables
 from faalkans.tables.vocabulary import FUEL_TANK
 
@@ -62,7 +62,8 @@ def source_sections(release: Tables, language: Language) -> list[SourceSection]:
     """The default source of each medium comes first."""
     method, frequencies = release.settings["method"], release.table("frequencies")
     scatter = release.table("trends").select("source", MATERIAL, "overdispersed")
-    marked = frequencies.filter(period_kind="span").join(scatter, ["source", MATERIAL], "left", maintain_order="left")
+    assessed = with_assessed_rates(frequencies.filter(period_kind="span"), release.table("sources"), method)
+    marked = assessed.join(scatter, ["source", MATERIAL], "left", maintain_order="left")
     spans = grouped(marked.to_dicts(), lambda cell: cell["source"])
     trends = trends_by_source(release.table("trends"), frequencies, method["window_years"], language)
     craters = grouped(release.table("leak_shares").to_dicts(), lambda share: share["source"])

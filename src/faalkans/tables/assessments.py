@@ -111,8 +111,8 @@ ASSESSMENT_CELLS = Table(
             "Where the pipe's own narrowest cell decides the frequency: its source. The columns source, incidents and "
             "exposure are then of the cell whose rate it raises. Null otherwise.",
         ),
-        Column("own_incidents", FREQUENCIES["incidents"].kind, "The incidents of that own cell; null if it has no pipes."),
-        _amount("own_exposure", "The exposure of that own cell, in km-years; null if it has no pipes."),
+        Column("own_incidents", FREQUENCIES["incidents"].kind, "Its incidents; null if it has no pipes."),
+        _amount("own_exposure", "Its exposure, in km-years; null if it has no pipes."),
     ),
     key=("crossing_id", *CELL_KEY),
 )  # fmt: skip
