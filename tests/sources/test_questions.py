@@ -68,10 +68,8 @@ def per_year(result):
     return result.tables["operator_years"].select("year", "incidents", "exposure").rows()
 
 
-def test_the_sheet_with_rows_is_offered_and_not_the_dictionary(steward):
-    steward.add_case("dictionary-sheet-chosen")
-    questions = steward.answer(sheet=lambda question: question.choices[0])
-    assert [[choice.value for choice in each.choices] for each in questions.values()] == [["Rows"]]
+def test_the_sheet_with_rows_is_chosen_and_not_the_dictionary(steward):
+    assert steward.add_case("dictionary-sheet-chosen").questions == []
     assert per_year(steward.check()) == [(2020, 4, 100), (2021, 2, 100)]
 
 

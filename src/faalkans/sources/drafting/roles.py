@@ -40,7 +40,21 @@ def examine(file: InputFile, role: Role | None = None, recipe: Recipe | None = N
     if not sheets:
         return first
     largest = fitting[max(sheets, key=lambda sheet: sheet[1])[0]]
-    return replace(largest, fault=first.fault, sheets=sheets)
+    is_settled = first.fault is None or _is_found_by_its_columns(largest, recipe)
+    return replace(largest, fault=None if is_settled else first.fault, sheets=sheets)
+
+
+def _is_found_by_its_columns(sheet: Examined, recipe: Recipe) -> bool:
+    """Tell whether the reader takes the file without a fault, once this sheet's columns are named.
+
+    Until then it may have tried another sheet, such as a legend.
+    """
+    if sheet.role is None or sheet.delivery is None:
+        return False
+    table = TABLES[sheet.role]
+    columns = {table[name].key: headers[0] for name, headers in sheet.delivery.candidates(table).items()}
+    named = recipe.model_copy(update={"columns": columns | recipe.columns})
+    return _has_rows(_examine_sheet(sheet.file, sheet.role, named))
 
 
 def _sheets(file: InputFile) -> list[str]:
