@@ -39,8 +39,8 @@ def _answer(pipe: Pipe, fields: Mapping[str, Any]) -> Message:
 
 
 def _own_cell(fields: Mapping[str, Any]) -> Message | None:
-    """Say whose rate it is, if the pipe's own cell decides."""
-    if fields["decided_by"] not in (OUTLOOK, OWN_FREQUENCY):
+    """Say whose rate it is, if the pipe's own cell decides. A stand-in may be of another material."""
+    if fields["stand_in"] or fields["decided_by"] not in (OUTLOOK, OWN_FREQUENCY):
         return None
     source, incidents, km = (fields[f"own_{name}"] for name in ("source", "incidents", "length_km"))
     return Message("outlook.lookup.own_cell", source=source, incidents=incidents, km=km)
