@@ -138,7 +138,7 @@ class Folder:
     def _without_idle_patterns(self, text: str) -> str:
         """Leave out each pattern of `files` that only matched what was set aside.
 
-        A source keeps the last pattern of a section: it cannot do without that section, and a corrected file may follow.
+        A source keeps the last pattern of a section: it needs that section, and a corrected file may follow.
         """
         present, kept = self.delivered(), set_aside.kept_of(self.workspace, self.name)
 
