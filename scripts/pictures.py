@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Literal
 
 from PIL import Image
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -59,7 +60,7 @@ def use_the_app(browser: Browser, link: str) -> None:
     for each in (page, *readers.values()):
         each.goto(link)
 
-    def press(name: str, role: str = "button") -> None:
+    def press(name: str, role: Literal["button", "link"] = "button") -> None:
         with page.expect_navigation():
             page.get_by_role(role, name=name).first.click()
 
@@ -99,7 +100,7 @@ def use_the_app(browser: Browser, link: str) -> None:
     press("Work list", "link")
     take("work-list", "ul.pipes")
     page.get_by_role("link", name="Vaartkade_140150").first.click()
-    dossier = page.wait_for_selector("iframe").evaluate("frame => frame.src")
+    dossier = page.locator("iframe").evaluate("frame => frame.src")
 
     press("Map", "link")
     take("map", ".map-scale:not(:empty)", down_to=".pipe-map")
