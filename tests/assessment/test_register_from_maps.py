@@ -372,3 +372,12 @@ def test_a_register_without_maps_loads_no_library_for_them(folder):
         "assert not {'pyogrio', 'pyproj', 'shapely'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, folder.path / "crossings.csv"], check=True)
+
+
+@pytest.mark.parametrize(("x", "held"), [(0, ["maps.dikes.one_norm"]), (900, [])])
+def test_one_default_norm_for_both_kinds_of_dike_is_held_if_it_is_used(folder, x, held):
+    lines = [line((-500, 0), (-100, 0)), line((-90, 0), (500, 0))]
+    write_layer(folder.path / "dikes.gpkg", lines, trajectory=["Kade", "Duin"], dike_type=["regional", "primary"])
+    folder.pipes(lines=[across(x)])
+    folder.write(source_toml='[dikes]\ndefaults.norm = "1/300"\n')
+    assert folder.codes("hold") == held

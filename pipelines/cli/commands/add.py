@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from faalkans.core import SOURCE_FILE, counted
+from faalkans.core import SOURCE_FILE
+from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import open_workspace, workspace_option
 from faalkans.release.adding import add_files
@@ -27,23 +28,25 @@ def command(name: str, files: tuple[Path, ...], medium: str | None, holds: str |
     pipes, KLIC deliveries, details and registers, and adds to its source.toml.
     """
     added = add_files(open_workspace(folder), name, files, medium, holds)
-    output.say(f"Copied {counted(len(added.copied), 'file')} to {added.folder}.", bold=True)
+    output.say(Message("drafting.screen.copied", count=len(added.copied), folder=added.folder), bold=True)
     if added.already_there:
-        output.paragraph(f"Already there: {', '.join(added.already_there)}.")
+        output.paragraph(Message("drafting.screen.already_there", files=added.already_there))
     recipe = f"{added.folder}/{SOURCE_FILE}"
     if added.draft is None:
-        output.say(f"{recipe} is kept as it is.")
+        output.say(Message("drafting.screen.kept", file=recipe))
         output.print_findings(added.findings)
-        output.say("\nNext: run 'faalkans check'.")
+        output.say(Message("drafting.screen.next_check"))
         return
     output.say()
-    output.print_table(["file", "holds"], [(file, role or "not clear") for file, role in added.draft.roles.items()])
+    output.print_table(
+        [Message("drafting.screen.file"), Message("drafting.screen.holds")],
+        [(file, Message("drafting.screen.role", role=role)) for file, role in added.draft.roles.items()],
+    )
     if added.findings:
         output.say()
         output.print_findings(added.findings)
     questions = added.draft.questions
-    output.say(f"\nDrafted {recipe}, with {counted(len(questions), 'open question')}.", bold=True)
+    output.say(Message("drafting.screen.drafted", file=recipe, count=len(questions)), bold=True)
     for question in questions:
         output.paragraph(question, indent="  ")
-    task = "settle each DECIDE" if questions else "read it through"
-    output.say(f"\nNext: open that file in a text editor, {task}, and run 'faalkans check'.")
+    output.say(Message("drafting.screen.next_edit", questions=len(questions)))

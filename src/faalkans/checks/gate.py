@@ -30,6 +30,8 @@ RELEASE_CHECKS = {
     "source_vanished": "Every source of the last release is still there.",
     "crossing_vanished": "Every typed crossing of the last release is still there.",
     "owner_metres_fall": "No owner has far fewer metres of pipe in the maps than in the last release.",
+    "fewer_crossings": "No trajectory has fewer crossings in the maps than in the last release. This only warns.",
+    "details_beside_twin": "No row with details has moved while an equal pipe lies beside it.",
     "lower_edition": "A source that takes over from another does not have far lower rates.",
     "pass_by_frequency_drop": "No failing crossing now passes only because its frequency dropped sharply.",
     OWN_SUITE: "The tables meet the workspace's own suites of expectations.",

@@ -5,6 +5,7 @@ from functools import partial
 
 import polars as pl
 
+from faalkans.checks import found_rows
 from faalkans.checks.expectations import Check
 from faalkans.checks.wording import listing, release_key
 from faalkans.core import Finding
@@ -32,11 +33,11 @@ def of_sources(previous: Tables, new: Tables, unread: Collection[str] = ()) -> I
 
 def of_crossings(previous: Tables, new: Tables) -> Iterator[Check]:
     crossings = _came_or_went(previous, new, "assessments", "crossing_id")
-    # The ids of found rows change whenever lines are redrawn, so for those the metres count.
+    # The ids of found rows change whenever lines are redrawn, so those have checks of their own.
     found = pl.concat(each.table("crossings").filter(origin=FROM_MAP)["crossing_id"] for each in (previous, new))
     typed = crossings.filter(~pl.col("crossing_id").is_in(found.implode()))
     yield Check("crossing_vanished", typed, partial(_crossings_gone, previous.number))
-    yield Check("owner_metres_fall", _metres_by_owner(previous, new), partial(_metres_gone, previous.number))
+    yield from found_rows.checks(previous, new)
     yield Check("pass_by_frequency_drop", _new_passes(previous, new), partial(_explain_passes, previous.number))
 
 
@@ -58,23 +59,6 @@ def _crossings_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
     message = Message("checks.release.crossings_gone", count=len(ids), release=number, ids=listing(ids))
     key = release_key("crossing_vanished", number, ids)
     yield Finding("hold", "crossing_vanished", message, file="raw_data/crossings", key=key)
-
-
-def _metres_by_owner(previous: Tables, new: Tables) -> pl.DataFrame:
-    """Sum the metres found in the maps for each owner of the last release. Pipes without an owner count as one."""
-    before, after = (
-        each.table("crossings").filter(origin=FROM_MAP).group_by("owner").agg(pl.col("measured_m").sum().alias(name))
-        for each, name in ((previous, "old_m"), (new, "new_m"))
-    )
-    both = before.filter(pl.col("old_m") > 0).join(after, on="owner", how="left", nulls_equal=True).sort("owner")
-    return both.with_columns(pl.col("new_m").fill_null(0)).with_columns(fall=1 - pl.col("new_m") / pl.col("old_m"))
-
-
-def _metres_gone(number: int, failing: pl.DataFrame) -> Iterator[Finding]:
-    for owner, old, new in failing.select("owner", "old_m", "new_m").iter_rows():
-        message = Message("checks.release.metres_gone", owner=owner, old=old, new=new, release=number)
-        key = release_key("owner_metres_fall", number, [owner or "", f"{new:.0f}"])
-        yield Finding("hold", "owner_metres_fall", message, file="raw_data/crossings", key=key)
 
 
 def _editions(previous: Tables, new: Tables) -> pl.DataFrame:

@@ -1,6 +1,6 @@
 """Find the rows of the register in the layers and KLIC deliveries of raw_data/crossings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -50,7 +50,7 @@ def find_in_maps(register: RegisterFiles, settings: Settings) -> Result:
         DIKES.name: found.trajectories.with_columns(crs=pl.lit(folder.system.crs.to_string())),
         MESSAGES.name: writer.table(),
     }
-    return Result(tables, [*folder.findings, *_account(found)])
+    return Result(tables, [*folder.findings, *folder.hold_shared_norms(found.rows), *_account(found)])
 
 
 @dataclass
@@ -61,6 +61,7 @@ class _Folder:
     system: System
     findings: list[Finding] = field(default_factory=list)
     pipe_lines: list[tuple[InputFile, np.ndarray]] = field(default_factory=list)
+    dike_layers: list[ReadLayer] = field(default_factory=list)
     problems: list[pl.DataFrame] = field(default_factory=list)
     """The unreadable cells of each layer of pipes. A line's `problem` is its layer's place here, and its row."""
 
@@ -68,7 +69,8 @@ class _Folder:
         if not self.register.dikes:
             self.findings.append(Finding("error", "no_dikes", Message("maps.dikes.none"), file=_FOLDER))
         parts = []
-        for layer in self._layers(self.register.dikes, is_dike=True):
+        self.dike_layers = self._layers(self.register.dikes, is_dike=True)
+        for layer in self.dike_layers:
             problems = layer.standard.problems.filter(pl.col("column") != "id")
             self.findings += layer.standard.findings
             self.findings += layer.standard.problem_findings("error", problems, consequence=Message("maps.dikes.drop"))
@@ -107,6 +109,17 @@ class _Folder:
             places = (shapely.total_bounds(each)[:2].round().astype(int).tolist() for each in (lines, dikes.geometry))
             message = Message("maps.pipes.far", km=coordinates.NEAR_M // 1000, pipes=next(places), dikes=next(places))
             self.findings.append(Finding("error" if is_wrong else "warning", "far_apart", message, file=file.name))
+
+    def hold_shared_norms(self, rows: pl.DataFrame) -> Iterator[Finding]:
+        """Hold a default norm that covers both kinds of dike: a regional norm is far too lax for a primary dike."""
+        for layer in self.dike_layers:
+            file, dikes = layer.standard.file, layer.standard.frame
+            is_default = "norm" in self.register.config.dikes.for_file(file).defaults and dikes["norm"].n_unique() == 1
+            has_pipes = rows["trajectory"].is_in(dikes["trajectory"].implode()).any()
+            if is_default and dikes["dike_type"].n_unique() > 1 and has_pipes:
+                norm = dikes["norm"][0]
+                message = Message("maps.dikes.one_norm", years=1 / norm)
+                yield Finding("hold", "one_norm", message, file=file.name, key=f"one_norm:{file.sha256}:{norm}")
 
     def with_problems(self, rows: pl.DataFrame, writer: Writer) -> pl.DataFrame:
         """Put into words what must be mended in the features that each row is made of."""
