@@ -1,7 +1,8 @@
 """One request, with what a page needs to answer it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 from urllib.parse import urlsplit
 
 from starlette.datastructures import FormData, QueryParams, UploadFile
@@ -9,8 +10,10 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from faalkans.core import Workspace, inputs
+from faalkans.core import Finding, Refused, Workspace, inputs
 from faalkans.messages import Message
+from faalkans.messages.catalogue import LANGUAGES
+from faalkans.messages.templates import separators
 from faalkans.pipelines.app import rendering
 from faalkans.pipelines.app.guards import POLICY
 from faalkans.pipelines.app.session import Session
@@ -48,6 +51,16 @@ class Visit:
             raise HTTPException(404)
         return int(text) if text else None
 
+    @property
+    def decimal(self) -> Literal[".", ","]:
+        """The decimal mark of the page's language."""
+        return "," if separators(self.language)[0] == "," else "."
+
+    def figure(self, name: str) -> str:
+        """Give a typed number in the page's notation, also if the language was switched after it was typed."""
+        typed_in = self.text("typed_in") if self.text("typed_in") in LANGUAGES else self.language
+        return self.text(name).strip().translate(str.maketrans(separators(typed_in), separators(self.language)))
+
     def uploads(self) -> list[UploadFile]:
         return [each for each in self.fields.getlist("files") if isinstance(each, UploadFile) and each.filename]
 
@@ -69,6 +82,16 @@ class Visit:
     def go_to(self, address: str, *notices: Message) -> Response:
         self.session.notices += notices
         return RedirectResponse(_within_the_app(address), 303)
+
+
+def about_fields(refused: Refused) -> list[Finding]:
+    """Name each fault by its field in the form, in place of a file and a column."""
+    return [
+        replace(each, file=None, column=None, message=Message("app.problem.field", name=each.column, fault=each.message))
+        if each.column
+        else replace(each, file=None)
+        for each in refused.findings
+    ]
 
 
 def document(html: str) -> Response:

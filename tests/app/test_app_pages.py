@@ -216,3 +216,17 @@ def test_the_launcher_starts_the_app_and_the_button_stops_it(tmp_path):
             assert app.wait(120) == 0
         finally:
             app.kill()
+
+
+def test_the_pages_language_settles_the_decimal_mark(published):
+    pipe = {"medium": "water", "material": "steel"}
+    with running_app(published) as client:
+        assert "at least 10 mm" in words(client.page("/lookup", diameter="1.200", **pipe))
+        assert "diameter of 1,200 mm" in words(client.page("/lookup", diameter="1.200", typed_in="nl", **pipe))
+        client.headers["Accept-Language"] = "nl"
+        assert "diameter van 1.200 mm" in words(client.page("/lookup", diameter="1.200", **pipe))
+        assert 'role="alert"' not in client.page("/pipe", id="TKP-19", **{"set.diameter_mm": "1.219"}).text
+        assert re.search(r"1\.?219 mm", words(client.page("/dossier", id="TKP-19", **{"set.diameter_mm": "1.219"})))
+        for typed, said in (("1,219", "minstens 10 mm"), ("114.3", "met een komma")):
+            alert = client.page("/pipe", id="TKP-19", **{"set.diameter_mm": typed}).text.partition('role="alert"')[2]
+            assert said in alert and not re.search(r"source\.toml|\brij\b|kolom", alert)

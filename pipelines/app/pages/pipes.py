@@ -1,7 +1,7 @@
 """The work list, and one pipe's dossier with inputs to try."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -12,7 +12,7 @@ from faalkans.core import Refused, Workspace
 from faalkans.export.contents import register_config
 from faalkans.messages.templates import local_number
 from faalkans.pipelines.app.rendering import link
-from faalkans.pipelines.app.visit import Visit, document, download
+from faalkans.pipelines.app.visit import Visit, about_fields, document, download
 from faalkans.report import crossing_figures, work_lists
 from faalkans.report.dossier import dossier_of
 from faalkans.report.language import Language
@@ -83,9 +83,9 @@ def show_pipe(visit: Visit) -> Response:
     findings = []
     try:
         if tried:
-            case.with_values(tried, register_config(visit.workspace, release).codes)
+            case.with_values(tried, register_config(visit.workspace, release).codes, visit.decimal)
     except Refused as refused:
-        findings = [replace(each, file=None) for each in refused.findings]
+        findings = about_fields(refused)
     # An empty value is a trial too, and `link` leaves those out.
     trials = {} if findings else {_TRIED + name: text or " " for name, text in tried.items()}
     return visit.page(
@@ -98,13 +98,13 @@ def show_pipe(visit: Visit) -> Response:
         ],
         tried=tried,
         findings=findings,
-        dossier=link("/dossier", id=row["crossing_id"], release=release.number, **trials),
+        dossier=link("/dossier", id=row["crossing_id"], release=release.number, typed_in=visit.language if trials else None, **trials),
     )
 
 
 def show_dossier(visit: Visit) -> Response:
     release, crossing_id = read_release(visit.workspace, visit.number("release")), visit.text("id")
-    html = dossier_of(visit.workspace, release, [crossing_id], visit.language, _tried(visit))
+    html = dossier_of(visit.workspace, release, [crossing_id], visit.language, _tried(visit), visit.decimal)
     if "save" in visit.fields:
         return download(html.encode(), f"dossier-{re.sub(r'[^A-Za-z0-9_-]+', '_', crossing_id)[:80]}.html")
     return document(html)
@@ -117,8 +117,11 @@ def _register(workspace: Workspace, number: int, language: str) -> tuple[crossin
 
 
 def _tried(visit: Visit) -> dict[str, str]:
-    names = (column.name for column in INPUTS if _TRIED + column.name in visit.fields)
-    return {name: visit.text(_TRIED + name).strip() for name in names}
+    return {
+        column.name: visit.figure(field) if column.kind in ("number", "integer") else visit.text(field).strip()
+        for column in INPUTS
+        if (field := _TRIED + column.name) in visit.fields
+    }
 
 
 def _as_typed(value: Any, column: Column, language: str) -> str:

@@ -11,7 +11,7 @@ import polars as pl
 from faalkans.assessment.engine import Workings, work_out
 from faalkans.assessment.register import problems
 from faalkans.assessment.register.names import nearest_id
-from faalkans.assessment.typed import read_typed
+from faalkans.assessment.typed import Decimal, read_typed
 from faalkans.core import Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading.recipe import Codes
@@ -47,9 +47,9 @@ class Case:
     def workings(self) -> Workings:
         return work_out(self.crossing, self.paths, self.frequencies, self.sources, self.method)
 
-    def with_values(self, values: Mapping[str, str], codes: Codes | None = None) -> Self:
+    def with_values(self, values: Mapping[str, str], codes: Codes | None = None, decimal: Decimal = None) -> Self:
         """Change the case as if these texts were typed into its row. Refuses what the register could not read."""
-        changed = read_typed(values, codes or {})
+        changed = read_typed(values, codes or {}, decimal)
         problem = pl.lit(problems.without(self.crossing["problem"].item(), changed.columns), pl.String)
         return replace(self, crossing=self.crossing.with_columns(*changed, problem=problem))
 

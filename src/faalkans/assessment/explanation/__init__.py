@@ -8,6 +8,7 @@ import polars as pl
 
 from faalkans.assessment.explanation import calculation, conclusion, event_tree, frequency, register_row
 from faalkans.assessment.explanation.parts import Items, Part, Row, Section, Text
+from faalkans.assessment.typed import Decimal
 from faalkans.assessment.what_if import Case
 from faalkans.messages import Message, joined
 from faalkans.reading.recipe import Codes
@@ -42,11 +43,11 @@ class Explanation:
         return _write_verdict(self.pipe)
 
 
-def explain(release: Tables, crossing_id: str, values: Mapping[str, str], codes: Codes) -> Explanation:
+def explain(release: Tables, crossing_id: str, values: Mapping[str, str], codes: Codes, decimal: Decimal = None) -> Explanation:
     """Assess a pipe again with the release's figures. `values` are texts to try in its row, by column."""
     case = Case.of(release, crossing_id)
     if values:
-        case = case.with_values(values, codes)
+        case = case.with_values(values, codes, decimal)
     pipe = case.workings.pipes.first()
     published = release.table("assessments").filter(crossing_id=pipe["crossing_id"]).row(0, named=True)
     phrases = Phrasebook(pl.concat([release.table(MESSAGES.name), case.workings.writer.table()]))

@@ -11,6 +11,7 @@ from markupsafe import Markup, escape
 
 from faalkans import __version__
 from faalkans.assessment.explanation import Explanation, explain
+from faalkans.assessment.typed import Decimal
 from faalkans.core import Workspace, digests
 from faalkans.export.contents import register_config
 from faalkans.messages import Message, write_value
@@ -41,12 +42,13 @@ def dossier_of(
     ids: Sequence[str],
     language: str = "en",
     values: Mapping[str, str] | None = None,
+    decimal: Decimal = None,
 ) -> str:
     """Write one HTML document with the dossier of each pipe. `values` are texts to try in their rows, by column."""
     register, latest = register_config(workspace, release), release_numbers(workspace)[-1]
     sheets = []
     for crossing_id in ids:
-        explanation = explain(release, crossing_id, values or {}, register.codes)
+        explanation = explain(release, crossing_id, values or {}, register.codes, decimal)
         pipe = explanation.pipe
         notices = [
             explanation.caveat and Message("dossier.not_to_sign", why=explanation.caveat),
