@@ -34,13 +34,16 @@ def of_answer(answer: Answer) -> list[Message]:
 
 
 def _own_cell_notes(answer: Answer) -> list[Message]:
+    """Give both rates only if they differ as shown. The cell may be a stand-in's: never call it the pipe's own."""
     own, rates = answer["own"], {"rate": answer["frequency_used"], "plain": answer["plain_frequency"]}
+    is_visible = len({None if rate is None else f"{rate:.3g}" for rate in rates.values()}) > 1
     if own["exposure"] is None and own["incidents"] is None:
-        return [Message("outlook.note.similar_decides", source=own["source"], **rates)]
+        return [Message("outlook.note.similar_decides", source=own["source"], **rates)] if is_visible else []
     figures = {"cell": name_cell(own), "source": own["source"], "incidents": own["incidents"], "km": own["length_km"]}
     if answer["decided_by"] == OWN_FREQUENCY:
-        return [Message("outlook.note.own_decides", **figures, **rates)]
-    notes = [Message("outlook.note.outlook_decides", **figures, **rates)]
+        return [Message("outlook.note.own_decides", **figures, **rates)] if is_visible else []
+    notes = [Message("outlook.note.outlook_decides", **rates)] if is_visible else []
+    notes.append(Message("outlook.note.narrowest_cell", **figures))
     return [*notes, Message("outlook.note.remnant")] if own["remnant"] else notes
 
 
