@@ -200,6 +200,17 @@ def test_a_placeholder_is_an_unreadable_date(tmp_path):
         assert set(result.frame["date"].drop_nulls().dt.year()) <= {2021, 2022}
 
 
+def test_round_dates_far_from_the_others_make_one_finding(tmp_path):
+    (draw,) = draws(1)
+    rows = incidents(draw)
+    for number in range(1, 8):
+        rows[number][1] = f"{1984 + number}-01-01"
+    result = read(tmp_path, save(draw.choice(FORMATS), rows), INCIDENTS)
+    (finding,) = result.problem_findings("warning")
+    assert (finding.row, result.problems.height) == (2, 7)
+    assert "probably stands for 'no date'" in finding.message and "one of 7 such dates" in finding.message
+
+
 def test_a_filter_does_not_decide_on_an_error_cell(tmp_path):
     for draw in draws(12):
         table, make = draw.choice(TABLES)

@@ -13,6 +13,7 @@ from faalkans.core.findings import Finding, Severity
 from faalkans.messages import Message, decode, encode, joined
 
 ROW = "row"
+PLACEHOLDER = Message("reading.cell.placeholder")
 _PROBLEM_TEXTS = ("column", "value", "problem", "remedy", "coded_problem", "coded_remedy")
 PROBLEMS = pl.Schema({ROW: pl.Int64()} | dict.fromkeys(_PROBLEM_TEXTS, pl.String()))
 
@@ -105,11 +106,24 @@ class StandardTable:
     def problem_findings(
         self, severity: Severity, problems: pl.DataFrame | None = None, *, limit: int = 5, consequence: str = ""
     ) -> list[Finding]:
-        """Report all problems or the given ones: the first few of each column, and a count of the rest."""
+        """Report all problems or the given ones: the first few of each column, and a count of the rest.
+
+        The dates of a column that look like placeholders have one cause, and make one finding.
+        """
         findings = []
-        for (name,), group in (self.problems if problems is None else problems).group_by("column", maintain_order=True):
+        for (name,), of_column in (self.problems if problems is None else problems).group_by(
+            "column", maintain_order=True
+        ):
             header = self.headers.get(name, name)
             report = partial(Finding, severity, "unreadable_cell", file=self.file.name, column=header)
+            is_placeholder = pl.col("problem").eq_missing(str(PLACEHOLDER))
+            dates, group = of_column.filter(is_placeholder), of_column.filter(~is_placeholder)
+            for cell in dates.head(1).to_dicts():
+                rows = first_few(dates[ROW].head(11).to_list())
+                others = Message("reading.cell.placeholders", count=len(dates), rows=rows) if len(dates) > 1 else None
+                remedy = decode(cell.get("coded_remedy") or "", cell["remedy"] or "")
+                message = joined([PLACEHOLDER, consequence, others])
+                findings.append(report(message, remedy, row=cell[ROW], value=cell["value"]))
             for cell in group.head(limit).to_dicts():
                 # A caller's own frame may have the English only.
                 problem, remedy = (decode(cell.get(f"coded_{n}") or "", cell[n] or "") for n in ("problem", "remedy"))

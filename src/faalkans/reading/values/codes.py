@@ -7,6 +7,7 @@ import polars as pl
 
 from faalkans.core import Finding, InputFile, did_you_mean, grouped, refusal
 from faalkans.messages import Message, joined
+from faalkans.messages.catalogue import ENGLISH, entry
 from faalkans.reading.cell_text import most_frequent, quoted, tokens, toml_key, with_counts, word
 from faalkans.reading.recipe import Codes
 from faalkans.reading.values.parsed import Unreadable
@@ -83,10 +84,16 @@ class Vocabulary:
 
     def doubts_about(self, texts: list[str]) -> Message:
         return joined(
-            Message("reading.codes.doubt", word=text, options=joined(options, Message("general.or")))
+            Message(
+                "reading.codes.doubt", word=text, options=joined(map(self._in_words, options), Message("general.or"))
+            )
             for text in texts
             if len(options := self.suggestions(text)) > 1
         )
+
+    def _in_words(self, code: str) -> str:
+        has_word = code in entry("words", ENGLISH).get(self.column.name, ())
+        return Message("reading.codes.option", code=code, kind=self.column.name) if has_word else code
 
     def unmapped_finding(self, header: str, counts: pl.DataFrame) -> Finding:
         """Report the words that are not known, with their counts and the lines that would map them."""

@@ -9,6 +9,7 @@ import polars as pl
 
 from faalkans.messages import Message, joined
 from faalkans.reading.cell_text import TYPED
+from faalkans.reading.results import PLACEHOLDER
 from faalkans.reading.values import placeholders
 from faalkans.reading.values.parsed import Ambiguous, Parsed, Unreadable, one_by_one
 from faalkans.reading.words import word_list
@@ -135,7 +136,7 @@ def parse(
         else:
             raise Unreadable(no_date)
         if as_year and found in placeholders.OF_SYSTEMS:
-            raise Unreadable(placeholders.PROBLEM)
+            raise Unreadable(PLACEHOLDER)
         return found.year if as_year else found
 
     return one_by_one(texts, parse_one, pl.Int32() if as_year else pl.Date())

@@ -5,10 +5,10 @@ from datetime import date
 
 import polars as pl
 
-from faalkans.messages import Message, encode
+from faalkans.messages import encode
+from faalkans.reading.results import PLACEHOLDER
 from faalkans.reading.values.parsed import Parsed
 
-PROBLEM = Message("reading.cell.placeholder")
 OF_SYSTEMS = frozenset({date(1601, 1, 1), date(1753, 1, 1), date(1899, 12, 30), date(1899, 12, 31), date(2099, 12, 31)})
 """These are not even the day on which an old pipe was laid."""
 
@@ -28,7 +28,7 @@ def mark(parsed: Parsed) -> Parsed:
     if not found:
         return parsed
     marked = parsed.values.is_in(found).fill_null(False)
-    return Parsed(parsed.values.set(marked, None), parsed.problems.set(marked, encode(PROBLEM)))
+    return Parsed(parsed.values.set(marked, None), parsed.problems.set(marked, encode(PLACEHOLDER)))
 
 
 def in_filter(values: pl.Series) -> pl.Series:
