@@ -63,6 +63,7 @@ ACTIONS: dict[str, Page] = {
     "/put-back": files.put_back,
     "/draft-again": files.draft_again,
     "/serve-medium": files.serve_medium,
+    "/undo-serving": files.undo_serving,
     "/published-figures": files.add_published_figures,
     "/edit": editor.save,
     "/check": checking.check_again,

@@ -87,7 +87,9 @@ class Visit:
 def about_fields(refused: Refused) -> list[Finding]:
     """Name each fault by its field in the form, in place of a file and a column."""
     return [
-        replace(each, file=None, column=None, message=Message("app.problem.field", name=each.column, fault=each.message))
+        replace(
+            each, file=None, column=None, message=Message("app.problem.field", name=each.column, fault=each.message)
+        )
         if each.column
         else replace(each, file=None)
         for each in refused.findings

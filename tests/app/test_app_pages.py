@@ -230,3 +230,18 @@ def test_the_pages_language_settles_the_decimal_mark(published):
         for typed, said in (("1,219", "minstens 10 mm"), ("114.3", "met een komma")):
             alert = client.page("/pipe", id="TKP-19", **{"set.diameter_mm": typed}).text.partition('role="alert"')[2]
             assert said in alert and not re.search(r"source\.toml|\brij\b|kolom", alert)
+
+
+def test_the_choice_of_a_register_is_told_apart_from_the_release_and_can_be_undone(small):
+    folder, settings = small / "raw_data" / "own_net", small / "faalkans.toml"
+    write(folder, {"source.toml": 'medium = "water"\n'})
+    before = tomllib.loads(settings.read_text("utf-8"))
+    with running_app(small) as client:
+        client.send_form("/serve-medium", name="own_net")
+        for page in (client.page("/"), client.page("/source", name="own_net")):
+            assert "current release uses the register 'riverside'. The next release will use 'own_net'" in words(page)
+            assert 'action="/undo-serving"' in page.text
+        client.send_form("/undo-serving", medium="water")
+        assert "next release will use" not in words(client.page("/"))
+        assert client.send_form("/undo-serving", medium="steam").status_code == 404
+    assert tomllib.loads(settings.read_text("utf-8")) == before

@@ -4,20 +4,21 @@ import shutil
 import tempfile
 from pathlib import Path
 
-import tomlkit
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
 from faalkans import settings
-from faalkans.core import CROSSINGS, SOURCE_FILE, Refused, decode_notepad, digests, inputs, refusal
+from faalkans.core import CROSSINGS, SOURCE_FILE, Refused, digests, inputs, refusal
 from faalkans.core import set_aside as aside
 from faalkans.core.side_files import parts
 from faalkans.export import new_workspace
 from faalkans.messages import Message
+from faalkans.messages.shipped import title_or_credit
 from faalkans.pipelines.app.answer_form import read_answers
 from faalkans.pipelines.app.folder import Folder, lacking_roles
 from faalkans.pipelines.app.preview import frequencies_by_material
 from faalkans.pipelines.app.rendering import link
+from faalkans.pipelines.app.serving import choose, pending_switches, way_back
 from faalkans.pipelines.app.visit import Visit
 from faalkans.sources.config import medium_named
 from faalkans.sources.drafting.folder import is_file_name
@@ -29,6 +30,7 @@ def show_all(visit: Visit) -> Response:
     present = inputs.source_folders(visit.workspace)
     return visit.page(
         "files.html",
+        title_or_credit=title_or_credit,
         sources=[Folder(visit.workspace, name) for name in present],
         gone=[name for name in aside.folders(visit.workspace) if name not in (*present, CROSSINGS)],
         media=[medium for medium in MEDIA if medium != FUEL_TANK],
@@ -57,6 +59,7 @@ def show_source(visit: Visit) -> Response:
         digest=folder.digest(),
         kept=[each for each in aside.kept_of(visit.workspace, folder.name) if each.name != SOURCE_FILE],
         serving=_serving(folder),
+        switches=pending_switches(visit.workspace),
         frequencies=frequencies_by_material(latest, folder.name) if latest else [],
     )
 
@@ -122,16 +125,25 @@ def draft_again(visit: Visit) -> Response:
 
 def serve_medium(visit: Visit) -> Response:
     """Name this source's register in faalkans.toml as the one that assessments of its medium use."""
-    folder, path = open_folder(visit), visit.workspace.settings_file
+    folder = open_folder(visit)
     serving = _serving(folder)
     if serving is None:
         raise HTTPException(404)
     if "on_top" in visit.fields and serving["floor"]:
         folder.set_key("reference", serving["floor"])
-    document = tomlkit.parse(decode_notepad(path.read_bytes()) if path.is_file() else "")
-    document.setdefault("registers", tomlkit.table())[serving["medium"]] = serving["own"]
-    aside.rewrite(visit.workspace, path, tomlkit.dumps(document))
+    choose(visit.workspace, serving["medium"], serving["own"])
     return _back_to(visit, folder, Message("app.files.now_serves"))
+
+
+def undo_serving(visit: Visit) -> Response:
+    """Take back the choice of a register for a medium."""
+    medium = visit.text("medium")
+    switching = [each.medium for each in pending_switches(visit.workspace)]
+    if medium not in (*switching, *settings.load(inputs.settings_of(visit.workspace)).registers):
+        raise HTTPException(404)
+    register = way_back(visit.workspace, medium)
+    choose(visit.workspace, medium, register)
+    return visit.go_to(visit.came_from, Message("app.files.undone", medium=medium, register=register))
 
 
 def add_published_figures(visit: Visit) -> Response:
@@ -168,7 +180,7 @@ def _receive(visit: Visit, scratch: Path) -> list[Path]:
 
 
 def _serving(folder: Folder) -> dict[str, str] | None:
-    """Give the source's medium, its own register, the register that serves that medium now, and that as a floor."""
+    """Give the source's medium and register, the register chosen for that medium, that as a floor, and the way back."""
     medium = medium_named(str(folder.setting("medium") or ""))
     try:
         registers = settings.load(inputs.settings_of(folder.workspace)).serving_registers
@@ -181,4 +193,5 @@ def _serving(folder: Folder) -> dict[str, str] | None:
         (Folder(folder.workspace, name) for name in inputs.source_folders(folder.workspace)),
     )
     can_be_floor = not folder.setting("reference") and any(other.register == now for other in others)
-    return {"medium": medium, "own": folder.register, "now": now, "floor": now if can_be_floor else ""}
+    back = way_back(folder.workspace, medium)
+    return {"medium": medium, "own": folder.register, "now": now, "back": back, "floor": now if can_be_floor else ""}

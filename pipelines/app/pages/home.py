@@ -6,6 +6,7 @@ from faalkans.core import inputs
 from faalkans.messages.catalogue import LANGUAGES
 from faalkans.pipelines.app.preview import count_verdicts
 from faalkans.pipelines.app.rendering import LANGUAGE_COOKIE
+from faalkans.pipelines.app.serving import pending_switches
 from faalkans.pipelines.app.visit import Visit
 from faalkans.release.status import read_status
 
@@ -18,6 +19,7 @@ def show(visit: Visit) -> Response:
     return visit.page(
         "home.html",
         status=status,
+        switches=pending_switches(visit.workspace) if status.changes else [],
         state="empty" if is_empty else status.state,
         counts=count_verdicts(status.release) if status.release else None,
     )

@@ -51,4 +51,10 @@ def _look_up(visit: Visit) -> dict[str, object]:
         pipe = typed.read(connection, visit.workspace)
         cell = look_up(connection, pipe)
     by_cause = rules_of(pipe.medium).rate_by_cause
-    return {"leak_size": ALL, **cell, "per_metre": cell["frequency_used"] / METRES_PER_KM, "by_cause": by_cause, "pipe": pipe}
+    return {
+        "leak_size": ALL,
+        **cell,
+        "per_metre": cell["frequency_used"] / METRES_PER_KM,
+        "by_cause": by_cause,
+        "pipe": pipe,
+    }

@@ -98,7 +98,13 @@ def show_pipe(visit: Visit) -> Response:
         ],
         tried=tried,
         findings=findings,
-        dossier=link("/dossier", id=row["crossing_id"], release=release.number, typed_in=visit.language if trials else None, **trials),
+        dossier=link(
+            "/dossier",
+            id=row["crossing_id"],
+            release=release.number,
+            typed_in=visit.language if trials else None,
+            **trials,
+        ),
     )
 
 

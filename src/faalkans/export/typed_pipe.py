@@ -57,7 +57,9 @@ def _word(text: str) -> str:
     return re.sub(r"[\s-]+", "_", text.strip().lower())
 
 
-def _read_as_the_register(pipe: Pipe, texts: dict[str, str], decimal: Literal[".", ","] | None, workspace: Workspace, release: int | None) -> Pipe:
+def _read_as_the_register(
+    pipe: Pipe, texts: dict[str, str], decimal: Literal[".", ","] | None, workspace: Workspace, release: int | None
+) -> Pipe:
     """Complete the pipe from the texts that are not plain, with the register's reader and its own words."""
     from faalkans.assessment.typed import describe_pipe
     from faalkans.export.contents import register_config

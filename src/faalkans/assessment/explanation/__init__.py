@@ -43,7 +43,9 @@ class Explanation:
         return _write_verdict(self.pipe)
 
 
-def explain(release: Tables, crossing_id: str, values: Mapping[str, str], codes: Codes, decimal: Decimal = None) -> Explanation:
+def explain(
+    release: Tables, crossing_id: str, values: Mapping[str, str], codes: Codes, decimal: Decimal = None
+) -> Explanation:
     """Assess a pipe again with the release's figures. `values` are texts to try in its row, by column."""
     case = Case.of(release, crossing_id)
     if values:
@@ -82,7 +84,7 @@ def _opening(pipe: Row, priority: int | None, phrases: Phrasebook) -> list[Part]
     parts: list[Part] = [Text(phrases.message(pipe["reason"]))]
     if step := pipe["next_step"]:
         to_do = Message(f"screens.next_step.{step}")
-        parts.append(Text(Message("explanation.next_step", step=step, to_do=to_do, priority=priority)))
+        parts.append(Text(Message("explanation.next_step", to_do=to_do, priority=priority)))
     if not pipe["inputs_valid"] and not pipe["set_aside"]:
         faults = [*(pipe["problem"] or "").splitlines(), *filter(None, [pipe["contradictions"]])]
         parts.append(Items(Message("explanation.mend_first"), [phrases.message(fault) for fault in faults]))
