@@ -18,7 +18,7 @@ from support import write
 from support.sources import real
 from support.summary import source_in
 
-_KM = {"North": 1500, "South": 900, "West": 600}
+_KM = {"North": 1540, "South": 900, "West": 600}  # at 1,500 km, North would look like the subtotal of the others
 _RATES = {"pvc": 0.03, "steel": 0.12}
 
 
