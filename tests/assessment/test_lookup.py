@@ -87,8 +87,6 @@ def test_options(published, arguments, cell):
         (("water", "pe", "nan"), 2, "--diameter"),
         (("water", "pe", "1,200"), 2, "--diameter"),
         (("water", "pe", "1.200"), 2, "can be 1200 or about 1"),
-        (("water", "pe", "1.2"), 2, "at least 10 mm"),
-        (("water", "pe", "12000"), 2, "at most 5000 mm"),
         (("water", "pe", "wide"), 2, "--diameter"),
         (("gas_distribution", "pe", 110, "--pressure", "0"), 2, "--pressure"),
     ],
@@ -106,3 +104,9 @@ def test_it_imports_nothing_heavy(published):
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "125-200" in run.stdout and "duckdb" in imported
     assert not imported & {"polars", "pydantic", "scipy", "numpy", "pandas", "pyarrow", "dagster"}
+
+
+@pytest.mark.parametrize(("diameter", "wanted"), [("5", "<90"), ("12000", ">200")])
+def test_a_script_may_ask_for_a_size_that_the_register_would_not_take(published, diameter, wanted):
+    result = lookup(published, "water", "pe", diameter)
+    assert result.exit_code == 0 and wanted in result.output

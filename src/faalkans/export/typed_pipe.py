@@ -41,7 +41,10 @@ class TypedPipe:
 
 
 def _plain_number(text: str | None, column: Column, decimal: str | None) -> float | None:
-    """Read a plain number within the column's limits, or give None. 1,200 could be read in two ways."""
+    """Read a plain number, or give None. 1,200 could be read in two ways.
+
+    The column's limits hold in a form, and for a number such as 1.200. A script may ask for any other size.
+    """
     if text is None or re.fullmatch(r"\+?[1-9]\d{0,2},\d{3}", text.strip()):
         return None
     if decimal and set(text) & {".", ","} - {decimal}:
@@ -50,7 +53,10 @@ def _plain_number(text: str | None, column: Column, decimal: str | None) -> floa
         value = float(text.replace(",", "."))
     except ValueError:
         return None
-    return value if value > 0 and (column.minimum or 0) <= value <= (column.maximum or 0) else None
+    has_limits = decimal or re.fullmatch(r"\d{1,3}\.\d{3}", text.strip())
+    if has_limits and not (column.minimum or 0) <= value <= (column.maximum or 0):
+        return None
+    return value if 0 < value < math.inf else None
 
 
 def _word(text: str) -> str:
