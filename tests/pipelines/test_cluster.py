@@ -75,7 +75,7 @@ def test_the_cluster_gives_the_same_release_and_losing_workers_publishes_nothing
         return shutil.copytree(small, tmp_path / name, ignore=shutil.ignore_patterns("warehouse"))
 
     # Only this process is patched: the refreshes below succeed only if the workers have done the loading.
-    monkeypatch.setattr("faalkans.release.build.load_rows", lambda *_: pytest.fail("loaded outside the cluster"))
+    monkeypatch.setattr("faalkans.sources.loading.load_rows", lambda *_: pytest.fail("loaded outside the cluster"))
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
     with (
         # By default Dask takes up to ten minutes to give up on a worker that has gone silent.
