@@ -101,6 +101,12 @@ def test_an_error_in_the_register_alone_needs_no_great_expectations(folder, monk
     assert of_severity(examined(write(folder, BROKEN_REGISTER)), "error")
 
 
+def test_an_error_in_the_only_new_source_needs_no_great_expectations(folder, monkeypatch):
+    assert refreshed(folder, "They are small").status == "published"
+    monkeypatch.delattr(suites, "start")
+    assert of_severity(examined(write(folder, {"raw_data/new/source.toml": "medium = "})), "error")
+
+
 def test_every_check_has_a_suite_that_great_expectations_reads(folder):
     write(folder, {"faalkans.toml": "[gate]\nmax_length_jump = 0.3\n"})
     printed = {each["name"]: each for each in json.loads(faalkans(folder, "check", "--suites").stdout)}

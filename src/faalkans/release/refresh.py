@@ -109,12 +109,26 @@ class Refresh:
         unread = self.build.unread_sources()
         build = self.build.without(unread) if unread else self.build
         findings: list[Finding] = []
+        if unread and not self._has_new_delivery(build):
+            return findings
         with suppress(Refused):
             findings += build.table_checks().findings
             if self.latest:
                 new = InMemory(self.latest.number + 1, build.source_tables())
                 findings += gate.sources_against_release(self.latest, new, build.settings.gate, unread)
         return findings
+
+    def _has_new_delivery(self, build: Build) -> bool:
+        """Tell whether these sources are worth the wait for Great Expectations, while a steward mends another.
+
+        They are not if the last release had the same files. Before any release, published tables can wait too.
+        """
+        if self.latest is None:
+            return any(source.kind == "rows" for source in build.sources)
+        published = {(file["name"], file["sha256"]) for file in self.latest.manifest.files}
+        folders = build.inputs.folders()
+        files = (file for name in build.inputs.source_names() for file in folders[name])
+        return any((file.name, file.sha256) not in published for file in files)
 
     def _publish(self) -> Outcome:
         if is_up_to_date(self.latest, self.build.inputs):
