@@ -60,7 +60,9 @@ def scipy_loop(release: Path) -> pl.DataFrame:
         pl.read_parquet(release / f"{name}.parquet").to_dicts()
         for name in ("crossings", "crossing_paths", "frequencies", "sources")
     )
-    return pl.DataFrame(crossing_loop.assess_rows(*tables), infer_schema_length=None)
+    found = crossing_loop.assess_register(*tables)
+    scores = pl.DataFrame(found["scores"], {"crossing_id": pl.String, "group": pl.Int64, "score": pl.Float64})
+    return pl.DataFrame(found["assessments"], infer_schema_length=None).join(scores, on="crossing_id", how="left")
 
 
 if __name__ == "__main__":

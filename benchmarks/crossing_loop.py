@@ -34,13 +34,6 @@ class Pipe(NamedTuple):
     under_doubt: dict[str, Steps]
 
 
-def assess_rows(
-    crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row], sources: Iterable[Row]
-) -> Table:
-    """Give the `assessments` of assess_register."""
-    return assess_register(crossings, paths, frequencies, sources)["assessments"]
-
-
 def assess_register(
     crossings: Iterable[Row], paths: Iterable[Row], frequencies: Iterable[Row], sources: Iterable[Row]
 ) -> dict[str, Table]:
@@ -55,7 +48,8 @@ def assess_register(
         given[path["crossing_id"]].append(Path(path["zone"], path["leak"], p_dike, no_repair))
     pipes = [_assess(row, given[row["crossing_id"]], cells) for row in crossings]
     waiting = [pipe for pipe in pipes if pipe.result["verdict"] in ("fail", "incomplete")]
-    for number, pipe in enumerate(sorted(waiting, key=_urgency), 1):
+    ranked = sorted(((_urgency(pipe), pipe) for pipe in waiting), key=lambda pair: pair[0])
+    for number, (_, pipe) in enumerate(ranked, 1):
         pipe.result["priority"] = number
     members = defaultdict(list)
     for pipe in pipes:
@@ -64,6 +58,7 @@ def assess_register(
             members[row["trajectory"], row["kind"] or "crossing"].append(pipe)
     return {
         "assessments": [pipe.result for pipe in pipes],
+        "scores": [{"crossing_id": id_, "group": group, "score": score} for (group, score, id_), _ in ranked],
         "assessment_doubts": [
             {"crossing_id": pipe.result["crossing_id"], "doubt": doubt, "p_additional": p}
             for pipe in pipes
