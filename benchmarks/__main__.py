@@ -169,7 +169,7 @@ def _loop(workspace: Path) -> Run:
     run, wanted = measure.baseline("scipy_loop", _release(workspace).folder)
     found = _release(workspace).table("assessments")
     _require_equal(found, wanted.drop("priority", "group", "score"), ["crossing_id"])
-    # Of 100,000 scores, some differ in their last digits only. Those may swap places, so each place's score counts.
+    # Scores that differ in their last digits only may swap places, so each place's score is compared.
     ranked = found.select("crossing_id", "priority").join(wanted.drop("priority"), on="crossing_id")
     _require_equal(ranked, wanted.select("priority", "group", "score"), ["priority"])
     return run

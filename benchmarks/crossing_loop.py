@@ -18,7 +18,6 @@ from benchmarks.loop_steps import (
     crater_radius,
     crossing_zones,
     is_liquid,
-    makes_no_crater,
     p_max_of,
     take_steps,
 )
@@ -275,7 +274,7 @@ def _urgency(pipe: Pipe) -> tuple[int, float, str]:
     else:
         zones = {row["zone"]: row["length_m"] or 50} if row["kind"] == "parallel" else crossing_zones(row)
         metres = sum(length * (1 if zone in ("central", None) else 0.05) for zone, length in zones.items())
-        share = _crater_share(row) if is_liquid(row) else 0 if makes_no_crater(row) else 1
+        share = _crater_share(row) if is_liquid(row) else 1
         per_km = sum(each * factor for each, factor in zip(rate.per_km, step2_factors(row, rate), strict=True))
         group, score = 2, per_km * share * metres * result["crater_radius_m"] ** 2
     # Scores that are equal by hand are a tie, whatever their last bits.
