@@ -12,6 +12,7 @@ from faalkans.messages.catalogue import ENGLISH, LANGUAGES
 from faalkans.report.cells import name_of
 from faalkans.report.crossing_figures import status_of
 from faalkans.report.language import Language
+from faalkans.report.templating import new_environment
 from faalkans.tables.rows import OUTCOMES
 
 LANGUAGE_COOKIE = "faalkans-language"
@@ -45,14 +46,7 @@ def _environment(code: str) -> jinja2.Environment:
         local = datetime.fromisoformat(utc).astimezone()
         return f"{language.date(local.date())}, {local:%H:%M}"
 
-    environment = jinja2.Environment(
-        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(f"faalkans.{name}") for name in ("pipelines.app", "report")]),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=write,
-    )
+    environment = new_environment("faalkans.pipelines.app", finalize=write)
     environment.filters.update(
         whole=language.whole, percent=language.percent, moment=moment, cell_name=lambda cell: name_of(cell, language)
     )

@@ -20,6 +20,7 @@ from faalkans.report import cells, crossing_figures, embedding, pipe_map, search
 from faalkans.report.language import Language
 from faalkans.report.source_sections import source_sections
 from faalkans.report.tank_figures import tank_figures
+from faalkans.report.templating import new_environment
 from faalkans.tables.messages import MESSAGES
 from faalkans.tables.protocol import Tables
 from faalkans.tables.rows import OUTCOMES
@@ -97,13 +98,7 @@ def _small_tables(release: Tables) -> dict[str, Any]:
 
 def _environment(language: Language, phrasebook: Phrasebook) -> jinja2.Environment:
     """Set up the templates. Everything that they print is escaped."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("faalkans.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment()
     environment.filters.update(
         whole=language.whole,
         number=language.number,

@@ -18,6 +18,7 @@ from faalkans.messages import Message, write_value
 from faalkans.messages.limits_of_use import LIMITS_OF_USE
 from faalkans.report.crossing_figures import status_of
 from faalkans.report.dossier import cross_section, location
+from faalkans.report.templating import new_environment
 from faalkans.warehouse.manifest import FILE_NAME
 from faalkans.warehouse.stored import StoredRelease, release_numbers
 
@@ -84,13 +85,7 @@ def _write(value: object, language: str) -> Markup:
 
 def _template(language: str) -> jinja2.Template:
     """Set up the template. Everything that it prints is escaped."""
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("faalkans.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = new_environment()
     environment.filters["written"] = partial(_write, language=language)
     environment.filters["kind"] = lambda part: type(part).__name__
     environment.globals["t"] = lambda key, **values: Message(f"dossier.{key}", **values).in_language(language)
