@@ -197,7 +197,7 @@ def test_an_own_cell_that_decides_gives_its_bounds_where_the_national_cell_has_n
     shown = ("source", "incidents", "own_source", "own_incidents", "own_exposure")
     assert [cell[name] for name in shown] == ["ustore", None, "own", 47, 325]
     assert "the rate that is used is from own" in row["note"]
-    assert "own cell in own reaches 0.23" in explained(iron, tables)
+    assert "narrowest cell in own reaches 0.23" in explained(iron, tables)
 
 
 def test_explain_leaves_out_an_own_range_that_plays_no_part():

@@ -181,7 +181,7 @@ def test_unmapped_codes_come_with_counts_and_lines_that_map_them(tmp_path):
     text = content("material", ["CI", "CI", "PVC oud", 'Odd "one"', "steel"])
     (finding,) = read(tmp_path, text, table_of("material")).findings
     assert "'CI' (2)" in finding.message
-    assert "grey_cast_iron or ductile_iron" in finding.message
+    assert "Grey cast iron (grey_cast_iron) or Ductile iron (ductile_iron)" in finding.message
     lines = finding.remedy.split("\n", 1)[1].replace("<value>", "bamboo")
     result = read(tmp_path, text, table_of("material"), codes=tomllib.loads(lines)["codes"])
     assert result.frame["material"].to_list() == ["grey_cast_iron", "grey_cast_iron", "pvc", "bamboo", "steel"]
