@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from faalkans import reading
 from faalkans.core import Finding
 from faalkans.messages import Message
 from faalkans.reading import StandardTable
+from faalkans.reading.layout.some_columns import read_columns
 from faalkans.sources.config import SourceConfig
 from faalkans.sources.rows.repeated_lengths import PIPE
 from faalkans.tables.extracts import LENGTHS
@@ -28,8 +28,10 @@ def find(standard: StandardTable, pipes: pl.DataFrame, config: SourceConfig) -> 
         return []
     cells = standard.sample
     if standard.rows_read > cells.height:
-        cells = reading.read_every_column(standard.file, LENGTHS, config.lengths).frame
+        cells = read_columns(standard.file, LENGTHS, config.lengths, headers)
     for header in (each for each in headers if each in cells.columns):
+        if cells[header].n_unique() == cells.height:
+            continue
         rows = alike.join(cells.select("row", id=header), on="row", maintain_order="left")
         rows = rows.filter(pl.col("id").str.contains("[1-9]"))
         copies = rows.with_columns(first=pl.col("row").min().over("id", "content")).filter(
