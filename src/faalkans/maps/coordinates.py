@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -68,7 +69,7 @@ class System:
         bounds = shapely.total_bounds(lines)
         source, findings = _source_system(file, bounds, stated, given, section)
         try:
-            transformer = Transformer.from_crs(source, self.crs, always_xy=True, allow_ballpark=False)
+            transformer = _transformer(source, self.crs, rough=False)
         except ProjError:
             message = Message("maps.crs.no_transformation", source=source.name, target=self.crs.name)
             raise refusal("crs", message, file=file.name) from None
@@ -123,11 +124,17 @@ def _source_system(
     return source, [Finding("warning", "crs_overruled", message, file=file.name)]
 
 
+@lru_cache(maxsize=32)
+def _transformer(source: CRS | str, target: CRS, *, rough: bool) -> Transformer:
+    """Look up a transformation once, since that takes longer than most files take to transform."""
+    return Transformer.from_crs(source, target, always_xy=True, allow_ballpark=rough)
+
+
 def _in_area(bounds: np.ndarray, source: CRS, working: CRS) -> bool:
     """Tell whether a rectangle in the source system touches the area of use of the working system."""
     if (area := working.area_of_use) is None:
         return True
     widened = np.array(area.bounds) + np.array([-1, -1, 1, 1]) * _MARGIN_DEGREES
     limits = np.array([180, 89, 180, 89])
-    box = Transformer.from_crs(_WGS_84, source, always_xy=True).transform_bounds(*widened.clip(-limits, limits))
+    box = _transformer(_WGS_84, source, rough=True).transform_bounds(*widened.clip(-limits, limits))
     return bool(bounds[0] <= box[2] and box[0] <= bounds[2] and bounds[1] <= box[3] and box[1] <= bounds[3])
