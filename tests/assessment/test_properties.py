@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy.stats import chi2
+from support import valid
 from support.assessment import assessed, assessed_variants, shipped_tables, synthetic_tables, tkp
 
 from faalkans.assessment import assess
@@ -59,7 +60,7 @@ def assert_never_better(changed, base, among=True, figures=("p_step2", "p_additi
 def test_tables_are_in_order_valid_and_the_same_for_shuffled_rows(register, base):
     again = run({name: rows.sample(fraction=1, shuffle=True, seed=1) for name, rows in register.items()})
     for table in TABLES:
-        rows = frames.row_schema(table).validate(base[table.name])
+        rows = valid(base[table.name], table)
         assert rows.equals(frames.conform(rows, table)) and rows.equals(again[table.name])
         assert not rows.select(table.key).is_duplicated().any()
 

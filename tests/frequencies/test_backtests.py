@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from support import expected, needs_real_data, write
+from support import expected, needs_real_data, valid, write
 from support.outlook import national
 from support.sources import WATER, csv, input_files, real
 
@@ -15,7 +15,6 @@ from faalkans.frequencies import backtests, computing
 from faalkans.settings import Method, Settings
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_rows
-from faalkans.tables import frames
 from faalkans.tables.backtests import BACKTESTS
 
 
@@ -24,7 +23,7 @@ def backtested(source, result):
     cells = pl.concat([its_cells, result.tables["cells"]])
     frequencies = computing.compute([ustore, source], cells, Settings()).tables["frequencies"]
     past = result.tables["incident_counts"], result.tables["exposures"]
-    return frames.row_schema(BACKTESTS).validate(backtests.compute([ustore, source], frequencies, *past, Method()))
+    return valid(backtests.compute([ustore, source], frequencies, *past, Method()), BACKTESTS)
 
 
 @needs_real_data

@@ -1,6 +1,6 @@
 import polars as pl
 import pytest
-from support import expected
+from support import expected, valid
 from support.summary import SHIPPED, WATER, computed, edited, shipped, times, typed
 
 from faalkans.frequencies import computing
@@ -45,7 +45,7 @@ def test_tripled_counts_triple_the_frequency(tmp_path):
 
 def test_published_rows_meet_their_schema(published_tables):
     table = published_tables["frequencies"]
-    frames.row_schema(FREQUENCIES).validate(table)
+    valid(table, FREQUENCIES)
     assert not table.select(FREQUENCIES.key).is_duplicated().any()
 
 

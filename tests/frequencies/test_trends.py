@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy import stats
-from support import PROJECT, REAL, needs_real_data
+from support import PROJECT, REAL, needs_real_data, valid
 from support.cells import cell, frequencies, yearly
 
 from faalkans.core.cache import Cache
@@ -14,13 +14,12 @@ from faalkans.messages import decode
 from faalkans.settings import Method, Settings
 from faalkans.sources.discover import open_source
 from faalkans.sources.rows.load import load_rows
-from faalkans.tables import frames
 from faalkans.tables.trends import TRENDS
 
 
 def trends_of(cells, **settings):
     table = trends.compute(frequencies(cells), Method(**settings)).tables["trends"]
-    return frames.row_schema(TRENDS).validate(table).to_dicts()
+    return valid(table, TRENDS).to_dicts()
 
 
 def assert_agrees_with_statsmodels(trend, years, counts, exposures):

@@ -7,6 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from faalkans.pipelines.cli import cli
+from faalkans.tables.row_rules import breaches
 
 PROJECT = Path(__file__).parents[2]
 REAL = PROJECT.parent / "shared" / "real"
@@ -19,6 +20,12 @@ def expected(name):
     """The rows of a file of published results in tests/expected."""
     with (PROJECT / "tests" / "expected" / name).open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def valid(frame, table):
+    """The frame, if its rows meet the table's column definitions."""
+    assert breaches(frame, table) == []
+    return frame
 
 
 def write(folder, files):

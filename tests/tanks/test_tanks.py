@@ -3,7 +3,7 @@ from itertools import product
 import polars as pl
 import pytest
 from pydantic import ValidationError
-from support import PROJECT, expected, write
+from support import PROJECT, expected, valid, write
 from support import cells as cells_support
 
 import faalkans
@@ -11,7 +11,6 @@ from faalkans.core.input_file import InputFile
 from faalkans.messages import decode
 from faalkans.settings import Method
 from faalkans.settings.tank import TankMethod
-from faalkans.tables import frames
 from faalkans.tables.tanks import TANK_RISKS, TANKS
 from faalkans.tanks import model
 from faalkans.tanks.risk import assess_tanks
@@ -221,7 +220,7 @@ def test_a_bad_row_is_incomplete_and_stops_no_other(assess):
     ]  # fmt: skip
     result = assess(register({}, *({column: value} for column, value in faults)))
     for table in (TANKS, TANK_RISKS):
-        frames.row_schema(table).validate(result.tables[table.name])
+        valid(result.tables[table.name], table)
     for number, (column, _) in enumerate(faults, 1):
         name = f"(no id: file 1, row {number + 2})" if column == "id" else f"t{number}"
         bad = result.tables["tanks"].filter(tank_id=name).row(0, named=True)

@@ -1,18 +1,13 @@
-"""Polars and pandera schemas from column definitions, and DuckDB queries over Polars frames."""
-
-from __future__ import annotations
+"""Polars schemas from column definitions, and DuckDB queries over Polars frames."""
 
 from collections.abc import Mapping
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import duckdb
 import polars as pl
 
-from faalkans.tables.columns import Column, Kind, Table
-
-if TYPE_CHECKING:
-    import pandera.polars as pa
+from faalkans.tables.columns import Kind, Table
 
 DTYPES: dict[Kind, pl.DataType] = {
     "text": pl.String(),
@@ -56,36 +51,6 @@ def distinct_rows(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     first = numbered.select(pl.col("_row").min().over(frame.columns)).to_series()
     is_first = first == numbered["_row"]
     return frame.filter(is_first), (is_first.cum_sum() - 1).gather(first)
-
-
-@cache
-def row_schema(table: Table, categorical: frozenset[str] = frozenset()) -> pa.DataFrameSchema:
-    """Build the pandera schema that every row of the table must meet. Validate a DataFrame, never a LazyFrame."""
-    import pandera.polars as pa
-
-    dtypes = schema(table) | dict.fromkeys(categorical, pl.Categorical())
-    return pa.DataFrameSchema(
-        {
-            column.name: pa.Column(dtypes[column.name], _checks(column), nullable=not column.required)
-            for column in table.columns
-        },
-        name=table.name,
-    )
-
-
-def _checks(column: Column) -> list[pa.Check]:
-    import pandera.polars as pa
-
-    limits = ((pa.Check.ge, column.minimum), (pa.Check.le, column.maximum), (pa.Check.gt, column.above))
-    checks = [check(limit) for check, limit in limits if limit is not None]
-    if column.not_applicable:
-        # Infinity stands for n/a, so it passes an upper limit.
-        checks = [check for check in checks if check.name != "less_than_or_equal_to"]
-    elif column.kind in ("number", "norm"):
-        checks.append(pa.Check(lambda data: data.lazyframe.select(pl.col(data.key).is_finite()), name="finite"))
-    if column.choices and not column.extensible:
-        checks.append(pa.Check.isin(column.choices))
-    return checks
 
 
 def new_database() -> duckdb.DuckDBPyConnection:

@@ -1,7 +1,5 @@
 """The last check on every row that a stage makes, against the column definitions."""
 
-from typing import Any
-
 import polars as pl
 
 from faalkans.core import Finding, of_severity
@@ -12,6 +10,7 @@ from faalkans.tables.catalogue import TABLES
 from faalkans.tables.columns import Table
 from faalkans.tables.frequencies import CELLS
 from faalkans.tables.maps import FOUND_ROWS
+from faalkans.tables.row_rules import breaches
 
 _DEFINED = TABLES | {table.name: table for table in (CELLS, FOUND_ROWS)}
 
@@ -30,27 +29,18 @@ def validated(result: Result, stage: str) -> Result:
 
 
 def _check_rows(frame: pl.DataFrame, table: Table, stage: str) -> list[Finding]:
-    if frame.is_empty():
-        return []
-    from pandera.errors import SchemaErrors
-
-    try:
-        frames.row_schema(table).validate(frame, lazy=True)
-    except SchemaErrors as errors:
-        cases = errors.failure_cases.unique("column", keep="first", maintain_order=True)
-        return [
-            Finding(
-                "error",
-                "impossible_result",
-                Message("core.impossible_result", table=table.name, rule=case["check"], row=_key(frame, table, case)),
-                column=case["column"],
-                value=case["failure_case"],
-                source=stage.removeprefix("source/") if stage.startswith("source/") else None,
-            )
-            for case in cases.iter_rows(named=True)
-        ]
-    return []
+    return [
+        Finding(
+            "error",
+            "impossible_result",
+            Message("core.impossible_result", table=table.name, rule=each.rule, row=_key(frame, table, each.place)),
+            column=each.column,
+            value=each.value,
+            source=stage.removeprefix("source/") if stage.startswith("source/") else None,
+        )
+        for each in breaches(frame, table)
+    ]
 
 
-def _key(frame: pl.DataFrame, table: Table, case: dict[str, Any]) -> str:
-    return "?" if case["index"] is None else ", ".join(str(frame[name][case["index"]]) for name in table.key)
+def _key(frame: pl.DataFrame, table: Table, place: int | None) -> str:
+    return "?" if place is None else ", ".join(str(frame[name][place]) for name in table.key)

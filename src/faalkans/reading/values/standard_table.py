@@ -14,6 +14,7 @@ from faalkans.reading.values import filters, odd_rows, subtotals, unit_columns, 
 from faalkans.reading.values.column_values import ColumnReader
 from faalkans.tables import frames
 from faalkans.tables.columns import Table
+from faalkans.tables.row_rules import breaches
 
 _SMALLEST_MAIN_MM = 25
 _HIGHEST_USUAL_BAR = 16
@@ -97,13 +98,8 @@ def _assumed_unit(file: InputFile, binding: Binding, values: pl.Series) -> list[
 
 def _validate(file: InputFile, frame: pl.DataFrame, table: Table) -> None:
     """Check the rows against the table's schema, which later stages rely on without looking again."""
-    from pandera.errors import SchemaError
-
     # A row that lacks a required value has its problem already.
     complete = frame.drop_nulls([column.name for column in table.columns if column.required])
-    categorical = frozenset(name for name, dtype in frame.schema.items() if dtype == pl.Categorical)
-    try:
-        frames.row_schema(table, categorical).validate(complete)
-    except SchemaError as error:
-        message = Message("reading.file.schema", table=table.name, error=str(error)[:300])
-        raise refusal("schema", message, file=file.name) from None
+    if found := breaches(complete, table):
+        message = Message("reading.file.schema", table=table.name, error=f"{found[0].rule}: {found[0].value}")
+        raise refusal("schema", message, file=file.name, column=found[0].column)
