@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import duckdb
 import numpy as np
 import polars as pl
 
@@ -22,6 +23,14 @@ _FIGURES = (
 )  # fmt: skip
 _SIDES: tuple[Literal["left", "right"], ...] = ("left", "right")
 _NOTE_SCHEMA = pl.Schema({"cell": pl.Int64(), "rate_note": pl.String()})
+
+
+def open_candidates(frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> duckdb.DuckDBPyConnection:
+    """Open a connection with the cells that any pipe could be assessed on, in order of preference."""
+    _, unseen_upper = outlook.rate_range(1, outlook.gamma_shape(0, method), method.confidence)
+    connection = frames.engine({"frequencies": frequencies.filter(period_kind="span"), "sources": sources})
+    cell_choice.prepare(connection, method.confidence, method.prior_incidents, float(unseen_upper))
+    return connection
 
 
 @step(
@@ -46,14 +55,13 @@ _NOTE_SCHEMA = pl.Schema({"cell": pl.Int64(), "rate_note": pl.String()})
         **dict.fromkeys(FALLBACKS, "A narrower cell was wanted, and is not there."),
     },
 )
-def choose_cell(pipes: pl.DataFrame, frequencies: pl.DataFrame, sources: pl.DataFrame, method: Method) -> pl.DataFrame:
+def choose_cell(
+    pipes: pl.DataFrame, frequencies: pl.DataFrame, candidates: duckdb.DuckDBPyConnection, method: Method
+) -> pl.DataFrame:
     """Find the frequency cell of each pipe. sql/cell_choice.sql has the order of preference."""
-    spans = frequencies.filter(period_kind="span")
-    distinct, positions = frames.distinct_rows(_describe(pipes, spans))
+    distinct, positions = frames.distinct_rows(_describe(pipes, frequencies.filter(period_kind="span")))
     asked = distinct.with_row_index("pipe").with_columns(cause=pl.lit(ALL), min_length_km=float(method.min_length_km))
-    _, unseen_upper = outlook.rate_range(1, outlook.gamma_shape(0, method), method.confidence)
-    with frames.engine({"pipes": asked, "frequencies": spans, "sources": sources}) as connection:
-        chosen = cell_choice.choose(connection, method.confidence, method.prior_incidents, float(unseen_upper)).pl()
+    chosen = cell_choice.choose(candidates.register("pipes", asked.to_arrow())).pl()
     raised = false_if_null(pl.col("decided_by").is_in([OUTLOOK, OWN_FREQUENCY]))
     chosen = chosen.with_columns(pl.when(raised).then("own").alias("own"), raised=raised)
     _, numbers = frames.distinct_rows(chosen.select("cell", "asked_source", "frequency_used", "unknown_share", "own"))

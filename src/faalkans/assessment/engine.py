@@ -6,6 +6,7 @@ on the register and again under each doubt, and adds the trajectories, the work 
 
 from dataclasses import dataclass
 
+import duckdb
 import polars as pl
 
 from faalkans.assessment import (
@@ -57,6 +58,8 @@ class Context:
     crossing_paths: pl.DataFrame
     frequencies: pl.DataFrame
     sources: pl.DataFrame
+    candidates: duckdb.DuckDBPyConnection
+    """From `cell.open_candidates`."""
     method: Method
 
 
@@ -90,7 +93,7 @@ def calculate(pipes: Pipes, context: Context, writer: Writer) -> tuple[pl.DataFr
 
     pipes.add(requirement.of_pipes(pipes, method))
 
-    pipes.add(cell.choose_cell(pipes, frequencies, sources, method))
+    pipes.add(cell.choose_cell(pipes, frequencies, context.candidates, method))
     cell_terms = terms.of_cells(pipes, frequencies, method)
     pipes.add(rate.scale(pipes, cell_terms, method))
     reduced_terms = rate.reduce_terms(pipes, cell_terms, method)
@@ -117,8 +120,13 @@ def work_out(
     method: Method,
 ) -> Workings:
     # The tables of an older release lack the columns that were added since.
-    context = Context(crossing_paths, frequencies, frames.with_every_column(sources, SOURCES), method)
-    pipes, writer = Pipes(frames.with_every_column(crossings, REGISTER).sort("crossing_id")), Writer()
+    crossings, sources = frames.with_every_column(crossings, REGISTER), frames.with_every_column(sources, SOURCES)
+    with cell.open_candidates(frequencies, sources, method) as candidates:
+        return _work_out(crossings, Context(crossing_paths, frequencies, sources, candidates, method))
+
+
+def _work_out(crossings: pl.DataFrame, context: Context) -> Workings:
+    pipes, writer, method = Pipes(crossings.sort("crossing_id")), Writer(), context.method
     pipes.add(doubts.usual_reading(pipes, method))
     reduced_terms, paths = calculate(pipes, context, writer)
     members = trajectories.members(pipes)

@@ -44,17 +44,8 @@ class Pipe:
     non_external: bool = False
 
 
-def choose(
-    connection: duckdb.DuckDBPyConnection,
-    confidence: float,
-    prior_incidents: float = 1.0,
-    unseen_upper: float | None = None,
-) -> duckdb.DuckDBPyRelation:
-    """Choose a cell or a stand-in for every row of `pipes`. The connection has `frequencies` and `sources` too.
-
-    `unseen_upper` is the upper end of the outlook of a cell without exposure, as a multiple of that outlook.
-    """
-    _prepare(connection, confidence, prior_incidents, unseen_upper)
+def choose(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
+    """Choose a cell or a stand-in for every row of `pipes`. Call `prepare` on the connection first."""
     _answer(connection, "pipes", "first_answers")
     _keep(connection, "wanting", sql.read("wanting_pipes"))
     if not _has_rows(connection, "from wanting"):
@@ -63,19 +54,19 @@ def choose(
     return connection.sql(sql.read("chosen_cells"))
 
 
-def choose_without_stand_ins(
-    connection: duckdb.DuckDBPyConnection, confidence: float, prior_incidents: float
-) -> duckdb.DuckDBPyRelation:
+def choose_without_stand_ins(connection: duckdb.DuckDBPyConnection) -> duckdb.DuckDBPyRelation:
     """Choose a cell for every row of `pipes` that has one. A pipe without a diameter gets a cell for all diameters."""
-    _prepare(connection, confidence, prior_incidents, None)
     _answer(connection, "pipes", "first_answers")
     return connection.sql("from first_answers order by pipe")
 
 
-def _prepare(
-    connection: duckdb.DuckDBPyConnection, confidence: float, prior_incidents: float, unseen_upper: float | None
+def prepare(
+    connection: duckdb.DuckDBPyConnection, confidence: float, prior_incidents: float, unseen_upper: float | None = None
 ) -> None:
-    """Create the macros and the tables that do not depend on the pipes."""
+    """Create the macros and the tables that do not depend on the pipes, from `frequencies` and `sources`.
+
+    `unseen_upper` is the upper end of the outlook of a cell without exposure, as a multiple of that outlook.
+    """
     macros = {
         "in_class(amount, low, high, edges)": in_class_sql("amount", "low", "high", "edges"),
         "least_incidents()": f"{least_incidents(confidence)!r}::double",
@@ -179,7 +170,8 @@ def look_up(release: duckdb.DuckDBPyConnection, pipe: Pipe) -> dict[str, Any]:
     release.execute(f"create or replace temp view pipes as select 0 as pipe, {columns}")
     confidence = json.loads(settings["method.confidence"])
     prior_incidents = json.loads(settings.get("method.prior_incidents", "1"))
-    result = choose(release, confidence, prior_incidents)
+    prepare(release, confidence, prior_incidents)
+    result = choose(release)
     cell = dict(zip(result.columns, result.fetchall()[0], strict=True))
     # A stand-in is for a material without cells, and not for a slip.
     if (

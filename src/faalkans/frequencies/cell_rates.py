@@ -35,5 +35,6 @@ def as_assessed(
     choose = cell_choice.choose if stand_ins else cell_choice.choose_without_stand_ins
     spans = frequencies.filter(period_kind="span")
     with frames.engine({"pipes": pipes.with_row_index("pipe"), "frequencies": spans, "sources": sources}) as connection:
-        answers = choose(connection, method.confidence, method.prior_incidents).pl()
+        cell_choice.prepare(connection, method.confidence, method.prior_incidents)
+        answers = choose(connection).pl()
     return pl.Series(np.fmax(*answers["frequency_used"].to_numpy().reshape(len(ends), cells.height)))
