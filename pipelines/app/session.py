@@ -16,7 +16,7 @@ from faalkans.pipelines.running import Progress
 from faalkans.release.outcome import Outcome
 from faalkans.warehouse.stored import release_numbers
 
-_SLOW_IMPORTS = ("great_expectations", "faalkans.pipelines.job")
+_SLOW_IMPORTS = ("pandera.polars", "faalkans.pipelines.job")
 Result = TypeVar("Result")
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import click
 
+from faalkans.checks import suites
+from faalkans.core import Workspace
 from faalkans.messages import Message
 from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import language_option, open_workspace, workspace_option
@@ -24,11 +26,16 @@ def command(port: int | None, no_browser: bool, folder: Path | None) -> None:
     """
     workspace = open_workspace(folder)
     output.say(Message("app.start.starting"), err=True)
+    with suppress(KeyboardInterrupt), suites.second_process():
+        _serve(workspace, port or 0, open_browser=not no_browser)
+
+
+def _serve(workspace: Workspace, port: int, *, open_browser: bool) -> None:
     from faalkans.pipelines.app.server import listening
 
-    with suppress(KeyboardInterrupt), listening(workspace, port or 0) as server:
+    with listening(workspace, port) as server:
         output.say(Message("app.start.link", link=server.link))
-        if not no_browser:
+        if open_browser:
             # Some browsers only return when they are closed.
             threading.Thread(target=webbrowser.open, args=(server.link,), daemon=True).start()
         server.run()

@@ -71,7 +71,7 @@ def _ask(process: subprocess.Popen[bytes], request: bytes) -> dict[str, Any] | N
 def second_process() -> Iterator[None]:
     """Start a process that does the validations in this block, and end it afterwards.
 
-    Only a program's first block gets one. For a program that refreshes again and again, one import is cheaper.
+    Only a program's first block gets one, and the blocks within it share it. After that, one import is cheaper.
     """
     process = None
     if "great_expectations" not in sys.modules and sys.executable and _first_use.acquire(blocking=False):
@@ -157,6 +157,8 @@ def _serve(parent: int) -> None:
     gc.disable()  # the imports make a million objects, and no garbage
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     _batch_definition()
+    gc.freeze()
+    gc.enable()
     for request in sys.stdin.buffer:
         answers.write(_answer(request))
         answers.flush()
