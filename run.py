@@ -79,6 +79,13 @@ def lint(tools: Path = SCRIPTS) -> int:
     return int(any(statuses))
 
 
+def test(arguments: list[str]) -> int:
+    # Many tests start the command, which without stored bytecode would be compiled each time.
+    subprocess.call([PYTHON, "-m", "compileall", "-q", "src", "pipelines", "assets", "sql"], cwd=PROJECT)
+    command = [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *arguments]
+    return subprocess.call(command, cwd=PROJECT)
+
+
 def main(arguments: list[str]) -> int:
     version = ".".join(map(str, sys.version_info[:2]))
     if version not in VERSIONS:
@@ -88,7 +95,7 @@ def main(arguments: list[str]) -> int:
     if command == ["lint"]:
         return lint()
     if command == ["test"]:
-        return subprocess.call([PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", *rest], cwd=PROJECT)
+        return test(rest)
     if command == ["benchmark"]:
         return subprocess.call([PYTHON, "-m", "benchmarks", *rest], cwd=PROJECT)
     with subprocess.Popen([PYTHON, "-m", "faalkans", *arguments]) as process:

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import zipfile
@@ -10,6 +11,12 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Keep the garbage collector off the million lasting objects of the libraries, as the command does."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -3,8 +3,8 @@
 import subprocess
 import sys
 import time
-from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import dagster as dg
 import pytest
@@ -65,7 +65,8 @@ class Daemon:
 
     def schedule_asks_for_run(self):
         schedule = self.definitions.resolve_schedule_def("timed_refresh")
-        return isinstance(schedule(dg.build_schedule_context(self.instance)), dg.RunRequest)
+        with mock.patch.object(dg.ScheduleEvaluationContext, "instance", self.instance):  # it takes none in memory
+            return isinstance(schedule(dg.build_schedule_context()), dg.RunRequest)
 
     def run(self, *assets, accept=None):
         config = {"resources": {"refresh": {"config": {"accept": accept}}}} if accept else {}
@@ -79,9 +80,9 @@ class Daemon:
 
 
 @pytest.fixture
-def daemon(small, tmp_path, monkeypatch):
+def daemon(small, monkeypatch):
     write(small, {"faalkans.toml": riverside.SETTINGS + "[serve]\nquiet_seconds = 0\n"})
-    with dg.DagsterInstance.local_temp(str(tmp_path), overrides=NO_TELEMETRY) as instance:
+    with dg.DagsterInstance.ephemeral(settings=NO_TELEMETRY) as instance:
         daemon = Daemon(small, instance)
         monkeypatch.setattr(automation, "time", SimpleNamespace(time=lambda: daemon.now))
         yield daemon
@@ -292,9 +293,9 @@ def test_assets_have_columns_a_code_version_and_all_their_edges(daemon):
     assert {dep.asset_key.to_user_string() for dep in specs["tank_risks"].deps} == {"frequencies", "crossings"}
 
 
-def test_old_runs_are_deleted_with_their_files(daemon):
-    old, new = (daemon.run("crossings").run_id for _ in range(2))
-    home = Path(daemon.instance.root_directory)
-    assert list(home.rglob(f"{old}*"))
-    runs.prune(daemon.instance, keep=1)
-    assert (daemon.instance.get_run_ids(), list(home.rglob(f"{old}*"))) == ([new], [])
+def test_old_runs_are_deleted_with_their_files(small, tmp_path):
+    with dg.DagsterInstance.local_temp(str(tmp_path), overrides=NO_TELEMETRY) as instance:
+        old, new = (Daemon(small, instance).run("crossings").run_id for _ in range(2))
+        assert list(tmp_path.rglob(f"{old}*"))
+        runs.prune(instance, keep=1)
+        assert (instance.get_run_ids(), list(tmp_path.rglob(f"{old}*"))) == ([new], [])
