@@ -156,6 +156,25 @@ def test_a_date_of_other_years_and_a_unit_that_is_too_large_are_asked_about(stew
     assert list(steward.questions()) == ["date", "mislabelled"]
 
 
+@pytest.mark.parametrize(("choice", "wanted"), [(0, "125-200"), (1, ">700")])
+def test_a_header_with_a_doubtful_unit_is_settled_by_a_choice(steward, choice, wanted):
+    lengths = csv("year,diameter_mm,length_km", "2020,150,100", "2020,1500,100")
+    steward.add_text(incidents=csv("year,Diameter (cm)", "2020,150", "2020,150"), lengths=lengths)
+    steward.answer(mislabelled=lambda question: question.choices[choice])
+    counts = steward.check().tables["incident_counts"]
+    assert (steward.questions(), counts.select("diameter_class", "incidents").rows()) == ({}, [(wanted, 2)])
+
+
+def test_lengths_with_a_column_for_each_material_are_settled_by_a_choice(steward):
+    lengths = csv("Jaar,PVC,Asbestcement,Staal,Totaal", "2020,100,31,7,138")
+    steward.add_text(incidents=csv("year,material", "2020,pvc", "2020,steel"), lengths=lengths)
+    steward.answer(spread=lambda question: question.choices[-1], length_unit="km")
+    result = steward.check()
+    exposures = dict(result.tables["exposures"].select("material", "exposure").rows())
+    assert (exposures, steward.questions()) == ({"pvc": 100, "asbestos_cement": 31, "steel": 7}, {})
+    assert [each.code for each in result.findings if each.severity != "note"] == []
+
+
 def test_two_media_in_one_file_are_asked_about(steward):
     steward.add_text(incidents=csv("year,Product", "2020,Water", "2021,Gas", "2021,Water"), lengths=LENGTHS)
     steward.answer(product=["Water"])

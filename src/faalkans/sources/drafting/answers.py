@@ -25,7 +25,8 @@ def with_answer(text: str, question: Question, answer: Any) -> str:
 
 def with_setting(text: str, setting: Setting) -> str:
     document = tomlkit.parse(text)
-    _set(document, setting.key, setting.value)
+    for each in (setting, *setting.along):
+        _set(document, each.key, each.value)
     return tomlkit.dumps(document)
 
 

@@ -1,5 +1,6 @@
 """Choose the header of each standard column, or ask for it."""
 
+import glob
 import re
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import polars as pl
 from faalkans.messages import EMPTY, Message
 from faalkans.reading.layout import headers
 from faalkans.reading.results import first_few
-from faalkans.sources.drafting.evidence import Delivery, hints_at
+from faalkans.sources.drafting.evidence import Delivery, hints_at, material_named
 from faalkans.sources.drafting.questions import Question, Setting
 from faalkans.sources.drafting.section import Section
 from faalkans.tables.columns import Column
@@ -194,8 +195,13 @@ def _ask_about_spread(section: Section, column: Column, spread: list[str]) -> No
     section.mentioned.update(spread)
     totals = sorted((header for header in spread if hints_at("headers", "total", header)), key=len)[:1]
     choices = [_choice(section, column, [header], Message("drafting.total_alone")) for header in totals]
+    key, materials = (section.role, "spread"), {header: material_named(header) for header in spread}
     if all(re.fullmatch(r"\d{4}", header) for header in spread):
-        choices.append(Setting((section.role, "spread"), {"header": "{year}"}))
+        choices.append(Setting(key, {"header": "{year}"}, Message("drafting.column_per_year")))
+    elif all(materials.values()):
+        note = Message("drafting.column_per_material", headers=spread)
+        skip = [glob.escape(header) for header in section.headers if hints_at("headers", "total", header)]
+        choices.append(Setting(key, {"header": "{material}", "material": materials, "skip": skip}, note))
     message = Message("drafting.spread", count=len(spread), headers=first_few(spread, 12))
     section.ask(replace(_question(section, column, message, choices), name="spread"))
     _use(section, column, totals or spread)

@@ -34,6 +34,15 @@ _AMOUNT = LENGTHS["length_km"]
 _EITHER_READING = {"decimal": ".", "date_order": "dmy"}
 
 
+def material_named(header: str) -> str | None:
+    """Give the material that a header is a word for."""
+    spellings = word_list("values")["material"]
+    named = (
+        each for each in LENGTHS["material"].choices if word(header) in map(word, (each, *spellings.get(each, ())))
+    )
+    return next(named, None)
+
+
 def hints_at(kind: str, name: str, text: str) -> bool:
     """Tell whether a header, a value or a file name has one of the words that hints.toml lists for `name`."""
     pattern = word_list("hints")[kind].get(name)
@@ -179,11 +188,9 @@ class Delivery:
 
     def spread_headers(self) -> list[str]:
         """Find the headers of lengths that are spread over many columns: by year, by material or under one name."""
-        material = set(map(word, (each for words in word_list("values")["material"].values() for each in words)))
-        material |= set(map(word, LENGTHS["material"].choices))
         if "length_km" in self.known_headers(LENGTHS):
             return []
-        named = [each for each in self.counts if word(each) in material or re.fullmatch(r"(19|20)\d\d", each)]
+        named = [each for each in self.counts if material_named(each) or re.fullmatch(r"(19|20)\d\d", each)]
         hinted = [each for each in self.counts if hints_at("headers", "length", each)]
         return named if len(named) > 1 else hinted if len(hinted) >= _MANY_COLUMNS else []
 

@@ -17,6 +17,8 @@ class Setting:
     key: Key
     value: Any
     note: Message = EMPTY
+    along: tuple["Setting", ...] = ()
+    """What must be set with it."""
 
 
 @dataclass(frozen=True)

@@ -69,6 +69,7 @@ def answer_lines(question: Question, depth: int = 1) -> list[str]:
     for choice in question.choices:
         suggested = Message("drafting.suggested") if choice.value == question.suggestion else EMPTY
         lines.append(line(Setting(choice.key, choice.value, joined([suggested, choice.note], ": ")), depth))
+        lines += (line(each, depth) for each in choice.along)
     if question.name == "spread":
         lines += Message("drafting.spread_example").splitlines()
     return lines or [line(Setting(question.key, "..."))]

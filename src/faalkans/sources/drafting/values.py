@@ -6,7 +6,7 @@ import polars as pl
 
 from faalkans.messages import EMPTY, Message
 from faalkans.reading import units
-from faalkans.reading.cell_text import quoted, tokens, with_counts, word
+from faalkans.reading.cell_text import tokens, with_counts, word
 from faalkans.reading.layout import headers
 from faalkans.sources.drafting.evidence import hints_at, is_personal
 from faalkans.sources.drafting.questions import Question, Setting
@@ -62,9 +62,17 @@ def ask_about_unit(section: Section, column: Column) -> None:
 def _doubt_stated_unit(section: Section, column: Column, unit: str, typical: float) -> None:
     """Ask about a header whose unit would make the typical pipe very wide, as when millimetres are labelled cm."""
     header, size = section.chosen[column.name][0], typical * float(units.factors(column).get(unit, 1))
-    if column.unit == "mm" and unit != "mm" and size >= _WIDEST_USUAL_MM and len(section.chosen[column.name]) == 1:
-        message = Message("drafting.mislabelled", header=header, unit=unit, size=size, quoted=quoted(header))
-        section.ask(Question("mislabelled", message, (section.role, "mislabelled"), "by_hand", header=header))
+    if column.unit != "mm" or unit == "mm" or size < _WIDEST_USUAL_MM or len(section.chosen[column.name]) > 1:
+        return
+    key, wrong = (section.role, "units", column.key), [*(section.recipe.mislabelled if section.recipe else ()), header]
+    overruled = Setting((section.role, "mislabelled"), wrong, Message("drafting.with_the_line_above"))
+    choices = (
+        Setting(key, "mm", Message("drafting.header_is_wrong", size=typical), (overruled,)),
+        Setting(key, unit, Message("drafting.header_is_right", size=size)),
+    )
+    message = Message("drafting.mislabelled", header=header, unit=unit, size=size)
+    samples = as_samples(section.counts(header), 4)
+    section.ask(Question("mislabelled", message, key, choices=choices, samples=samples, header=header))
 
 
 def _units_in(header: str) -> list[str | None]:
