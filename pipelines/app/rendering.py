@@ -16,6 +16,19 @@ from faalkans.report.templating import new_environment
 from faalkans.tables.rows import OUTCOMES
 
 LANGUAGE_COOKIE = "faalkans-language"
+INSTEAD_OF_COMMANDS = {
+    "checks.release.passes.remedy": "app.instead.passes",
+    "checks.many.holds.remedy": "app.instead.holds",
+    "adding.which_layers.remedy": "app.instead.which_layers",
+    "register.is_a_tank.remedy": "app.instead.is_a_tank",
+    "register.not_in_release.remedy": "app.instead.not_in_release",
+    "sources.no_source_toml.remedy": "app.instead.no_source_toml",
+    "warehouse.no_such_release.remedy": "app.instead.no_such_release",
+    "warehouse.nothing_published.remedy": "app.instead.publish",
+    "warehouse.database_unusable.remedy": "app.instead.close_database",
+    "warehouse.swap_pending.remedy": "app.instead.close_database",
+}
+"""Remedies that name a command, each with what the app says in its place."""
 
 
 def language_of(request: Request, otherwise: str | None = None) -> str:
@@ -40,6 +53,8 @@ def _environment(code: str) -> jinja2.Environment:
     language = Language(code)
 
     def write(value: object) -> object:
+        if isinstance(value, Message) and value.code in INSTEAD_OF_COMMANDS:
+            value = Message(INSTEAD_OF_COMMANDS[value.code], **value.parameters)
         return value if hasattr(value, "__html__") else write_value(value, code)
 
     def moment(utc: str) -> str:

@@ -14,7 +14,7 @@ from support.map_files import contents
 
 from faalkans.export import launchers, new_workspace
 from faalkans.messages.catalogue import entry
-from faalkans.pipelines.app import routes
+from faalkans.pipelines.app import rendering, routes
 
 MARKUP = "<x-user a='1'>&amp;\"{{7*7}}"
 INCIDENTS = "date,material,diameter_mm\n" + "".join(f"2020-{n:02d}-15,pvc,110\n" for n in range(1, 13))
@@ -202,6 +202,14 @@ def test_the_catalogue_has_what_the_templates_ask_for_and_nothing_else():
     starts = tuple(key for key, is_start in asked if is_start)
     named = {*re.findall(r"""["'](\w+\.[\w.]+)["']""", templates), *re.findall(r'"app\.([\w.]+)"', code)}
     assert {key for key in known - named if not key.startswith(starts)} == set()
+
+
+def test_a_remedy_names_a_page_where_the_command_line_names_a_command(small):
+    for code in rendering.INSTEAD_OF_COMMANDS:
+        assert re.search("'faalkans | --", entry(code, "en")), code
+    with running_app(small) as client:
+        assert "The page Releases lists them" in words(client.page("/release", number=7))
+        assert "Did you mean 'R-1'? The work list has every pipe" in words(client.page("/pipe", id="R-11"))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it runs the launcher for Linux and macOS")

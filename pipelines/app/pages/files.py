@@ -188,10 +188,9 @@ def _serving(folder: Folder) -> dict[str, str] | None:
         return None
     if medium is None or medium == FUEL_TANK:
         return None
-    now, others = (
-        registers.get(medium, ""),
-        (Folder(folder.workspace, name) for name in inputs.source_folders(folder.workspace)),
-    )
-    can_be_floor = not folder.setting("reference") and any(other.register == now for other in others)
-    back = way_back(folder.workspace, medium)
-    return {"medium": medium, "own": folder.register, "now": now, "back": back, "floor": now if can_be_floor else ""}
+    present = {Folder(folder.workspace, name).register for name in inputs.source_folders(folder.workspace)}
+    now, back = registers.get(medium, ""), way_back(folder.workspace, medium)
+    floor = now if now in present and not folder.setting("reference") else ""
+    # A default register that the workspace lacks is no way back.
+    back = now if back and back not in present else back
+    return {"medium": medium, "own": folder.register, "now": now, "back": back, "floor": floor}

@@ -4,10 +4,13 @@ from collections.abc import Callable
 
 import jinja2
 
+_SIGNS = {"fail": "✕", "incomplete": "?", "provisional": "!", "pass": "✓", "not_applicable": "–"}
+"""A sign for each status, so that colour never tells them apart alone."""
+
 
 def new_environment(*packages: str, finalize: Callable[..., object] | None = None) -> jinja2.Environment:
     """Set up the templates of these packages, and then the report's. Everything that they print is escaped."""
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.ChoiceLoader([jinja2.PackageLoader(name) for name in (*packages, "faalkans.report")]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
@@ -15,3 +18,5 @@ def new_environment(*packages: str, finalize: Callable[..., object] | None = Non
         lstrip_blocks=True,
         finalize=finalize,
     )
+    environment.globals["SIGNS"] = _SIGNS
+    return environment

@@ -56,7 +56,7 @@ def explain(
 
     caveat = None
     if values:
-        tried = [f"{name}={value}" for name, value in values.items()]
+        tried = [Message("explanation.tried_value", name=name, value=value) for name, value in values.items()]
         caveat = Message("explanation.tried", values=tried, published=_write_outcome(published))
     elif _differs(pipe, published):
         caveat = Message("explanation.differs", published=_write_outcome(published))
