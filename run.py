@@ -82,8 +82,9 @@ def lint(tools: Path = SCRIPTS) -> int:
 def test(arguments: list[str]) -> int:
     # Many tests start the command, which without stored bytecode would be compiled each time.
     subprocess.call([PYTHON, "-m", "compileall", "-q", "src", "pipelines", "assets", "sql"], cwd=PROJECT)
-    command = [PYTHON, "-m", "pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", *arguments]
-    return subprocess.call(command, cwd=PROJECT)
+    # One process more than there are cores, since some tests mostly wait for a server.
+    spread = [f"--numprocesses={min((os.cpu_count() or 1) + 1, 4)}", "--dist=loadfile", "--no-loadscope-reorder"]
+    return subprocess.call([PYTHON, "-m", "pytest", *spread, *arguments], cwd=PROJECT)
 
 
 def main(arguments: list[str]) -> int:

@@ -8,9 +8,15 @@ from hypothesis import settings
 from support import PROJECT, faalkans, riverside
 
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+_LONGEST = ("test_serve", "test_nothing_is_lost", "test_app_accessibility", "test_cluster", "test_history")
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Start with the longest files, so that no process is still at one of those when the others are done."""
+    items.sort(key=lambda item: item.path.stem not in _LONGEST)
 
 
 def pytest_collection_finish():

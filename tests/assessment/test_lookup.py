@@ -7,7 +7,7 @@ import pytest
 from support import faalkans
 
 from faalkans import connect
-from faalkans.frequencies.cell_choice import FALLBACKS, Pipe, choose
+from faalkans.frequencies.cell_choice import FALLBACKS, Pipe, choose, prepare
 
 # HWBP, Faalkans van Leidingen in en nabij Dijken, 2022: Tables 3.1 and 3.2, in 1e-5 per metre and year.
 TABLE_3_1 = {
@@ -48,7 +48,8 @@ def test_every_cell_of_hwbp_tables_3_1_and_3_2(published):
                 cause=pl.lit("all"), min_length_km=10.0, wants_pressure=False, wants_decade=False
             ).to_arrow(),
         )
-        cells = choose(release, 0.95).pl()
+        prepare(release, confidence=0.95, prior_incidents=1)
+        cells = choose(release).pl()
     assert dict(zip(table, 100 * cells["frequency"], strict=True)) == pytest.approx(table)
     assert not cells.select(pl.any_horizontal(*FALLBACKS, pl.col("incidents") == 0).any()).item()
 
