@@ -193,7 +193,7 @@ def test_a_number_format_gives_the_unit_of_a_length(tmp_path, format_):
 
 
 def test_pipes_that_come_twice_are_also_found_beyond_the_first_rows():
-    many = [[f"L{n}", "PVC", 5 + n * 7919 % 3001] for n in range(2500)]
+    many = [[f"L{n}", list(KM)[n % 4], 5 + n * 7919 % 3001] for n in range(2500)]
     split = [row for n, row in enumerate(many) for _ in range(1 + (n > 2100 and n % 3 == 0))]
     assert stops(source([PIPE_HEADER, *split], "years = [2019, 2021]")) == ["pipes_twice"]
     assert stops(source([PIPE_HEADER, *many], "years = [2019, 2021]")) == []
