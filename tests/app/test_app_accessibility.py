@@ -88,6 +88,7 @@ def test_every_page_is_accessible_in_dutch_on_a_phone_and_in_english_on_a_deskto
             page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
             if found := faults_of(page):
                 faults[path, page.viewport_size["width"]] = found
+            page.goto("about:blank")  # a page of progress would reload itself in the middle of the next visit
 
     def enter():
         for page in pages:
