@@ -54,6 +54,15 @@ def test_a_sum_of_some_materials_is_held_wherever_it_stands_and_the_table_withou
     assert all(repr(each) in hold.message for each in parts)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_label_that_is_spelt_otherwise_once_makes_no_sum(tmp_path, seed):
+    draw = random.Random(seed)
+    rows = [[year, each, round(draw.uniform(5, 900), 1)] for year in range(2000, 2022) for each in KM]
+    draw.choice(rows)[1] += " "
+    del rows[draw.randrange(len(rows))]
+    assert stops(read(tmp_path, as_csv([HEADER, *rows]), LENGTHS)) == []
+
+
 def test_a_spread_column_that_sums_two_others_is_held_until_it_is_skipped():
     rows = [
         [year, *(km[n] for km in KM.values()), round(KM["PVC"][n] + KM["PE"][n], 1)] for n, year in enumerate(YEARS)

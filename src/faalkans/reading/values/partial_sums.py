@@ -55,14 +55,15 @@ def _best_sum(amounts: _Numbers, step: float) -> tuple[int, list[int]] | None:
         filled = own > 0
         if not filled.any():
             continue
-        too_large = amounts[:, filled].sum(axis=1) >= own.sum()
+        together = amounts[:, filled].sum(axis=1)
+        too_large = together >= together[place]
         possible = np.flatnonzero(~chosen[:, too_large].any(axis=1))
         tried += len(possible)
         errors = np.abs(sums[possible][:, filled] - own[filled])
         agrees = errors <= TOLERANCE * own[filled]
         for each in np.flatnonzero(agrees.mean(axis=1) >= _MOST_GROUPS_AGREE):
             parts = np.flatnonzero(chosen[possible[each]])
-            if amounts[parts][:, filled].any(axis=1).all():
+            if amounts[parts][:, filled][:, agrees[each]].any(axis=1).all():
                 digits = _agreeing_digits(own[filled][agrees[each]], errors[each][agrees[each]], step)
                 found.append((digits, -len(parts), place, parts.tolist()))
     if not found or max(found)[0] < math.log10(tried) + _SPARE_DIGITS:
