@@ -97,10 +97,19 @@ def test_keep_and_drop_say_what_they_leave_out(tmp_path):
     assert "'Mains' (1)" in result.findings[0].message
 
 
-def test_a_keep_that_matches_no_row_is_reported(tmp_path):
-    finding = read(tmp_path, "length_km,Asset\n1,Mains\n", LENGTHS, keep={"Asset": ["Main"]}).findings[-1]
-    assert (finding.severity, finding.code) == ("warning", "keep_unmatched")
-    assert "Did you mean 'Mains'?" in finding.remedy
+@pytest.mark.parametrize(
+    ("kept", "expected"),
+    [
+        (["Valve", "Joint", "Main"], ("hold", "keep_misspelt")),
+        (["Mains", "Main", "Valve"], ("warning", "keep_unmatched")),
+        (["Joint", "DN1100"], ("warning", "keep_unmatched")),
+    ],
+)
+def test_a_keep_that_matches_no_row_is_held_if_nearly_that_word_is_left_out(tmp_path, kept, expected):
+    content = "length_km,Asset\n1,Mains\n2,Joint\n7,DN110\n"
+    finding = read(tmp_path, content, LENGTHS, keep={"Asset": kept}).findings[-1]
+    assert (finding.severity, finding.code) == expected
+    assert ("Did you mean 'Mains'?" in finding.remedy) == (finding.severity == "hold")
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from faalkans.sources.rows import duplicates, incident_file
 
 LENGTHS = csv("operator,year,length_km", "North,2020,100", "North,2021,100", "South,2020,10", "South,2021,10")
 EACH_ONCE = csv("operator,year", "North,2020", "North,2021", "South,2020", "South,2021")
+UNMATCHED = "[operators]\nmatch = false\n"
 
 
 def test_every_row_has_one_outcome():
@@ -65,12 +66,22 @@ def test_an_operator_is_left_out_on_both_sides(rule, expected, lengths):
     assert total(load(f"years = [2020, 2021]\n[operators]\n{rule}", incidents=EACH_ONCE, lengths=lengths)) == expected
 
 
+def test_an_operator_that_would_only_lose_its_incidents_is_held_until_its_other_name_is_given():
+    toml, lengths = f'{UNMATCHED}leave_out = ["South"]\n', LENGTHS.replace("South", "South NV")
+    (hold,) = found(load(toml, incidents=EACH_ONCE, lengths=lengths), "left_out_on_one_side")
+    assert (hold.severity, hold.value) == ("hold", "South")
+    mended = load(toml + 'same.South = ["South NV"]', incidents=EACH_ONCE, lengths=lengths)
+    assert (total(mended), found(mended, "left_out_on_one_side")) == ((2, 200), [])
+
+
 @pytest.mark.parametrize(
     ("toml", "incidents", "lengths", "code"),
     [
         ('[operators]\nleave_out = ["Suoth"]', EACH_ONCE, LENGTHS, "unknown_operator"),
         ('[operators]\nleave_out = ["South"]', EACH_ONCE, csv("year,length_km", "2020,1"), "no_operator_column"),
         ("", EACH_ONCE, LENGTHS + ",2021,5\n", "length_without_operator"),
+        ('operators.leave_out = ["South"]', EACH_ONCE, "operator,year,length_km\n,2020,1\n", "length_without_operator"),
+        (f"{UNMATCHED}leave_out_years.South = [2021]", EACH_ONCE, LENGTHS + ",2021,5\n", "length_without_operator"),
         ("", csv("operator,year", "West,2020"), LENGTHS, "no_incidents_count"),
         ("years = [2000, 2001]", EACH_ONCE, LENGTHS, "no_exposure"),
         ("", csv("operator,material", "North,pvc"), LENGTHS, "missing_column"),

@@ -72,6 +72,11 @@ class Operators(Section):
     same: dict[str, list[str | int]] = Field(default_factory=dict)
     """For an operator, its other names."""
 
+    @property
+    def left_out(self) -> list[str | int]:
+        """The operators that are left out, altogether or in some years."""
+        return list(dict.fromkeys([*self.leave_out, *self.leave_out_years]))
+
 
 class Spread(Section):
     """Lengths spread over many columns, whose headers say which pipes they are about."""

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import reduce
+from pathlib import PurePosixPath
 
 import polars as pl
 
 from faalkans.core import Finding, Refused, of_severity
 from faalkans.core.findings import Severity
-from faalkans.messages import Message
+from faalkans.messages import EMPTY, Message
 from faalkans.reading import units
 from faalkans.reading.cell_text import EXCEL_ERROR, quoted, shown, toml_key, trimmed, value_counts, with_counts, word
 from faalkans.reading.distinct import factorise
@@ -117,9 +118,7 @@ def _judge(
         unmatched = [each for each in rule if word(str(each)) not in keys]
         findings += _lists_meant_as_range(file, setting, header, unmatched, distinct)
         if setting == "keep" and unmatched and not matches.all():
-            guess = headers.suggest(str(unmatched[0]), distinct.sort().head(1000).to_list())
-            message = Message("reading.filter.unmatched", values=map(repr, unmatched), guess=guess)
-            findings.append(Finding("warning", "keep_unmatched", message, file=file, column=header))
+            findings.append(_report_unmatched(file, header, unmatched, distinct.filter(~matches)))
         empty = ~matches & distinct.str.to_lowercase().is_in(_DITTO)
         matches = matches.set(~matches & distinct.str.contains(EXCEL_ERROR), None)
     passes = (matches if setting == "keep" else ~matches).gather(index)
@@ -130,6 +129,18 @@ def _judge(
         findings.insert(0, Finding("note", "filtered", message, file=file, column=header))
     blank = empty.gather(index) if setting == "keep" and empty.any() else None
     return _Judged(setting, header, passes, blank), findings
+
+
+def _report_unmatched(file: str, header: str, unmatched: list[str | int | float], left_out: pl.Series) -> Finding:
+    """Warn of values under `keep` that no row has. Hold if one is nearly a word that is left out: likely a slip."""
+    words = left_out.filter(left_out.str.contains(r"\p{L}{3}")).sort().head(1000).to_list()
+    near = {each: guess for each in unmatched if (guess := headers.suggest(str(each), words))}
+    guess = next(iter(near.values()), EMPTY)
+    message = Message("reading.filter.unmatched", values=map(repr, near or unmatched), guess=guess)
+    if near:
+        key = f"keep_misspelt:{PurePosixPath(file).parent}:{header}:{list(near)}:{guess}"
+        return Finding("hold", "keep_misspelt", message, file=file, column=header, key=key)
+    return Finding("warning", "keep_unmatched", message, file=file, column=header)
 
 
 def _in_range(

@@ -9,7 +9,7 @@ from faalkans.core import Finding, InputFile, Refused, did_you_mean
 from faalkans.messages import Message
 from faalkans.sources.config import Role, Source
 from faalkans.sources.rows.counted import ON, Counted
-from faalkans.sources.rows.operators import NOBODY
+from faalkans.sources.rows.operators import NOBODY, display_names, key_of
 from faalkans.sources.rows.outcomes import Files
 from faalkans.tables.columns import Table
 from faalkans.tables.rows import OPERATOR_FILES, OPERATOR_GROUPS, OPERATOR_MONTHS
@@ -84,13 +84,15 @@ class Coverage:
 
 def matches_operators(source: Source, incidents: Files, lengths: Files) -> tuple[bool, list[Finding]]:
     """Decide whether to match operators: yes if both sides name them, unless source.toml says otherwise."""
+    if source.config.operators.left_out and (faults := list(_unnamed_lengths(lengths, "sources.length_to_leave_out"))):
+        raise Refused(*faults)
     if not source.config.operators.match:
-        return False, []
+        return False, list(_left_out_without_length(source, lengths))
     named = pl.col("operator") != NOBODY
     in_incidents = any(stage.table("tallies").filter(named).height for _, stage in incidents)
     in_lengths = any(stage.table("lengths").filter(named).height for _, stage in lengths)
     if in_incidents and in_lengths:
-        if faults := list(_unnamed_lengths(lengths)):
+        if faults := list(_unnamed_lengths(lengths, "sources.length_without_operator")):
             raise Refused(*faults)
         return True, list(_unnamed_incidents(incidents))
     if not (in_incidents or in_lengths):
@@ -130,14 +132,24 @@ def years_without_length(source: Source, years: pl.Series) -> Iterator[Finding]:
         yield Finding("warning", "years_without_length", message)
 
 
-def _unnamed_lengths(lengths: Files) -> Iterator[Finding]:
+def _left_out_without_length(source: Source, lengths: Files) -> Iterator[Finding]:
+    """Report an operator that only loses its incidents. Without matching, its length stays under another name."""
+    operators, names = source.config.operators, display_names([stage for _, stage in lengths])
+    for name in operators.left_out:
+        if key_of(name, operators) not in names:
+            message = Message("sources.left_out_on_one_side", hint=did_you_mean(str(name), names.values()))
+            file, key = source.config_file.name, f"left_out_on_one_side:{source.name}:{name}"
+            yield Finding("hold", "left_out_on_one_side", message, file=file, value=str(name), key=key)
+
+
+def _unnamed_lengths(lengths: Files, sentence: str) -> Iterator[Finding]:
     for file, stage in lengths:
         if NOBODY not in stage.table("lengths")["operator"]:
             continue
         pipes = pl.read_parquet(stage.path("pipes"), columns=["row", "operator"], glob=False)
         rows = pipes.filter(pl.col("operator") == NOBODY)["row"].unique().sort()
         if len(rows):
-            message = Message("sources.length_without_operator", rows=len(rows))
+            message = Message(sentence, rows=len(rows))
             yield Finding("error", "length_without_operator", message, file=file.name, row=rows[0])
 
 

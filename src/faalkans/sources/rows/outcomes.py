@@ -44,7 +44,7 @@ def screen(
     if minor.height:
         minor = minor.join(kept.select("row"), on="row", how="semi", maintain_order="left")
     findings, file = list(standard.findings), standard.file.name
-    if (config.operators.leave_out or config.operators.leave_out_years) and "operator" not in standard.present:
+    if config.operators.left_out and "operator" not in standard.present:
         findings.append(Finding("error", "no_operator_column", Message("sources.no_operator_column"), file=file))
     if refused:
         shares = {"share": len(rejected) / considered, "tolerance": config.tolerance * 100}
