@@ -183,6 +183,12 @@ def test_unusable_shares_are_refused(shares, code):
     assert errors(apportioned(*shares)) == [code]
 
 
+def test_a_file_of_shares_without_rows_is_reported():
+    assert [each.file for each in apportioned().findings if each.code == "no_rows"] == [
+        "raw_data/demo/diameter_shares.csv"
+    ]
+
+
 SPREAD = """
 tolerance = 0.5
 [lengths]

@@ -25,6 +25,8 @@ def load(file: InputFile, config: SourceConfig) -> Result:
     findings = standard.findings + standard.problem_findings("error")
     if of_severity(findings, "error"):
         return Result(findings=findings)
+    if not standard.rows_read:
+        findings.append(Finding("warning", "no_rows", Message("sources.no_rows"), file=file.name))
     label = pl.col("diameter_class").str.to_lowercase().str.replace_all(r"\s|mm$", "")
     rows = standard.frame.with_columns(
         label.str.replace_many({"–": "-", "≤": "<=", "≥": ">=", "inch": "in", '"': "in"})
