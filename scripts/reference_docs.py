@@ -1,9 +1,11 @@
 """Write the pages of docs/reference that come from definitions in the code. A test checks that they are current."""
 
+import ast
 import inspect
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import click
@@ -95,15 +97,24 @@ def settings() -> Iterator[str]:
     )
     for name, section in Settings():
         if isinstance(section, BaseModel):
-            values = section.model_dump(mode="json")
+            values, meanings = section.model_dump(mode="json"), _field_docstrings(type(section))
             yield f"## [{name}]\n"
             yield from _table(
                 ("Key", "Default", "Meaning"),
-                [
-                    (f"`{key}`", _ELSEWHERE.get(key) or _as_toml(values[key]), field.description or "")
-                    for key, field in type(section).model_fields.items()
-                ],
+                [(f"`{key}`", _ELSEWHERE.get(key) or _as_toml(value), meanings[key]) for key, value in values.items()],
             )
+
+
+def _field_docstrings(model: type[BaseModel]) -> dict[str, str]:
+    """Read the text below each field. Pydantic can do that too, but would do it at every start of the product."""
+    found = {}
+    for parent in model.__mro__[: model.__mro__.index(BaseModel)][::-1]:
+        (definition,) = ast.parse(inspect.getsource(parent)).body
+        for pair in pairwise(ast.iter_child_nodes(definition)):
+            match pair:
+                case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                    found[name] = inspect.cleandoc(text)
+    return found
 
 
 def _as_toml(value: object) -> str:

@@ -52,6 +52,11 @@ def test_quick_commands_import_nothing_heavy(workspace, arguments):
     assert not imported & {"dagster", "great_expectations", "polars", "pandas", "scipy", "pydantic"}
 
 
+def test_the_statistics_are_not_loaded_before_they_are_needed():
+    code = "import sys, faalkans.release.refresh; sys.exit('scipy.special' in sys.modules)"
+    assert subprocess.call([sys.executable, "-c", code]) == 0
+
+
 @pytest.mark.parametrize(
     ("name", "old", "new", "said"),
     [

@@ -2,7 +2,7 @@
 
 import numpy as np
 import polars as pl
-from scipy.special import gammaincinv
+import scipy
 
 from faalkans.assessment.expressions import Floats
 from faalkans.frequencies.cell_choice import METRES_PER_KM
@@ -60,5 +60,5 @@ def _quantile(level: float, mean: Floats, variance: Floats) -> Floats:
     fraction, exponent = np.frexp(mean[spread] / scale)
     shapes = np.ldexp(np.round(np.ldexp(fraction, _SHAPE_BITS)), exponent - _SHAPE_BITS)
     distinct, positions = np.unique(shapes, return_inverse=True)
-    quantiles[spread] = gammaincinv(distinct, level)[positions] * scale
+    quantiles[spread] = scipy.special.gammaincinv(distinct, level)[positions] * scale
     return quantiles

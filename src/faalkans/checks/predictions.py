@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import polars as pl
-from scipy.special import betainc, chdtrc
+import scipy
 
 from faalkans.settings.gate import Gate
 
@@ -57,7 +57,7 @@ def with_dispersion(cases: pl.DataFrame, series: Sequence[str], low_under: float
         pearson=((count - fitted) ** 2 / fitted).filter(ordinary).sum().over(own),
         freedom=(ordinary.sum().cast(pl.Float64) - 1).over(own),
     )
-    shown = pl.Series(chdtrc(cases["freedom"].to_numpy(), cases["pearson"].to_numpy()) < gate.chance)
+    shown = pl.Series(scipy.special.chdtrc(cases["freedom"].to_numpy(), cases["pearson"].to_numpy()) < gate.chance)
     most = 1 + gate.max_year_spread**2 * pl.col("predicted")
     estimate = pl.min_horizontal(pl.col("pearson") / pl.col("freedom"), most)
     return cases.with_columns(dispersion=pl.when(pl.lit(shown), pl.col("freedom") > 0).then(estimate).otherwise(1))
@@ -72,7 +72,7 @@ def with_chance(cases: pl.DataFrame) -> pl.DataFrame:
     cases = cases.filter(pl.col("predicted") > 0)
     counts = cases.select(pl.col("incidents", "other_incidents", "predicted") / pl.col("dispersion"))
     seen, others, predicted = (column.to_numpy() for column in counts)
-    tail = pl.Series(betainc(others, seen + 1, others / (others + predicted)), dtype=pl.Float64)
+    tail = pl.Series(scipy.special.betainc(others, seen + 1, others / (others + predicted)), dtype=pl.Float64)
     return cases.with_columns(share=seen / predicted, chance=pl.lit(tail) * pl.len().over("source"))
 
 

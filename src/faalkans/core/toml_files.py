@@ -17,7 +17,7 @@ from faalkans.messages import Message, joined, verbatim
 class Section(BaseModel):
     """A table in a TOML file. An unknown key is refused: a misspelt setting would be ignored silently."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @field_validator("*", mode="before")
     @classmethod

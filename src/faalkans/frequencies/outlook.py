@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammaincinv
 
 from faalkans.core import refusal
 from faalkans.messages import Message
@@ -86,4 +86,4 @@ def gamma_shape(counts: ArrayLike, method: Method) -> Floats:
 def rate_range(rate: ArrayLike, shape: Floats, confidence: float) -> tuple[Floats, Floats]:
     """Give the lower and upper end of the range of an outlook."""
     tail, scale = (1 - confidence) / 2, np.asarray(rate) / shape
-    return gammaincinv(shape, tail) * scale, gammaincinv(shape, 1 - tail) * scale
+    return scipy.special.gammaincinv(shape, tail) * scale, scipy.special.gammaincinv(shape, 1 - tail) * scale

@@ -1,8 +1,8 @@
 """Exact (Garwood) bounds of a Poisson count, in Python and as SQL macros."""
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import gammainccinv, gammaincinv, ndtri
 
 _TABULATED = 1000
 """The macros list the bounds up to this count. Above it their series is as exact as a double."""
@@ -11,13 +11,13 @@ _TABULATED = 1000
 def lower(n: ArrayLike, confidence: float = 0.95) -> NDArray[np.float64]:
     """Give the lower bound of the mean behind each count; 0 for a count of 0, NaN for NaN or a negative count."""
     counts = np.asarray(n, dtype=np.float64)
-    return np.where(counts == 0, 0.0, gammaincinv(counts, _tail(confidence)))
+    return np.where(counts == 0, 0.0, scipy.special.gammaincinv(counts, _tail(confidence)))
 
 
 def upper(n: ArrayLike, confidence: float = 0.95) -> NDArray[np.float64]:
     """Give the upper bound of the mean behind each count; NaN for NaN or a negative count."""
     counts = np.asarray(n, dtype=np.float64)
-    return np.where(counts < 0, np.nan, gammainccinv(counts + 1, _tail(confidence)))
+    return np.where(counts < 0, np.nan, scipy.special.gammainccinv(counts + 1, _tail(confidence)))
 
 
 def macros_sql(confidence: float = 0.95) -> str:
@@ -26,7 +26,7 @@ def macros_sql(confidence: float = 0.95) -> str:
     Neither refers to a table, a function of ours or the other macro, so both work in any client, also attached.
     """
     counts = np.arange(_TABULATED + 1)
-    z = float(ndtri(_tail(confidence)))
+    z = float(scipy.special.ndtri(_tail(confidence)))
     return "\n".join(
         (
             _macro("poisson_lower", lower(counts, confidence), _gamma_quantile("n::double", z)),

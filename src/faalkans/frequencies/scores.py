@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from faalkans.frequencies.outlook import Floats
 
@@ -14,19 +14,20 @@ class NegativeBinomial(NamedTuple):
 
     def at_most(self, counts: Floats) -> Floats:
         """Give the chance of each count or less. A shape of 0 always gives a count of 0."""
-        chance = special.betainc(np.where(self.shape > 0, self.shape, 1), np.maximum(counts, 0) + 1, self.p)
+        chance = scipy.special.betainc(np.where(self.shape > 0, self.shape, 1), np.maximum(counts, 0) + 1, self.p)
         return np.where(counts < 0, 0.0, np.where(self.shape > 0, chance, 1.0))
 
     def log_chance(self, counts: Floats) -> Floats:
-        ways = special.gammaln(counts + self.shape) - special.gammaln(self.shape) - special.gammaln(counts + 1)
-        return np.asarray(ways + self.shape * np.log(self.p) + special.xlog1py(counts, -self.p))
+        log_gamma = scipy.special.gammaln
+        ways = log_gamma(counts + self.shape) - log_gamma(self.shape) - log_gamma(counts + 1)
+        return np.asarray(ways + self.shape * np.log(self.p) + scipy.special.xlog1py(counts, -self.p))
 
 
 def of_point(counts: Floats, predicted: Floats, confidence: float) -> dict[str, Floats]:
     """Score a predicted count."""
     return {
         "predicted": predicted,
-        "deviance": 2 * special.kl_div(counts, predicted),
+        "deviance": 2 * scipy.special.kl_div(counts, predicted),
         "too_low": _beyond_chance(counts, predicted, confidence),
     }
 
@@ -49,5 +50,5 @@ def of_upper_bound(counts: Floats, at_upper: Floats, confidence: float) -> dict[
 
 
 def _beyond_chance(counts: Floats, predicted: Floats, confidence: float) -> Floats:
-    at_least = np.where(counts > 0, special.gammainc(np.maximum(counts, 1), predicted), 1.0)
+    at_least = np.where(counts > 0, scipy.special.gammainc(np.maximum(counts, 1), predicted), 1.0)
     return (at_least < (1 - confidence) / 2).astype(np.float64)

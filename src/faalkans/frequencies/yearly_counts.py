@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 Floats = NDArray[np.float64]
 
@@ -55,12 +55,12 @@ def fit(years: Floats, counts: Floats, exposures: Floats, confidence: float) -> 
     pearson = _chi_square(counts, fitted)
     dispersion = pearson / freedom
     quantile = (1 + confidence) / 2
-    widening = max(special.ndtri(quantile), special.stdtrit(freedom, quantile) * math.sqrt(dispersion))
+    widening = max(scipy.special.ndtri(quantile), scipy.special.stdtrit(freedom, quantile) * math.sqrt(dispersion))
     return Fit(
         slope=slope,
         margin=float(widening / np.sqrt((fitted * offsets**2).sum())),
         dispersion=dispersion,
-        overdispersed=bool(special.chdtrc(freedom, pearson) < 1 - confidence),
+        overdispersed=bool(scipy.special.chdtrc(freedom, pearson) < 1 - confidence),
         centre=centre,
         frequency_at_centre=float(total * np.exp(-logs.max()) / weights.sum()),
     )
@@ -77,12 +77,12 @@ def chance_of_year(count: int, exposure: float, earlier_counts: Floats, earlier_
     if total == 0:
         return 1.0
     share = exposure / (exposure + earlier_exposure)
-    exact = 2 * min(special.bdtr(count, total, share), special.bdtrc(count - 1, total, share))
+    exact = 2 * min(scipy.special.bdtr(count, total, share), scipy.special.bdtrc(count - 1, total, share))
 
     freedom = len(earlier_counts) - 1
     dispersion = _chi_square(earlier_counts, earlier * earlier_exposures / earlier_exposure) / freedom
-    deviance = 2 * (special.kl_div(count, total * share) + special.kl_div(earlier, total * (1 - share)))
-    quasi = special.fdtrc(1, freedom, max(deviance, 0) / dispersion) if dispersion else 0.0
+    deviance = 2 * (scipy.special.kl_div(count, total * share) + scipy.special.kl_div(earlier, total * (1 - share)))
+    quasi = scipy.special.fdtrc(1, freedom, max(deviance, 0) / dispersion) if dispersion else 0.0
     return float(min(1.0, max(exact, quasi)))
 
 

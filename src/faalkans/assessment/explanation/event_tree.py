@@ -1,7 +1,7 @@
 """The event tree of step 3: each path with its figures, and the formulas behind them."""
 
 import polars as pl
-from scipy.special import ndtri
+import scipy
 
 from faalkans.assessment.explanation.parts import Formula, Grid, Part, Row, Section, Text, Value, headers, word
 from faalkans.assessment.what_if import Case
@@ -47,7 +47,8 @@ def _path(path: Row, pipe: Row) -> list[Value]:
     damaged = path["p_dike_damaged"]
     behind: list[Value] = [damaged, path["p_dike_intact"] or 0.0]
     if not pipe["has_paths"]:
-        behind = [None if damaged is None or path["mechanism"] == "overflow" else round(-float(ndtri(damaged)), 2)]
+        has_beta = damaged is not None and path["mechanism"] != "overflow"
+        behind = [round(-float(scipy.special.ndtri(damaged)), 2) if has_beta else None]
     return [
         Message(f"explanation.tree.zone.{path['zone']}"),
         word("leak", path["leak"]),
@@ -89,7 +90,7 @@ def _formulas(pipe: Row, tree: pl.DataFrame, method: Method) -> list[Message]:
         name = "stability" if pipe["regional"] else "primary"
         formulas.append(Message(f"explanation.beta.{name}", **_settings(method, f"{name}_")))
     if "piping" in tree["mechanism"]:
-        beta_max = -float(ndtri(pipe["p_max"]))
+        beta_max = -float(scipy.special.ndtri(pipe["p_max"]))
         formulas.append(Message("explanation.beta.piping", beta_max=beta_max, **_settings(method, "piping_")))
     return formulas
 
