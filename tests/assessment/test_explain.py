@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import pytest
@@ -152,6 +153,16 @@ def test_the_brief_for_the_geotechnical_engineer(work_list):
     assert "sf_inner_creeping over 1.08\n" in text
     assert "sf_outer: no value exceeds it alone" in text
     assert "every stability factor at least 1.16" in text
+
+
+def test_the_values_that_are_called_enough_give_a_pass(work_list):
+    text = " ".join(faalkans(work_list[0], "explain", "OPEN").output.split())
+    limits = dict(re.findall(r"(\w+) (?:under|over) ([\d.e-]*\d)", re.search("at these values: (.*?)\\. ", text)[1]))
+    # Five open inputs share 2e-6, and overflow at its worst gives 4e-5.
+    assert limits["p_overflow"] == "0.01"
+    limits |= {"critical_head_m": limits["head_m"], "head_m": "1"}
+    tried = [f"--set={name}={value}" for name, value in limits.items()]
+    assert faalkans(work_list[0], "explain", "OPEN", *tried).output.startswith("OPEN: pass")
 
 
 def test_a_pass_in_a_trajectory_that_fails_says_so_at_the_top(work_list):

@@ -11,7 +11,9 @@ import polars as pl
 from faalkans.assessment.engine import Workings, work_out
 from faalkans.assessment.register import problems
 from faalkans.assessment.register.names import nearest_id
+from faalkans.assessment.tree import PIPING
 from faalkans.assessment.typed import Decimal, read_typed
+from faalkans.assessment.work import safely_rounded, with_limits
 from faalkans.core import Refused, refusal
 from faalkans.messages import Message
 from faalkans.reading.recipe import Codes
@@ -60,6 +62,24 @@ def _no_such_crossing(release: Tables, wanted: str) -> Refused:
     nearest = nearest_id(wanted, release.table("crossings")["crossing_id"])
     message = Message("register.not_in_release", release=release.number, id=wanted, nearest=nearest)
     return refusal("unknown_crossing", message)
+
+
+def sufficient_limits(case: Case) -> list[dict[str, Any]]:
+    """Find limits for the open inputs with which the pipe passes, as rows of `open_inputs`. Empty if none are found.
+
+    What the known paths leave of the requirement is shared equally. The pipe is assessed with the values, to be sure.
+    """
+    pipe, inputs = case.workings.pipes.first(), case.workings.open_inputs.drop_nulls("p_at_worst")
+    if inputs.is_empty() or pipe["p_at_least"] is None or pipe["p_at_least"] >= pipe["p_required"]:
+        return []
+    room = (pipe["p_required"] - pipe["p_at_least"]) / inputs.height
+    dike = case.workings.pipes.take("dike_type", "p_max")
+    limits = with_limits(inputs.join(dike, how="cross"), pl.lit(room), case.method).drop_nulls("limit_value").to_dicts()
+    values = {row["input"]: float(safely_rounded(row["limit_value"], row["side"])) for row in limits}
+    if PIPING in values:
+        values |= {"head_m": 1.0, "critical_head_m": values.pop(PIPING)}
+    tried = replace(case, crossing=case.crossing.with_columns(**values))
+    return limits if tried.workings.pipes.first()["verdict"] == PASS else []
 
 
 @dataclass(frozen=True)

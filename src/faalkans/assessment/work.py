@@ -96,8 +96,14 @@ def open_inputs(pipes: pl.DataFrame, paths: pl.DataFrame, method: Method) -> pl.
         "row_number", input=pl.lit("p_anchor"), weight=pl.col("leak_share") * pl.col("p_no_repair") * pl.col("p_dike")
     )
     rows = pl.concat([of_dike, of_anchor]).group_by("row_number", "input").agg(pl.col("weight").sort().sum())
-    share = pl.col("p_required") / pl.col("weight")
-    rows = rows.join(pipes, on="row_number").with_columns(allowed=pl.when(pl.col("weight") > 0, share < 1).then(share))
+    rows = rows.join(pipes, on="row_number").with_columns(p_at_worst=pl.when(pl.col("weight") > 0).then("weight"))
+    return with_limits(rows, pl.col("p_required"), method)
+
+
+def with_limits(inputs: pl.DataFrame, room: pl.Expr, method: Method) -> pl.DataFrame:
+    """Add the value at which each open input's paths have the probability `room`; null if they never reach it."""
+    share = room / pl.col("p_at_worst")
+    inputs = inputs.with_columns(allowed=pl.when(share < 1).then(share))
     allowed, is_slope, is_piping = (
         pl.col("allowed"),
         pl.col("input").is_in(STABILITY_FACTORS),
@@ -110,10 +116,9 @@ def open_inputs(pipes: pl.DataFrame, paths: pl.DataFrame, method: Method) -> pl.
         .then(mechanisms.head_ratio_for(allowed, pl.col("p_max"), method))
         .otherwise(allowed)
     )
-    return rows.with_columns(
+    return inputs.with_columns(
         side=pl.when(is_slope | is_piping).then(pl.lit("over")).otherwise(pl.lit("under")),
         limit_value=pl.when(false_if_null(limit > 0)).then(limit),
-        p_at_worst=pl.when(pl.col("weight") > 0).then("weight"),
     )
 
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from faalkans.assessment.explanation.parts import Items, Measure, Part, Row, Section, Text
-from faalkans.assessment.what_if import Case, Remedy, smallest_remedies
+from faalkans.assessment.what_if import Case, Remedy, smallest_remedies, sufficient_limits
 from faalkans.assessment.work import safely_rounded
 from faalkans.messages import Message, between, joined
 from faalkans.messages.catalogue import ENGLISH, entry
@@ -85,6 +85,8 @@ def what_it_takes(pipe: Row, case: Case, phrases: Phrasebook) -> Section:
     brief = case.workings.open_inputs.drop_nulls("p_at_worst").sort("p_at_worst", "input", descending=[True, False])
     if brief.height:
         parts.append(Items(Message("explanation.brief.title"), [_limit(row) for row in brief.to_dicts()]))
+    if enough := sorted(sufficient_limits(case), key=lambda row: (-row["p_at_worst"], row["input"])):
+        parts.append(Text(Message("explanation.brief.enough", limits=joined(map(_limit, enough), "; "))))
     if pipe["regional"]:
         limits = {"stability": case.method.required_stability_factor, "piping": case.method.required_piping_factor}
         parts.append(Text(Message("explanation.brief.step1", norm=pipe["norm"], **limits)))
@@ -97,7 +99,7 @@ def what_it_takes(pipe: Row, case: Case, phrases: Phrasebook) -> Section:
 
 
 def _limit(row: Row) -> Message:
-    """Give the value at which an open input's path alone uses up the requirement, rounded to the safe side."""
+    """Give the limit of an open input, rounded to the safe side."""
     if row["limit_value"] is None:
         return Message("explanation.brief.any", input=row["input"])
     limit = safely_rounded(row["limit_value"], row["side"])
