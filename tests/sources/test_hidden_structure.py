@@ -5,7 +5,7 @@ import random
 import pytest
 from support.reading import as_csv, read, refused
 from support.sheets import WORKBOOKS, Formatted, save
-from support.sources import load, total
+from support.sources import found, load, total
 
 from faalkans.tables.extracts import INCIDENTS, LENGTHS
 
@@ -206,3 +206,15 @@ def test_pipes_that_come_twice_are_also_found_beyond_the_first_rows():
     split = [row for n, row in enumerate(many) for _ in range(1 + (n > 2100 and n % 3 == 0))]
     assert stops(source([PIPE_HEADER, *split], "years = [2019, 2021]")) == ["pipes_twice"]
     assert stops(source([PIPE_HEADER, *many], "years = [2019, 2021]")) == []
+
+
+def test_the_column_of_one_material_taken_for_the_length_is_reported():
+    table = [["Jaar", "PVC (km)", "AC (km)"], *([year, 400, 150] for year in YEARS)]
+    (warning,) = found(source(table, 'lengths.columns.length = "AC (km)"'), "one_material_read")
+    assert (warning.column, "'PVC (km)'" in warning.message) == ("AC (km)", True)
+
+
+def test_a_source_without_materials_is_told_that_it_cannot_raise_its_reference():
+    totals = [["Jaar", "Lengte (km)"], *([year, 800] for year in YEARS)]
+    assert len(found(source(totals, 'reference = "ustore"'), "cannot_raise")) == 1
+    assert not found(source([HEADER, *YEARLY], 'reference = "ustore"'), "cannot_raise")

@@ -147,7 +147,7 @@ def test_a_question_as_data(steward):
     steward.answer()
     # The word that only filtered rows have is no longer asked.
     assert [each.samples for each in steward.questions().values()] == [(("Rust", 2),)]
-    assert "# DECIDE: 'Asset' has" in steward.toml.read_text(encoding="utf-8")
+    assert "# Answered: 'Asset' has" in steward.toml.read_text(encoding="utf-8")
 
 
 def test_a_date_of_other_years_and_a_unit_that_is_too_large_are_asked_about(steward):
@@ -165,14 +165,27 @@ def test_a_header_with_a_doubtful_unit_is_settled_by_a_choice(steward, choice, w
     assert (steward.questions(), counts.select("diameter_class", "incidents").rows()) == ({}, [(wanted, 2)])
 
 
-def test_lengths_with_a_column_for_each_material_are_settled_by_a_choice(steward):
-    lengths = csv("Jaar,PVC,Asbestcement,Staal,Totaal", "2020,100,31,7,138")
+@pytest.mark.parametrize("form", ["{}", "{} (km)", "Lengte {} in km", "km_{}"])
+def test_lengths_with_a_column_for_each_material_are_settled_by_a_choice(steward, form):
+    lengths = csv(
+        ",".join(["Jaar", *map(form.format, ("PVC", "Asbestcement", "Staal", "Totaal"))]), "2020,100,31,7,138"
+    )
     steward.add_text(incidents=csv("year,material", "2020,pvc", "2020,steel"), lengths=lengths)
-    steward.answer(spread=lambda question: question.choices[-1], length_unit="km")
+    steward.answer(spread=lambda question: question.choices[-1], **({} if "km" in form else {"length_unit": "km"}))
     result = steward.check()
     exposures = dict(result.tables["exposures"].select("material", "exposure").rows())
     assert (exposures, steward.questions()) == ({"pvc": 100, "asbestos_cement": 31, "steel": 7}, {})
     assert [each.code for each in result.findings if each.severity != "note"] == []
+
+
+@pytest.mark.parametrize("form", ["{} (km)", "Lengte {} (km)"])
+def test_lengths_with_a_column_for_each_year_are_settled_by_a_choice(steward, form):
+    lengths = csv(",".join(["Materiaal", *map(form.format, (2020, 2021))]), "PVC,100,103", "Staal,7,8")
+    steward.add_text(incidents=csv("year,material", "2020,pvc", "2021,steel"), lengths=lengths)
+    assert "# DECIDE:" in steward.toml.read_text(encoding="utf-8")
+    steward.answer(spread=lambda question: question.choices[-1])
+    assert (total(steward.check()), steward.questions()) == ((2, 218), {})
+    assert "# DECIDE:" not in steward.toml.read_text(encoding="utf-8")
 
 
 def test_two_media_in_one_file_are_asked_about(steward):

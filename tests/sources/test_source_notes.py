@@ -24,7 +24,7 @@ def test_like_notes_are_said_once_and_every_filter_has_one():
         "'keep' leaves out 1 row: 'okay' (1).",
     ]
     assert found(result, "filtered")[1].message.in_language("nl") == (
-        "'years' laat 1 rij buiten 2020-2022 weg. Evenzo in nog 2 bestanden."
+        "De keuze van de jaren ('years') laat 1 rij buiten 2020-2022 weg. Evenzo in nog 2 bestanden."
     )
 
 

@@ -1,9 +1,11 @@
 """Write the answer to a question into the text of a source.toml, and keep its comments."""
 
+import re
 from typing import Any
 
 import tomlkit
 
+from faalkans.reading.cell_text import quoted
 from faalkans.sources.drafting.questions import Key, Question, Setting
 
 
@@ -20,7 +22,13 @@ def with_answer(text: str, question: Question, answer: Any) -> str:
         text = with_more(text, answer)
     elif answer is not None:
         text = with_setting(text, answer if isinstance(answer, Setting) else Setting(question.key, answer))
-    return without(text, question.marker) if question.marker else text
+    return without(_marked_as_answered(text, question), question.marker) if question.marker else text
+
+
+def _marked_as_answered(text: str, question: Question) -> str:
+    """Change the word DECIDE in the comment above the question's `undecided` line, so that it asks no more."""
+    marker = re.escape(f"undecided.{question.name} = {quoted(question.message)}")
+    return re.sub(rf"^# DECIDE:(?=.*\n(?:#.*\n)*{marker}$)", "# Answered:", text, count=1, flags=re.MULTILINE)
 
 
 def with_setting(text: str, setting: Setting) -> str:

@@ -1,7 +1,6 @@
 """Choose the header of each standard column, or ask for it."""
 
 import glob
-import re
 from dataclasses import replace
 
 import polars as pl
@@ -9,7 +8,7 @@ import polars as pl
 from faalkans.messages import EMPTY, Message
 from faalkans.reading.layout import headers
 from faalkans.reading.results import first_few
-from faalkans.sources.drafting.evidence import Delivery, hints_at, material_named
+from faalkans.sources.drafting.evidence import YEAR, Delivery, hints_at, material_named
 from faalkans.sources.drafting.questions import Question, Setting
 from faalkans.sources.drafting.section import Section
 from faalkans.tables.columns import Column
@@ -196,8 +195,9 @@ def _ask_about_spread(section: Section, column: Column, spread: list[str]) -> No
     totals = sorted((header for header in spread if hints_at("headers", "total", header)), key=len)[:1]
     choices = [_choice(section, column, [header], Message("drafting.total_alone")) for header in totals]
     key, materials = (section.role, "spread"), {header: material_named(header) for header in spread}
-    if all(re.fullmatch(r"\d{4}", header) for header in spread):
-        choices.append(Setting(key, {"header": "{year}"}, Message("drafting.column_per_year")))
+    patterns = {YEAR.sub("{year}", header, count=1) for header in spread}
+    if len(patterns) == 1 and (pattern := patterns.pop()) not in spread:
+        choices.append(Setting(key, {"header": pattern}, Message("drafting.column_per_year")))
     elif all(materials.values()):
         note = Message("drafting.column_per_material", headers=spread)
         skip = [glob.escape(header) for header in section.headers if hints_at("headers", "total", header)]

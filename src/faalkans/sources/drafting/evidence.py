@@ -9,7 +9,8 @@ import polars as pl
 from faalkans import reading
 from faalkans.core import Finding, Refused
 from faalkans.messages import encode
-from faalkans.reading.cell_text import value_counts, word
+from faalkans.reading import units
+from faalkans.reading.cell_text import tokens, value_counts, word
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.values.codes import UNMAPPED
@@ -26,6 +27,7 @@ TABLES: dict[Role, Table] = {
     "summary": SUMMARY,
 }
 
+YEAR = re.compile(r"(?:19|20)\d\d")
 _MOSTLY = 0.8
 _MANY_COLUMNS = 4
 _MANY_WORDS = 1000
@@ -35,12 +37,19 @@ _EITHER_READING = {"decimal": ".", "date_order": "dmy"}
 
 
 def material_named(header: str) -> str | None:
-    """Give the material that a header is a word for."""
-    spellings = word_list("values")["material"]
-    named = (
-        each for each in LENGTHS["material"].choices if word(header) in map(word, (each, *spellings.get(each, ())))
-    )
+    """Give the material that a header is a word for, alone or as in 'Lengte PVC (km)'."""
+    spellings, own = word_list("values")["material"], {word(header), _subject(header)}
+    named = (each for each in LENGTHS["material"].choices if own & set(map(word, (each, *spellings.get(each, ())))))
     return next(named, None)
+
+
+def _subject(header: str) -> str:
+    """Give what a header of lengths is about: its words, without those for a length or for its unit."""
+    return "".join(
+        each
+        for each in tokens(header)
+        if each != "in" and units.UNITS.get(each) not in units.OF_LENGTHS and not hints_at("headers", "length", each)
+    )
 
 
 def hints_at(kind: str, name: str, text: str) -> bool:
@@ -190,9 +199,9 @@ class Delivery:
         """Find the headers of lengths that are spread over many columns: by year, by material or under one name."""
         if "length_km" in self.known_headers(LENGTHS):
             return []
-        named = [each for each in self.counts if material_named(each) or re.fullmatch(r"(19|20)\d\d", each)]
+        named = [each for each in self.counts if material_named(each) or YEAR.fullmatch(_subject(each))]
         hinted = [each for each in self.counts if hints_at("headers", "length", each)]
-        return named if len(named) > 1 else hinted if len(hinted) >= _MANY_COLUMNS else []
+        return named if len(named) > max(1, len(hinted) / 2) else hinted if len(hinted) >= _MANY_COLUMNS else []
 
     def unknown_words(self, column: Column, own: list[str], codes: Codes) -> pl.DataFrame:
         """Count the words that the reader would not know, in the rows that the recipe keeps."""

@@ -55,6 +55,8 @@ def supported(finest: Finest, config: SourceConfig) -> tuple[list[str], list[Fin
         else:
             reason = _why_not_split(dimension, incidents < 1, of_pipe and lengths < 1)
             findings.append(Finding("note", "not_split", reason))
+    if config.reference and "material" not in dimensions:
+        findings.append(Finding("warning", "cannot_raise", Message("sources.cannot_raise", reference=config.reference)))
     return dimensions, findings
 
 

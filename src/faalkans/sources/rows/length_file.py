@@ -14,7 +14,7 @@ from faalkans.messages import Message
 from faalkans.reading import StandardTable
 from faalkans.reading.results import first_few
 from faalkans.sources.config import SourceConfig
-from faalkans.sources.drafting.evidence import hints_at
+from faalkans.sources.drafting.evidence import hints_at, material_named
 from faalkans.sources.rows import outcomes, repeated_lengths, repeated_pipes, spread
 from faalkans.sources.rows.pipe_groups import GROUP, with_groups
 from faalkans.tables import frames
@@ -75,6 +75,8 @@ def _read_and_sum(file: InputFile, config: SourceConfig) -> Result:
     if "year" not in standard.present or not (has_year_column or _has_a_row_per_kind(pipes)):
         result.findings += _check_metres(standard, pipes)
     result.findings += _check_zeros(standard, kept, pipes)
+    if not config.lengths.spread:
+        result.findings += _check_other_materials(standard)
     result.findings += repeated_pipes.find(standard, pipes, config)
     return result
 
@@ -102,6 +104,14 @@ def _check_zeros(standard: StandardTable, kept: pl.DataFrame, pipes: pl.DataFram
         yield Finding("hold", "lengths_zero", message, file=file, column=column, key=f"lengths_zero:{file}:{column}")
     else:
         yield Finding("warning", "lengths_zero", message, file=file, column=column)
+
+
+def _check_other_materials(standard: StandardTable) -> Iterator[Finding]:
+    """Report a length that is read from one material's column, while those of other materials are not read."""
+    column, others = standard.headers["length_km"], list(filter(material_named, standard.unused_headers))
+    if others and material_named(column):
+        message = Message("sources.one_material_read", others=first_few(list(map(repr, others)), 5))
+        yield Finding("warning", "one_material_read", message, file=standard.file.name, column=column)
 
 
 def _count_zero_completeness(kept: pl.DataFrame, standard: StandardTable) -> int:
