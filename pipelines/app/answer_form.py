@@ -50,13 +50,17 @@ def _several(visit: Visit, field: str, question: Question) -> Iterator[Answer]:
 
 
 def _years(visit: Visit, field: str, question: Question) -> Iterator[Answer]:
-    first, last = (visit.number(f"{field}.{end}") for end in ("first", "last"))
     if chosen := _chosen(question.choices, [visit.text(field)]):
         yield question, chosen[0]
-    elif first or last:
-        if not (first and last and FIRST_YEAR <= first <= last <= LAST_YEAR):
-            raise refusal("years", Message("app.questions.wrong_years"))
-        yield question, [first, last]
+    elif visit.text(f"{field}.first") or visit.text(f"{field}.last"):
+        yield question, read_years(visit, field)
+
+
+def read_years(visit: Visit, field: str) -> list[int]:
+    first, last = (visit.number(f"{field}.{end}") for end in ("first", "last"))
+    if not (first and last and FIRST_YEAR <= first <= last <= LAST_YEAR):
+        raise refusal("years", Message("app.questions.wrong_years"))
+    return [first, last]
 
 
 def _codes(visit: Visit, field: str, question: Question) -> Iterator[Answer]:

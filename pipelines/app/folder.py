@@ -103,7 +103,7 @@ class Folder:
         if not self.is_register and (new_roles := set(self.roles().values()) - roles_before):
             self._write(with_questions_on(self.workspace, self.name, new_roles))
 
-    def set_key(self, key: str, value: str) -> None:
+    def set_key(self, key: str, value: str | list[int]) -> None:
         self._write(with_setting(self.text(), Setting((key,), value)))
 
     def draft_again(self) -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import polars as pl
 
@@ -15,7 +15,7 @@ from faalkans.core import RAW_DATA, Finding, Refused, Workspace, of_severity
 from faalkans.pipelines.app.folder import Folder
 from faalkans.release.dry_run import dry_run
 from faalkans.release.finding_rows import Excerpt, excerpts
-from faalkans.release.outcome import Status, is_up_to_date
+from faalkans.release.outcome import Status, is_rolled_back, is_up_to_date
 from faalkans.report import cells as report_cells
 from faalkans.report.crossing_figures import status_of
 from faalkans.tables.columns import ALL
@@ -41,7 +41,7 @@ class Changes:
 
 @dataclass(frozen=True)
 class Preview:
-    status: Status
+    status: Status | Literal["rolled_back"]
     findings: list[Finding]
     excerpts: dict[Finding, Excerpt] = field(default_factory=dict)
     digest: str = ""
@@ -67,14 +67,15 @@ def preview_of(workspace: Workspace, scratch: Path) -> Preview:
     preview = Preview(run.status, findings, found, build.inputs.digest(), number, questions=questions)
     if run.status != "refused":
         draft, is_current = run.refresh.draft, is_up_to_date(latest, build.inputs)
+        rolled_back = is_rolled_back(latest, build.inputs)
         own = draft.table("sources").filter(kind="rows")["source"]
         preview = replace(
             preview,
-            status="unchanged" if is_current else run.status,
+            status="rolled_back" if rolled_back else "unchanged" if is_current else run.status,
             accounts=draft.table("file_accounts").to_dicts(),
             counts=count_verdicts(draft),
             frequencies={name: frequencies_by_material(draft, name) for name in own},
-            changes=changes_between(latest, draft) if latest and not is_current else None,
+            changes=changes_between(latest, draft) if latest and (rolled_back or not is_current) else None,
         )
     with suppress(OSError):
         build.cache.prune(build.stages.values())

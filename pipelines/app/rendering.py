@@ -1,6 +1,8 @@
 """Fill in the app's templates, in the visitor's language. Everything that they print is escaped."""
 
+import re
 from datetime import datetime
+from decimal import Decimal
 from functools import cache
 from urllib.parse import urlencode
 
@@ -9,6 +11,7 @@ from starlette.requests import Request
 
 from faalkans.messages import Message, between, write_value
 from faalkans.messages.catalogue import ENGLISH, LANGUAGES
+from faalkans.messages.templates import local_number
 from faalkans.report.cells import name_of
 from faalkans.report.crossing_figures import status_of
 from faalkans.report.language import Language
@@ -16,6 +19,7 @@ from faalkans.report.templating import new_environment
 from faalkans.tables.rows import OUTCOMES
 
 LANGUAGE_COOKIE = "faalkans-language"
+QUERY_DIGITS = 8
 INSTEAD_OF_COMMANDS = {
     "checks.release.passes.remedy": "app.instead.passes",
     "checks.many.holds.remedy": "app.instead.holds",
@@ -61,9 +65,19 @@ def _environment(code: str) -> jinja2.Environment:
         local = datetime.fromisoformat(utc).astimezone()
         return f"{language.date(local.date())}, {local:%H:%M}"
 
+    def precise(value: object) -> object:
+        """Write a number of a query with more digits than a page otherwise has."""
+        if not isinstance(value, float | Decimal):
+            return value
+        return local_number(re.sub(r"e\+?(-?)0*", r"e\1", f"{float(value):.{QUERY_DIGITS}g}"), code)
+
     environment = new_environment("faalkans.pipelines.app", finalize=write)
     environment.filters.update(
-        whole=language.whole, percent=language.percent, moment=moment, cell_name=lambda cell: name_of(cell, language)
+        whole=language.whole,
+        percent=language.percent,
+        moment=moment,
+        precise=precise,
+        cell_name=lambda cell: name_of(cell, language),
     )
     environment.globals.update(
         language=code,
@@ -74,6 +88,7 @@ def _environment(code: str) -> jinja2.Environment:
         meaning=lambda kind, value: language.word(kind, value) if language.has_words(kind) else value,
         between=between,
         OUTCOMES=OUTCOMES,
+        QUERY_DIGITS=QUERY_DIGITS,
         status_of=status_of,
         link=link,
     )

@@ -59,6 +59,7 @@ ACTIONS: dict[str, Page] = {
     "/stop": home.stop,
     "/upload": files.upload,
     "/answers": files.save_answers,
+    "/years": files.save_years,
     "/set-aside": files.set_aside,
     "/put-back": files.put_back,
     "/draft-again": files.draft_again,

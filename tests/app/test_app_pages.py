@@ -47,6 +47,30 @@ def test_a_hold_needs_a_reason_for_the_files_that_were_seen_and_can_be_rolled_ba
         client.send_form("/rollback", number=1)
         assert "Release 3 is published" in words(client.page("/publish"))
         assert riverside.ask(small, "select verdict, incidents from assessments, sources") == [("pass", 297)]
+        check = client.page("/check")
+        assert "repeats an earlier one" in words(check)
+        assert "R-1 ! Provisional pass ✕ Fails" in words(check)
+        assert "<button" not in check.text.partition("<main")[2]
+        assert "A rollback stands" in faalkans(small, "check").output
+
+
+def test_the_years_of_a_source_are_changed_in_a_form(small):
+    config = small / "raw_data" / "riverside" / "source.toml"
+    config.write_text("years = [2020, 2021] # agreed\n" + config.read_text(encoding="utf-8"), encoding="utf-8")
+    with running_app(small) as client:
+        assert 'name="years.last" value="2021"' in client.page("/source", name="riverside").text
+        assert (
+            client.send_form("/years", name="riverside", **{"years.first": 2020, "years.last": 22}).status_code == 400
+        )
+        assert client.send_form("/years", name="riverside", **{"years.first": 2020, "years.last": 2022}).ok
+    assert config.read_text(encoding="utf-8").startswith("years = [2020, 2022] # agreed")
+
+
+def test_a_query_shows_more_digits_than_other_pages(published):
+    with running_app(published) as client:
+        client.headers["Accept-Language"] = "nl"
+        page = client.page("/sql", query="select 19161.9::double, 2.25::decimal(5, 2), 1e-7::double / 3")
+    assert "19161,9 2,25 3,3333333e-8" in words(page)
 
 
 def test_a_finding_shows_its_row_and_the_file_is_replaced_without_loss(small):

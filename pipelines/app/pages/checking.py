@@ -9,6 +9,7 @@ from faalkans.messages import Message
 from faalkans.pipelines import running
 from faalkans.pipelines.app.preview import changes_between, count_verdicts
 from faalkans.pipelines.app.visit import Visit
+from faalkans.warehouse import swap
 from faalkans.warehouse.stored import release_numbers
 
 _CHECK_SECONDS, _PUBLISH_SECONDS = 2.5, 0.5
@@ -19,7 +20,9 @@ def show_check(visit: Visit) -> Response:
     job = visit.session.check()
     if not job.ends_within(_CHECK_SECONDS):
         return visit.page("progress.html", work="check", steps=[])
-    return visit.page("check.html", preview=job.future.result())
+    preview = job.future.result()
+    is_behind = preview.latest is not None and not swap.shows(visit.workspace, preview.latest)
+    return visit.page("check.html", preview=preview, database_is_behind=is_behind)
 
 
 def check_again(visit: Visit) -> Response:

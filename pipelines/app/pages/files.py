@@ -14,7 +14,7 @@ from faalkans.core.side_files import parts
 from faalkans.export import new_workspace
 from faalkans.messages import Message
 from faalkans.messages.shipped import title_or_credit
-from faalkans.pipelines.app.answer_form import read_answers
+from faalkans.pipelines.app.answer_form import read_answers, read_years
 from faalkans.pipelines.app.folder import Folder, lacking_roles
 from faalkans.pipelines.app.preview import frequencies_by_material
 from faalkans.pipelines.app.rendering import link
@@ -94,6 +94,14 @@ def save_answers(visit: Visit) -> Response:
     answers = read_answers(visit, folder.questions())
     folder.answer(answers)
     return _back_to(visit, folder, Message("app.questions.saved", count=len(answers)))
+
+
+def save_years(visit: Visit) -> Response:
+    folder, years = open_folder(visit), read_years(visit, "years")
+    if folder.setting("years") is None:
+        raise HTTPException(404)
+    folder.set_key("years", years)
+    return _back_to(visit, folder, Message("app.files.years_saved", first=years[0], last=years[1]))
 
 
 def set_aside(visit: Visit) -> Response:

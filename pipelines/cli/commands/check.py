@@ -15,7 +15,7 @@ from faalkans.pipelines.cli import output
 from faalkans.pipelines.cli.options import format_option, open_workspace, workspace_option
 from faalkans.pipelines.cli.screens import labels, summary
 from faalkans.release.dry_run import dry_run
-from faalkans.release.outcome import EXIT_STATUS, Status, is_up_to_date
+from faalkans.release.outcome import EXIT_STATUS, Status, is_rolled_back, is_up_to_date
 from faalkans.warehouse import swap
 
 if TYPE_CHECKING:
@@ -64,7 +64,10 @@ def _print(refresh: "Refresh | None", findings: list[Finding], status: Status) -
     if refresh and status != "refused":
         summary.print_row_accounts(refresh.draft.table("file_accounts").to_dicts())
         output.say()
-        if is_up_to_date(refresh.latest, refresh.build.inputs):
+        rolled_back = is_rolled_back(refresh.latest, refresh.build.inputs)
+        if rolled_back:
+            output.say(Message("screens.check.rolled_back"))
+        if is_up_to_date(refresh.latest, refresh.build.inputs) and not rolled_back:
             output.say(Message("screens.check.unchanged"))
         elif refresh.latest:
             from faalkans.pipelines.cli.screens.differences import print_changes

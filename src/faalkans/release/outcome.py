@@ -35,6 +35,11 @@ def is_up_to_date(latest: StoredRelease | None, inputs: Inputs) -> bool:
     return latest.manifest.rollback_of is not None or latest.manifest.code_digest == digests.of_code()
 
 
+def is_rolled_back(latest: StoredRelease | None, inputs: Inputs) -> bool:
+    """Tell whether a rollback stands that was computed from other files than these."""
+    return latest is not None and is_up_to_date(latest, inputs) and latest.manifest.input_digest != inputs.digest()
+
+
 def unchanged(workspace: Workspace, latest: StoredRelease | None) -> Outcome:
     """End a refresh that has nothing new. Make the database again if it is behind."""
     remark = swap.catch_up(workspace)
