@@ -225,3 +225,18 @@ def test_a_geopackage_that_could_read_or_run_something_is_refused(tmp_path, fold
     with closing(sqlite3.connect(incidents(folder / "incidents.gpkg"), isolation_level=None)) as database:
         database.executescript(change)
     assert refusal_of(tmp_path).message.code == code
+
+
+@pytest.mark.parametrize("kind", [{}, {"type": "feature"}, {"type": "Feature "}])
+def test_a_feature_that_gdal_would_skip_is_refused(tmp_path, kind):
+    def deliver(second):
+        collection = {"type": "FeatureCollection", "features": [*FEATURES, second, *FEATURES]}
+        write(tmp_path / "raw_data" / "own", {"incidents.geojson": json.dumps(collection)})
+
+    members = {"geometry": None, "properties": {"date": "2020-03-05", "geometry": "an attribute"}}
+    deliver(members | {"type": "Feature"})
+    assert len(read(tmp_path)) == 3
+    deliver(members | kind)
+    with pytest.raises(Refused) as refused:
+        read(tmp_path)
+    assert (refused.value.findings[0].row, "1 feature has a type" in str(refused.value)) == (2, True)

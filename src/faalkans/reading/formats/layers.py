@@ -1,5 +1,6 @@
 """Read the layers of a shapefile, GeoPackage, GeoJSON file or File Geodatabase. pyogrio is imported only for that."""
 
+import json
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -61,6 +62,8 @@ class Layer:
             table.validate(full=True)
         if self.name is not None and table.num_rows < self.info["features"]:
             raise layer_copies.damaged(self.file)
+        if self.source.startswith("GeoJSON:"):
+            _refuse_skipped_features(self.file, table.num_rows)
         if not geometry or meta["geometry_type"] is None:
             return Features(table, None, None)
         last = table.num_columns - 1
@@ -106,6 +109,20 @@ def open_tables(file: InputFile, format_: Format, recipe: Recipe) -> list[Grid]:
         )
         for layer in layers
     ]
+
+
+def _refuse_skipped_features(file: InputFile, read: int) -> None:
+    """Refuse GeoJSON in which a feature's type is absent or misspelt. GDAL leaves such a feature out without a word."""
+    data = file.path.read_bytes()
+    # Counting is much quicker than parsing. The crs has properties too.
+    if data.count(b'"geometry"') <= read and data.count(b'"properties"') <= read + data.count(b'"crs"'):
+        return
+    with _refusing_damage(file):
+        text = data.decode("utf-8-sig", errors="replace")
+        top = json.loads(text, strict=False, object_hook=lambda each: each.get("features", each.get("type")))
+    if isinstance(top, list) and len(top) > read:
+        row = next((number for number, kind in enumerate(top, FIRST_ROW) if kind != "Feature"), None)
+        raise refusal("unreadable_file", Message("layers.no_feature", count=len(top) - read), file=file.name, row=row)
 
 
 def _named(file: InputFile, names: Sequence[str], wanted: str | list[str] | None) -> list[str]:
