@@ -141,9 +141,11 @@ def _dike_inputs_given(reading: Reading) -> bool:
     row = reading.row
     names = ["head_m", "critical_head_m"]
     if not _sheet_pile_holds(row):
-        names += ["sf_inner", "sf_outer"]
+        one_side = row["dike_type"] == "primary" and row["kind"] == "parallel" and row["zone"] in ("inner", "outer")
+        sides = [row["zone"]] if one_side else ["inner", "outer"]
+        names += [f"sf_{side}" for side in sides]
         if row["medium"] == "gas_transmission":
-            names += ["sf_inner_liquefied", "sf_outer_liquefied"]
+            names += [f"sf_{side}_liquefied" for side in sides]
         if is_liquid(row) and not _creeping_by_paths(reading):
             names.append("sf_inner_creeping")
     return all(row[name] is not None for name in names)

@@ -152,6 +152,19 @@ def test_macro_instability_of_a_primary_dike():
     assert (f"{p_dike:.2e}", result["assessments"]["step1_verdict"].item()) == ("7.40e-07", None)
 
 
+@pytest.mark.parametrize(("zone", "other_slope"), [("inner", "sf_outer"), ("outer", "sf_inner")])
+def test_a_pipe_along_a_primary_dike_is_not_asked_for_a_slope_that_no_path_uses(zone, other_slope):
+    given = GAS_MAIN | {"dike_type": "primary", "kind": "parallel", "zone": zone, "crater_in_crest": False}
+    bare = given | {other_slope: None}
+    others = [{"dike_type": "regional"}, {"zone": "either"}, {"zone": "central"}, {"kind": "crossing", "zone": None}]
+    full, without, no_head, *needing = verdicts(
+        given, bare, bare | {"head_m": None}, *(bare | other for other in others)
+    )
+    assert without["p_additional"] == full["p_additional"] > 0
+    assert "head_m" in no_head["note"] and other_slope not in no_head["note"]
+    assert [row["p_additional"] for row in needing] == [None] * 4
+
+
 def test_asbestos_cement_mains_rank_as_their_observed_craters_do():
     main = {"kind": "crossing", "dike_type": "regional", "norm": 1e-3, "medium": "water", "material": "asbestos_cement"}
     rows = verdicts(*(main | {"diameter_mm": mm} for mm in (32.0, 110.0, 300.0, 500.0)))

@@ -8,7 +8,7 @@ from faalkans.assessment.steps import step
 from faalkans.assessment.tree import may_lie_in
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
-from faalkans.tables.crossings import CREEPING, PLACES, PRIMARY, REGIONAL
+from faalkans.tables.crossings import CREEPING, INNER, OUTER, PLACES, PRIMARY, REGIONAL
 
 STABILITY_FACTORS = ("sf_inner", "sf_inner_liquefied", "sf_inner_creeping", "sf_outer", "sf_outer_liquefied")
 
@@ -19,7 +19,7 @@ STABILITY_FACTORS = ("sf_inner", "sf_inner_liquefied", "sf_inner_creeping", "sf_
     "doubt_sheet_pile",
     gives={
         "p_creeping": "From a paths file: the probability that a creeping leak fails the dike, in the worst zone.",
-        "dike_inputs_missing": "The empty columns that step 1 needs. A derived tree needs them too.",
+        "dike_inputs_missing": "The empty columns that step 1 and a derived tree need.",
         "step1_failed": "The checks that fail.",
         "step1_closed": "Step 1 can no longer pass: a check fails on given inputs, or the dike is primary.",
         "step1_verdict": "Pass, fail or incomplete; null for a primary dike, and for what is set aside.",
@@ -30,13 +30,17 @@ def dike_alone(pipes: pl.DataFrame, given_paths: pl.DataFrame, method: Method) -
     pipes = pipes.with_columns(p_creeping=_creeping_by_paths(given_paths, pipes.height))
     slopes = ~pl.col("sheet_pile")
     creeping_by_paths = slopes & ~is_filled("sf_inner_creeping") & is_filled("p_creeping")
+    primary = pl.col("dike_type") == PRIMARY
+    # A primary dike skips step 1, and the tree of a pipe along one side has no path over the other slope.
+    side = pl.when(primary & pl.col("parallel")).then("zone")
+    inner_slope, outer_slope = slopes & side.ne_missing(OUTER), slopes & side.ne_missing(INNER)
     needed = {
         "head_m": pl.lit(value=True),
         "critical_head_m": pl.lit(value=True),
-        "sf_inner": slopes,
-        "sf_outer": slopes,
-        "sf_inner_liquefied": slopes & pl.col("blast"),
-        "sf_outer_liquefied": slopes & pl.col("blast"),
+        "sf_inner": inner_slope,
+        "sf_outer": outer_slope,
+        "sf_inner_liquefied": inner_slope & pl.col("blast"),
+        "sf_outer_liquefied": outer_slope & pl.col("blast"),
         "sf_inner_creeping": slopes & pl.col("liquid") & ~creeping_by_paths,
     }
     pipes = pipes.with_columns(
@@ -58,7 +62,6 @@ def dike_alone(pipes: pl.DataFrame, given_paths: pl.DataFrame, method: Method) -
         (round_for_comparison(pl.col("critical_head_m") / pl.col("head_m")) < method.required_piping_factor, "piping"),
     ]
     overflows = pl.col("crest_crater") & (pl.col("p_overflow").fill_null(1) > pl.col("norm"))
-    primary = pl.col("dike_type") == PRIMARY
     closed = pl.any_horizontal(primary, overflows & is_filled("p_overflow"), *(fails for fails, _ in on_given_inputs))
     failed = list_names([*on_given_inputs, (crest_counts & overflows, "overflow")])
     return pipes.with_columns(step1_failed=failed, step1_closed=false_if_null(closed)).with_columns(
