@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 from crossing_loop import assess_register
 from polars.testing import assert_frame_equal
-from support.assessment import assessed_register, shipped_tables, synthetic_tables
+from support.assessment import assessed_register, assessed_variants, shipped_tables, synthetic_tables
 from support.outlook import computed, sparse_register
 
 from faalkans.assessment import assess
@@ -47,6 +47,14 @@ def by_loop(crossings, paths, published):
 def test_the_engine_agrees_with_a_plain_loop(product, loop, name):
     found = product[name].select(loop[name].columns).sort(KEYS[name])
     assert_frame_equal(found, loop[name].sort(KEYS[name]), rel_tol=1e-9, abs_tol=1e-30)
+
+
+def test_it_agrees_on_a_register_so_large_that_polars_splits_the_work(register, loop):
+    """Ten copies make 50,000 pipes. Polars 2.2's in-memory engine fails on the tree from about 20,000."""
+    wanted = loop["assessments"].sort("crossing_id")
+    for copy in assessed_variants(register, {f"copy{number}": [] for number in range(10)}).values():
+        found = copy["assessments"].select(wanted.columns).sort("crossing_id")
+        assert_frame_equal(found.drop("priority"), wanted.drop("priority"), rel_tol=1e-9, abs_tol=1e-30)
 
 
 def test_the_engine_agrees_with_the_loop_on_the_outlook(register):

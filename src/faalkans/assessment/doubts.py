@@ -11,7 +11,6 @@ import polars as pl
 from faalkans.assessment.expressions import false_if_null, is_filled, round_for_comparison
 from faalkans.assessment.steps import step
 from faalkans.settings import Method
-from faalkans.tables import frames
 from faalkans.tables.assessments import PASS
 from faalkans.tables.crossings import CROSSINGS, ZONES
 from faalkans.tables.vocabulary import GAS_DISTRIBUTION
@@ -177,7 +176,7 @@ def other_readings(pipes: pl.DataFrame, method: Method) -> pl.DataFrame:
         for doubt in catalogue(method)
         if doubt.changes
     ]
-    return pl.concat(frames.collect_all(readings))
+    return pl.concat(pl.collect_all(readings))
 
 
 @step(

@@ -13,7 +13,6 @@ from faalkans.assessment import mechanisms
 from faalkans.assessment.expressions import false_if_null, is_filled, list_names
 from faalkans.assessment.steps import step
 from faalkans.settings import Method
-from faalkans.tables import frames
 from faalkans.tables.crossings import (
     CENTRAL,
     CRATER,
@@ -242,4 +241,4 @@ def _derive_paths(pipes: pl.DataFrame, method: Method) -> list[pl.DataFrame]:
                     p_dike_damaged=mechanism.probability,
                 )
             )
-    return frames.collect_all(paths)
+    return pl.collect_all(paths)

@@ -11,7 +11,6 @@ from faalkans.checks.wording import cell_name, groups, pick
 from faalkans.core import Finding, amount
 from faalkans.messages import Message
 from faalkans.settings.gate import Gate
-from faalkans.tables import frames
 from faalkans.tables.columns import ALL
 from faalkans.tables.frequencies import CELL_DIMENSIONS, PIPE_DIMENSIONS
 
@@ -57,7 +56,7 @@ def parts_within_totals(cells: pl.DataFrame) -> Iterator[Check]:
     sums = [_sum_parts(cells, [name for name in CELL_DIMENSIONS if split[name]]) for split in splits]
     if not sums:
         return
-    totals = pl.concat(frames.collect_all(sums)).sort(_SPLIT_SIZE, *_PERIOD, *CELL_DIMENSIONS, "parts")
+    totals = pl.concat(pl.collect_all(sums)).sort(_SPLIT_SIZE, *_PERIOD, *CELL_DIMENSIONS, "parts")
     for column in ("incidents", "exposure"):
         cases = totals.with_columns(excess=(pl.col(f"parts_{column}") / pl.col(column) - 1).fill_nan(0))
         yield Check(f"parts_within_totals.{column}", cases.drop_nulls("excess"), partial(_explain_excess, column))

@@ -1,6 +1,6 @@
 """Polars schemas from column definitions, and DuckDB queries over Polars frames."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -51,11 +51,6 @@ def distinct_rows(frame: pl.DataFrame) -> tuple[pl.DataFrame, pl.Series]:
     first = numbered.select(pl.col("_row").min().over(frame.columns)).to_series()
     is_first = first == numbered["_row"]
     return frame.filter(is_first), (is_first.cum_sum() - 1).gather(first)
-
-
-def collect_all(queries: Iterable[pl.LazyFrame]) -> list[pl.DataFrame]:
-    """Run many queries over frames in memory. Polars' default engine takes longer to start each than to run it."""
-    return pl.collect_all(queries, engine="in-memory")
 
 
 def new_database() -> duckdb.DuckDBPyConnection:
