@@ -17,6 +17,7 @@ MERGED = "#MERGED!"
 EXCEL_ERROR = r"^(?:#[A-Z][A-Z/0_. ]*[!?]|#N/[ABD]|#NV|#{3,}|(?:Err|Fout):\d{3})$"
 ERROR_PROBLEM = Message("reading.cell.error")
 PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f\u2060\u3000\ufeff"
+YEAR = re.compile(r"(?:19|20)\d\d")
 
 _TYPED_NUMBER = rf"^(-?\d*\.\d+){TYPED}$"
 _AS_TEXT_IN_EXCEL = r"""^(?:="(.*)"|'([^']+))$"""

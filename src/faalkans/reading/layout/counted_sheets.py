@@ -6,11 +6,10 @@ from collections.abc import Iterator, Sequence
 from faalkans.core import Finding, InputFile
 from faalkans.messages import Message
 from faalkans.reading import remarks, units
-from faalkans.reading.cell_text import PADDING, quoted, tokens, word
+from faalkans.reading.cell_text import PADDING, YEAR, quoted, tokens, word
 from faalkans.reading.formats.grid import Grid
 from faalkans.reading.words import header_words, word_list
 
-_YEAR = re.compile(r"(?:19|20)\d\d")
 _SPARE_ROWS = 3
 """A sheet's height may include a total and a remark."""
 _UNSTEADY = 1.2
@@ -36,7 +35,7 @@ def _sum_of_counts(rows: list[list[str]]) -> int:
     of_lengths = {*units.OF_LENGTHS, "length", *header_words("lengths", "length_km")}
 
     def is_class(cell: str) -> bool:
-        return bool(_YEAR.fullmatch(cell)) or word(cell) in materials
+        return bool(YEAR.fullmatch(cell)) or word(cell) in materials
 
     for number, header in enumerate(rows):
         if any(of_lengths.intersection(tokens(cell)) for cell in header):
@@ -53,7 +52,7 @@ def _sum_of_counts(rows: list[list[str]]) -> int:
             break
         counts = [list(map(int, row)) for row in cells if row]
         # Lengths hardly change from year to year, and counts do.
-        series = counts if _YEAR.fullmatch(header[places[0]]) else list(map(list, zip(*counts, strict=False)))
+        series = counts if YEAR.fullmatch(header[places[0]]) else list(map(list, zip(*counts, strict=False)))
         return (
             sum(map(sum, counts)) if places == named or any(max(each) > _UNSTEADY * min(each) for each in series) else 0
         )

@@ -9,7 +9,7 @@ import polars as pl
 from faalkans.core import InputFile, refusal
 from faalkans.messages import Message
 from faalkans.reading import remarks, units
-from faalkans.reading.cell_text import EXCEL_ERROR, PADDING, word
+from faalkans.reading.cell_text import EXCEL_ERROR, PADDING, YEAR, word
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Recipe
 from faalkans.reading.results import ROW
@@ -18,7 +18,6 @@ from faalkans.tables.columns import Column, Table
 
 _TYPED_KINDS = ("number", "integer", "date", "year")
 _STARTS_AS_NUMBER = r"^\s*[-+]?[.,]?\d"
-_YEAR = re.compile(r"(?:19|20)\d\d")
 _UNIT_AFTER = r"\s*[(\[].*$|\s(?:in\s)?(?:mm|cm|km|m|inch|m?bar|%)$"
 _MOST_CANDIDATES = 200
 
@@ -92,14 +91,14 @@ def _divides_columns(
         return not header and bool(cell) and is_usual(place + 1)
 
     def is_label(place: int, cell: str) -> bool:
-        return bound[pairs[place][0]].name in headers.SUMMED and _YEAR.fullmatch(cell) is not None
+        return bound[pairs[place][0]].name in headers.SUMMED and YEAR.fullmatch(cell) is not None
 
     def is_split(place: int, cell: str) -> bool:
         """Tell whether an amount and the unnamed column beside it both start with a year, or both with a word."""
         both = (cell, pairs[place + 1][1]) if is_wide(place) and bound[pairs[place][0]].name in headers.SUMMED else ()
         numbers_below = all(re.search(r"\d", each) for cells in rest[:1] for each in cells[place : place + 2])
         words = not any(re.search(r"\d", each) for each in both)
-        return len(set(both)) == 2 and numbers_below and (words or all(map(_YEAR.fullmatch, both)))
+        return len(set(both)) == 2 and numbers_below and (words or all(map(YEAR.fullmatch, both)))
 
     if any(is_split(place, cell) for place, cell in below_bound):
         return True

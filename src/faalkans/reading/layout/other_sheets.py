@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 
 from faalkans.reading import remarks
-from faalkans.reading.cell_text import PADDING, TYPED, word
+from faalkans.reading.cell_text import PADDING, TYPED, YEAR, word
 from faalkans.reading.layout import totals
 from faalkans.reading.words import word_list
 from faalkans.tables.columns import Column, Table
@@ -16,7 +16,6 @@ _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b.*")
 _ANY_DATE = re.compile(
     rf"{_DATE.pattern}|\d\d?[ -][a-z]{{3,9}}\.?[ -]\d{{4}}.*|(?:19|20)\d\d[01]\d[0-3]\d", re.IGNORECASE
 )
-_YEAR = re.compile(r"(?:19|20)\d\d")
 _NUMBER = re.compile(r"[-+]?\d[\d\s.,eE+-]*%?")
 _ALIKE = 0.75
 """The share of the table's usual cells that a row must have, each of the same kind."""
@@ -49,7 +48,7 @@ def _has_incidents(shared: set[str], cells: list[list[str]], spare: list[list[st
     if dates:
         return bool(details) or dates >= _LONG_LIST
     # Beside a year and a material, a number is a length or a count: that is another table.
-    years = any(_mostly(map(_YEAR.fullmatch, each)) for each in cells)
+    years = any(_mostly(map(YEAR.fullmatch, each)) for each in cells)
     numbers = any(_is_amounts(each) for each in spare)
     return years and ("id" in details or (bool(details) and not numbers))
 
@@ -88,13 +87,13 @@ def _mostly(tests: Iterable[object]) -> bool:
 def has_same_kind(column: Column, own: list[str], cells: list[str]) -> bool:
     """Tell whether `cells` could be more values of a column, which has its `own`."""
     if column.kind in ("date", "year"):
-        return _mostly(map((_ANY_DATE if column.kind == "date" else _YEAR).fullmatch, cells))
+        return _mostly(map((_ANY_DATE if column.kind == "date" else YEAR).fullmatch, cells))
     return _is_amounts(cells) if column.name == "length_km" else _is_counterpart(column, own, cells)
 
 
 def _is_counterpart(column: Column, own: list[str], cells: list[str]) -> bool:
     if column.kind in ("date", "year"):
-        return _mostly(_ANY_DATE.fullmatch(cell) or _YEAR.fullmatch(cell) for cell in cells)
+        return _mostly(_ANY_DATE.fullmatch(cell) or YEAR.fullmatch(cell) for cell in cells)
     if column.name.endswith("id"):
         shapes = set(map(_shape, own))
         return len(set(cells)) == len(cells) and _mostly(_shape(cell) in shapes for cell in cells)
@@ -117,7 +116,7 @@ def _shape(text: str) -> str:
 def _is_amounts(cells: list[str]) -> bool:
     numbers = [cell for cell in cells if _NUMBER.fullmatch(cell)]
     numbered = numbers == [str(n + 1) for n in range(len(numbers))]
-    return _mostly(map(_NUMBER.fullmatch, cells)) and not numbered and not all(map(_YEAR.fullmatch, numbers))
+    return _mostly(map(_NUMBER.fullmatch, cells)) and not numbered and not all(map(YEAR.fullmatch, numbers))
 
 
 def _sum(cells: list[str]) -> float:

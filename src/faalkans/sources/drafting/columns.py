@@ -6,9 +6,10 @@ from dataclasses import replace
 import polars as pl
 
 from faalkans.messages import EMPTY, Message
+from faalkans.reading.cell_text import YEAR
 from faalkans.reading.layout import headers
 from faalkans.reading.results import first_few
-from faalkans.sources.drafting.evidence import YEAR, Delivery, hints_at, material_named
+from faalkans.sources.drafting.evidence import Delivery, hints_at, material_named
 from faalkans.sources.drafting.questions import Question, Setting
 from faalkans.sources.drafting.section import Section
 from faalkans.tables.columns import Column

@@ -10,7 +10,7 @@ from faalkans import reading
 from faalkans.core import Finding, Refused
 from faalkans.messages import encode
 from faalkans.reading import units
-from faalkans.reading.cell_text import tokens, value_counts, word
+from faalkans.reading.cell_text import YEAR, tokens, value_counts, word
 from faalkans.reading.layout import headers
 from faalkans.reading.recipe import Codes, Recipe
 from faalkans.reading.values.codes import UNMAPPED
@@ -27,7 +27,6 @@ TABLES: dict[Role, Table] = {
     "summary": SUMMARY,
 }
 
-YEAR = re.compile(r"(?:19|20)\d\d")
 _MOSTLY = 0.8
 _MANY_COLUMNS = 4
 _MANY_WORDS = 1000
