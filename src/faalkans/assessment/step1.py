@@ -5,10 +5,10 @@ import polars as pl
 from faalkans.assessment.expressions import false_if_null, is_filled, list_names, round_for_comparison, sum_by
 from faalkans.assessment.mechanisms import macro_instability
 from faalkans.assessment.steps import step
-from faalkans.assessment.tree import may_lie_in
+from faalkans.assessment.tree import INWARD, OUTWARD, may_lie_in
 from faalkans.settings import Method
 from faalkans.tables.assessments import FAIL, INCOMPLETE, PASS
-from faalkans.tables.crossings import CREEPING, INNER, OUTER, PLACES, PRIMARY, REGIONAL
+from faalkans.tables.crossings import CREEPING, PLACES, PRIMARY, REGIONAL
 
 STABILITY_FACTORS = ("sf_inner", "sf_inner_liquefied", "sf_inner_creeping", "sf_outer", "sf_outer_liquefied")
 
@@ -33,7 +33,7 @@ def dike_alone(pipes: pl.DataFrame, given_paths: pl.DataFrame, method: Method) -
     primary = pl.col("dike_type") == PRIMARY
     # A primary dike skips step 1, and the tree of a pipe along one side has no path over the other slope.
     side = pl.when(primary & pl.col("parallel")).then("zone")
-    inner_slope, outer_slope = slopes & side.ne_missing(OUTER), slopes & side.ne_missing(INNER)
+    inner_slope, outer_slope = (slopes & (side.is_null() | side.is_in(zones)) for zones in (INWARD, OUTWARD))
     needed = {
         "head_m": pl.lit(value=True),
         "critical_head_m": pl.lit(value=True),

@@ -30,6 +30,8 @@ from faalkans.tables.crossings import (
 ZONE, LEAK = pl.Enum(sorted(PLACES)), pl.Enum(sorted(LEAKS))
 PIPING, PATHS = "critical_head_m / head_m", "paths"
 """The names of two inputs that are no single column."""
+OUTWARD, INWARD = (OUTER, CENTRAL, EITHER), (INNER, CENTRAL, EITHER)
+"""The zones in which the crater of a parallel pipe can make the outer, or the inner, slope slide."""
 
 _PATH = {
     "row_number": "The pipe's place in order of id, from 0.",
@@ -58,7 +60,6 @@ class Mechanism:
 
 def after_a_crater(method: Method) -> list[Mechanism]:
     """List the ways in which a crater makes the dike fail."""
-    outward, inward = (OUTER, CENTRAL, EITHER), (INNER, CENTRAL, EITHER)
     slopes = ~pl.col("sheet_pile")
     outer_slope = slopes | (pl.col("doubt_sheet_pile") & pl.col("parallel") & is_filled("sf_outer"))
 
@@ -74,13 +75,13 @@ def after_a_crater(method: Method) -> list[Mechanism]:
         Mechanism("overflow", "p_overflow", pl.col("crest_crater"), pl.col("p_overflow"), CENTRAL),
         Mechanism("piping", PIPING, pl.lit(value=True), piping, INNER),
         Mechanism("piping", PIPING, pl.col("doubt_outer_piping"), piping, OUTER, ()),
-        slope("macro_instability_outer", "sf_outer", outer_slope, OUTER, outward),
+        slope("macro_instability_outer", "sf_outer", outer_slope, OUTER, OUTWARD),
         slope(
-            "macro_instability_outer_liquefied", "sf_outer_liquefied", liquefies("sf_outer_liquefied"), OUTER, outward
+            "macro_instability_outer_liquefied", "sf_outer_liquefied", liquefies("sf_outer_liquefied"), OUTER, OUTWARD
         ),
-        slope("macro_instability_inner", "sf_inner", slopes, INNER, inward),
+        slope("macro_instability_inner", "sf_inner", slopes, INNER, INWARD),
         slope(
-            "macro_instability_inner_liquefied", "sf_inner_liquefied", liquefies("sf_inner_liquefied"), INNER, inward
+            "macro_instability_inner_liquefied", "sf_inner_liquefied", liquefies("sf_inner_liquefied"), INNER, INWARD
         ),
         *(_sheet_pile(name, INNER, method) for name in _SHEET_PILE),
     ]
